@@ -1,0 +1,74 @@
+import { InputError } from '../text/input-error.js';
+import { didYouMean } from '../text/nearest.js';
+import { BIT_FIELDS } from './bit-fields.js';
+import { BARRIERS, BRANCHES, CONDITIONAL_BRANCHES, HINTS, SYSTEM } from './control.js';
+import { decode } from './encoding.js';
+import { ARITHMETIC, CONDITIONALS, LOGIC, MOVES } from './integer.js';
+import { lowerMemory } from './memory.js';
+import { isPair, MEMORY_FORMS } from './memory-forms.js';
+import { type Meaning, Operands, type Surroundings } from './operands.js';
+import type { Operation } from './operation.js';
+import { formatOperand, type Instruction, parseInstruction } from './syntax.js';
+import { areaOfMnemonic, areaOfRegister, unsupported } from './unsupported.js';
+
+/** Everything but the memory instructions, grouped as the manual lists it. */
+export const INSTRUCTION_GROUPS: Record<string, Record<string, Meaning>> = {
+  Arithmetic: ARITHMETIC,
+  'Logic and shifts': LOGIC,
+  'Bit fields': BIT_FIELDS,
+  Moves: MOVES,
+  Conditional: CONDITIONALS,
+  Branches: BRANCHES,
+  Barriers: BARRIERS,
+  Hints: HINTS,
+  System: SYSTEM,
+};
+
+const MEANINGS = new Map([...Object.values(INSTRUCTION_GROUPS), CONDITIONAL_BRANCHES].flatMap(Object.entries<Meaning>));
+
+/** Parses an instruction, decoding it first if it is given as `.inst WORD`. */
+export function readInstruction(text: string, surroundings: Surroundings): Instruction {
+  const instruction = parseInstruction(text);
+  if (instruction.mnemonic !== '.inst') return instruction;
+  const operands = new Operands(instruction, surroundings);
+  const word = operands.immediate(0n, 0xffffffffn);
+  operands.finish();
+  const decoded = decode(Number(word));
+  if (decoded) return decoded;
+  throw operands.error(
+    `0x${word.toString(16).padStart(8, '0')} is not a memory instruction, barrier or hint that heddle knows`,
+    'write other instructions by name',
+  );
+}
+
+/** Using a quadword Read-Check-Write form implies 128-bit descriptors. */
+export function impliesD128({ mnemonic }: Instruction): boolean {
+  const form = MEMORY_FORMS.get(mnemonic);
+  return form?.check !== undefined && isPair(form);
+}
+
+function unknownMnemonic(mnemonic: string): InputError {
+  const name = mnemonic.toUpperCase();
+  const area = areaOfMnemonic(mnemonic);
+  if (area) return unsupported(area, name);
+  const known = [...MEMORY_FORMS.keys(), ...MEANINGS.keys()].map((candidate) => candidate.toUpperCase());
+  return new InputError(`unknown instruction ${name}`, didYouMean(name, known) ?? 'docs/instructions.md lists the supported ones');
+}
+
+/** Checks an instruction, and gives the operations that it means. */
+export function lower(instruction: Instruction, surroundings: Surroundings): Operation[] {
+  const { mnemonic } = instruction;
+  const form = MEMORY_FORMS.get(mnemonic);
+  const meaning = form ? (operands: Operands) => lowerMemory(form, operands) : MEANINGS.get(mnemonic);
+  if (!meaning) throw unknownMnemonic(mnemonic);
+  const operands = new Operands(instruction, surroundings);
+  try {
+    const operations = meaning(operands);
+    operands.finish();
+    return operations;
+  } catch (error) {
+    const isBranch = mnemonic in BRANCHES || mnemonic in CONDITIONAL_BRANCHES;
+    const area = isBranch ? undefined : areaOfRegister(instruction.operands.map(formatOperand).join(' '));
+    throw area ? unsupported(area, `this form of ${operands.name}`) : error;
+  }
+}

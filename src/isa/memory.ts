@@ -1,0 +1,139 @@
+/** What the memory instructions mean, as operations. */
+import { BEHAVIOURS, type Behaviour, FEATURES } from './features.js';
+import { modified } from './integer.js';
+import { isPair, type MemoryForm, sizeOf } from './memory-forms.js';
+import { type Addressing, type Registers, readAddressing, readRegisters } from './memory-operands.js';
+import type { Operands } from './operands.js';
+import { Atomic, Check, compute, Fn, Kind, move, type Operation, Order, operation, Pairing, Role, stop } from './operation.js';
+import { Register } from './registers.js';
+
+function requireFeatures(form: MemoryForm, operands: Operands): void {
+  const features = operands.surroundings.processor.features ?? {};
+  const missing = form.features?.find((feature) => features[feature] === false);
+  if (missing) {
+    throw operands.error(`${operands.name} is UNDEFINED without ${FEATURES[missing]}`, `the feature ${missing} is switched off`);
+  }
+  if (form.check && !isPair(form) && features.d128) {
+    throw operands.error(
+      `${operands.name} is UNDEFINED while 128-bit descriptors (${FEATURES.d128}) are enabled`,
+      'the feature d128 is on, by request or because a quadword form is used; keep to one size of descriptor',
+    );
+  }
+}
+
+/** A register used twice in a way that is CONSTRAINED UNPREDICTABLE. */
+interface Overlap {
+  readonly what: string;
+  readonly permitted: readonly Behaviour[];
+  /** The register whose value may be UNKNOWN: as it is used, or as it is left. */
+  readonly register: number;
+  readonly when: 'stored' | 'address' | 'left';
+}
+
+function overlaps(form: MemoryForm, { numbers }: Registers, { base, writeBack }: Addressing): Overlap[] {
+  const { t, t2, status } = numbers;
+  const found: Overlap[] = [];
+  const add = (what: string, register: number, when: Overlap['when'], ...extra: Behaviour[]): void => {
+    found.push({ what, register, when, permitted: [...extra, 'unknown', 'undef', 'nop'] });
+  };
+  if (writeBack && (base === t || base === t2)) {
+    if (form.access === 'load') add('the base is both loaded and written back', base, 'left', 'wbsuppress');
+    else add('the base is both stored and written back', base, 'stored', 'none');
+  }
+  if (form.access !== 'store' && t2 !== undefined && t === t2) add('both halves go to one register', t2, 'left');
+  if (status !== undefined && (status === t || status === t2)) add('the status register is also stored', status, 'stored');
+  if (status === base) add('the status register is also the base', base, 'address');
+  return found;
+}
+
+function chooseBehaviour(operands: Operands, found: Overlap[]): Behaviour | undefined {
+  const chosen = operands.surroundings.processor.unpredictable;
+  const refused = found.find(({ permitted }) => !chosen || !permitted.includes(chosen));
+  if (!refused) return found.length > 0 ? chosen : undefined;
+  const choices = refused.permitted.map((behaviour) => `${behaviour} (${BEHAVIOURS[behaviour]})`);
+  throw operands.error(
+    `${operands.name} is CONSTRAINED UNPREDICTABLE here: ${refused.what}`,
+    `pick what Arm permits with --unpredictable: ${choices.join(', ')}`,
+    0,
+  );
+}
+
+function accesses(form: MemoryForm, { wide, numbers }: Registers, place: Partial<Operation>): Operation[] {
+  const { s = Register.None, s2 = Register.None, t = Register.Zero, t2 = Register.None, status = Register.None } = numbers;
+  const size = sizeOf(form, wide);
+  const pair = isPair(form);
+  const role = form.access === 'atomic' ? Role.Atomic : form.exclusive ? Role.Exclusive : Role.Plain;
+  const shared = { wide, size, total: pair ? size * 2 : size, role, check: form.check ?? Check.None, ...place };
+  const read = { ...shared, order: form.acquire ?? Order.Plain, signed: form.signed ?? false };
+  const write = { ...shared, order: form.release ? Order.Release : Order.Plain };
+  if (form.access === 'load') return [operation(Kind.Load, { ...read, result: t, result2: t2 })];
+  if (form.access === 'store') return [operation(Kind.Store, { ...write, first: t, second: t2, result: status })];
+
+  const registers =
+    form.atomic === Atomic.CompareAndSwap
+      ? { first: t, second: t2, compare: s, compare2: s2, result: s, result2: s2 }
+      : { first: pair ? t : s, second: t2, result: t, result2: t2 };
+  const noReturn = !pair && registers.result === Register.Zero;
+  const old = { result: Register.Temp0, result2: pair ? Register.Temp1 : Register.None };
+  const atomic = form.atomic as Atomic;
+  return [
+    operation(Kind.Load, { ...read, ...old, atomic, noReturn, order: noReturn ? Order.Plain : read.order }),
+    operation(Kind.Update, { ...write, ...registers, atomic, noReturn }),
+  ];
+}
+
+/** `LDR Xt, label`, `LDR Xt, =value`, and a load from the GOT, which holds the address of its symbol. */
+function literalLoad(form: MemoryForm, operands: Operands, registers: Registers): Operation[] | undefined {
+  const source = operands.peek();
+  const result = registers.numbers.t as number;
+  if (form.stem !== 'ldr' || !source) return undefined;
+  const symbol = source.kind === 'address' ? source.parts[1] : source;
+  if (symbol?.kind !== 'word') return undefined;
+  if (/^(=|#?:got)/i.test(symbol.text)) {
+    operands.take('an address');
+    return [move(registers.wide, result, operands.valueOf(symbol))];
+  }
+  if (source !== symbol) return undefined;
+  return [move(true, Register.Temp0, operands.label()), ...accesses(form, registers, { base: Register.Temp0 })];
+}
+
+/** The operations that form the address, and the fields by which the access finds it. */
+function locate(form: MemoryForm, addressing: Addressing): [Operation[], Partial<Operation>] {
+  const { base, offset, index, modifier, writeBack } = addressing;
+  const pairing = form.pairing === Pairing.LowFirst && writeBack === 'pre' ? Pairing.HighFirst : (form.pairing ?? Pairing.Whole);
+  const onStack = base === Register.Stack;
+  if (!index) return [[], { base, onStack, pairing, offset: writeBack === 'post' ? 0 : offset }];
+  const steps = modifier ? modified(modifier, true, index.index) : [];
+  steps.push(compute(Fn.Add, true, Register.Temp0, base, modifier ? Register.Temp0 : index.index));
+  return [steps, { base: Register.Temp0, onStack }];
+}
+
+const forget = (register: number): Operation => compute(Fn.Unknown, true, register, Register.Zero, 0n);
+
+export function lowerMemory(form: MemoryForm, operands: Operands): Operation[] {
+  requireFeatures(form, operands);
+  const registers = readRegisters(form, operands);
+  const literal = literalLoad(form, operands, registers);
+  if (literal) return literal;
+  const addressing = readAddressing(form, operands, registers.wide);
+  const found = overlaps(form, registers, addressing);
+  const behaviour = chooseBehaviour(operands, found);
+  if (behaviour === 'nop') return [];
+  if (behaviour === 'undef') return [stop({ reason: 'fault', type: 'UndefinedInstruction' })];
+
+  const [steps, place] = locate(form, addressing);
+  const after: Operation[] = [];
+  // The write-back comes last, so that a fault leaves the base as it was.
+  if (addressing.writeBack && behaviour !== 'wbsuppress') {
+    after.push(compute(Fn.Add, true, addressing.base, addressing.base, BigInt(addressing.offset)));
+  }
+  for (const { register, when } of behaviour === 'unknown' ? found : []) {
+    if (when === 'left') after.push(forget(register));
+    else steps.push(forget(Register.Temp2));
+    if (when === 'address') place.base = Register.Temp2;
+    for (const slot of when === 'stored' ? (['t', 't2'] as const) : []) {
+      if (registers.numbers[slot] === register) registers.numbers[slot] = Register.Temp2;
+    }
+  }
+  return [...steps, ...accesses(form, registers, place), ...after];
+}

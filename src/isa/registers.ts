@@ -1,0 +1,50 @@
+/** Register numbers after X0 to X30. The ones past `Flags` exist only inside heddle. */
+export const enum Register {
+  None = -1,
+  Link = 30,
+  /** Always zero. A write to XZR goes to `Discard`. */
+  Zero = 31,
+  Stack = 32,
+  /** NZCV, in the low four bits. */
+  Flags = 33,
+  /** The load-exclusive that the next store-exclusive pairs with. */
+  Monitor = 34,
+  Discard = 35,
+  /** Temporaries, which hold nothing from one instruction to the next. */
+  Temp0 = 36,
+  Temp1 = 37,
+  Temp2 = 38,
+  /** Four registers for the harness of `verify`, which the code under test cannot disturb or spill. */
+  Harness = 39,
+  /** V0 to V31, as two 64-bit halves each. */
+  Vector = 43,
+}
+
+export interface RegisterName {
+  readonly index: number;
+  /** X rather than W. */
+  readonly wide: boolean;
+}
+
+const NAMES = new Map<string, RegisterName>([
+  ['xzr', { index: Register.Zero, wide: true }],
+  ['wzr', { index: Register.Zero, wide: false }],
+  ['sp', { index: Register.Stack, wide: true }],
+  ['wsp', { index: Register.Stack, wide: false }],
+  ['ip0', { index: 16, wide: true }],
+  ['ip1', { index: 17, wide: true }],
+  ['fp', { index: 29, wide: true }],
+  ['lr', { index: Register.Link, wide: true }],
+]);
+for (let index = 0; index <= Register.Link; index++) {
+  NAMES.set(`x${index}`, { index, wide: true }).set(`w${index}`, { index, wide: false });
+}
+
+export function parseRegister(name: string): RegisterName | undefined {
+  return NAMES.get(name.toLowerCase());
+}
+
+export function formatRegister({ index, wide }: RegisterName): string {
+  if (index === Register.Stack) return wide ? 'sp' : 'wsp';
+  return (wide ? 'x' : 'w') + (index === Register.Zero ? 'zr' : index);
+}

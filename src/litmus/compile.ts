@@ -1,0 +1,105 @@
+import type { Processor } from '../isa/features.js';
+import { Kind } from '../isa/operation.js';
+import { formatRegister, Register } from '../isa/registers.js';
+import { writeBytes } from '../program/layout.js';
+import type { Core, Program, Statement } from '../program/program.js';
+import { InputError } from '../text/input-error.js';
+import { compileCode } from './compile-code.js';
+import { Observer } from './observer.js';
+import { Scope } from './scope.js';
+import type { Declaration, LitmusTest } from './test.js';
+import { featuresOfVariants } from './variants.js';
+
+export interface CompiledLitmus {
+  readonly test: LitmusTest;
+  readonly program: Program;
+  readonly observer: Observer;
+}
+
+const MASK_REGISTERS: Record<string, 'mask' | 'softwareMask'> = { RCWMASK_EL1: 'mask', RCWSMASK_EL1: 'softwareMask' };
+
+function fitting(value: bigint, bits: number, { position }: Declaration): bigint {
+  if (BigInt.asIntN(bits, value) === value || BigInt.asUintN(bits, value) === value) return BigInt.asUintN(bits, value);
+  throw new InputError(`${value} does not fit in ${bits} bits`, 'use a wider type or a smaller value', position);
+}
+
+function initialiseMemory(scope: Scope, bigEndian: boolean): void {
+  for (const declaration of scope.test.initial) {
+    const { place, value, position } = declaration;
+    if (place.kind !== 'memory' || !value) continue;
+    const { object, type, length, loose } = scope.location(place.name);
+    if (length === undefined) {
+      // In big-endian the first four bytes of a loose location are its `int`; in little-endian they are either way.
+      const size = loose && !bigEndian ? 8 : type.size;
+      writeBytes(object.bytes, 0, size, fitting(scope.scalar(value, position), Math.max(size * 8, 64), declaration), bigEndian);
+    } else if (value.kind === 'array' && value.items.length === length) {
+      value.items.forEach((item, index) => {
+        writeBytes(object.bytes, index * type.size, type.size, scope.scalar(item, position), bigEndian);
+      });
+    } else {
+      throw new InputError(`the array ${place.name} needs ${length} values`, 'list them all in braces, or none', position);
+    }
+  }
+}
+
+function initialiseCores(scope: Scope, pnch: boolean): Core[] {
+  const cores = scope.entries.map((entry, core) => ({
+    name: `P${core}`,
+    entry,
+    registers: new Map<number, bigint>(),
+    protection: { pnch, mask: 0n, softwareMask: 0n },
+    stage: 0,
+  }));
+  for (const declaration of scope.test.initial) {
+    const { place, value, position } = declaration;
+    if (place.kind !== 'register' || !value) continue;
+    const number = scope.scalar(value, position);
+    const mask = MASK_REGISTERS[place.name.toUpperCase()];
+    if (mask && place.core !== undefined) {
+      scope.checkCore(place.core, position);
+      cores[place.core].protection[mask] = fitting(number, 128, declaration);
+      continue;
+    }
+    for (const [core, register] of scope.registers(place, position)) {
+      const bits = fitting(number, 64, declaration);
+      if (register !== Register.Zero) cores[core].registers.set(register, register === Register.Flags ? (bits >> 28n) & 15n : bits);
+    }
+  }
+  return cores;
+}
+
+/** A base register that nothing sets is a slip in the test, not a wish for a fault at address zero. */
+function checkBaseRegisters(statements: readonly Statement[], cores: readonly Core[]): void {
+  const callsOtherCode = statements.some(({ operations }) => operations.some(({ kind, linkage, first }) => kind === Kind.Jump && (linkage || first !== Register.None)));
+  if (callsOtherCode) return;
+  cores.forEach(({ entry, registers }, core) => {
+    const code = statements.slice(entry, cores[core + 1]?.entry);
+    const isSet = (register: number): boolean =>
+      registers.has(register) || code.some(({ operations }) => operations.some(({ result, result2 }) => result === register || result2 === register));
+    for (const { instruction, position } of code) {
+      const index = instruction?.operands.findIndex(({ kind }) => kind === 'address') ?? -1;
+      const address = instruction?.operands[index];
+      if (address?.kind !== 'address' || instruction?.mnemonic.startsWith('prf')) continue;
+      const used = address.parts.filter((part) => part.kind === 'register');
+      if (used.some((register) => isSet(register.index))) continue;
+      const name = formatRegister(used[0]).toUpperCase();
+      const error = new InputError(`the base register ${name} of P${core} is never given an address`, `add ${core}:${name}=x; to the initial state`, { line: 1, column: instruction?.columns?.[index] ?? 1 });
+      throw position ? error.within(position) : error;
+    }
+  });
+}
+
+/** Checks a test and turns it into a program. Features in `processor` override the test's own variants. */
+export function compileLitmus(test: LitmusTest, processor: Processor = {}): CompiledLitmus {
+  const features = { ...featuresOfVariants(test.info), ...processor.features };
+  const bigEndian = processor.endian === 'big';
+  const scope = new Scope(test);
+  const statements = compileCode(scope, { features, unpredictable: processor.unpredictable });
+  initialiseMemory(scope, bigEndian);
+  const cores = initialiseCores(scope, features.pnch === true);
+  checkBaseRegisters(statements, cores);
+  const observer = new Observer(scope, statements, bigEndian);
+  const { objects } = scope;
+  const program = { statements, cores, objects, symbols: objects, observed: observer.observed, lse2: features.lse2 === true, bigEndian };
+  return { test, program, observer };
+}

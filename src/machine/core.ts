@@ -1,0 +1,75 @@
+import { Register } from '../isa/registers.js';
+import { set, words } from './heap.js';
+
+export const enum Core {
+  Number,
+  Status,
+  /** The number of the site that it executes next. */
+  Site,
+  /** It has been counted as arriving at that site, if it is a loop head. */
+  Arrived,
+  /** Its accesses in program order: the first, the last, and the first that is still open. */
+  Oldest,
+  Newest,
+  FirstOpen,
+  /** It has executed something after an access that is still open. */
+  Ahead,
+  /** The first and last of the computations that wait for a value. */
+  Deferred,
+  LastDeferred,
+  /** The read of the atomic that it is executing. */
+  AtomicRead,
+  /** It has chosen that the store-exclusive at its site succeeds, and waits for the address. */
+  Committed,
+  /** How many reads it has issued, and how many real choices the search has made for it. */
+  Reads,
+  Choices,
+  /** It has done something that sets it apart from cores with the same code. */
+  Distinct,
+
+  /** Sets of its accesses so far. These are ordered before every later access, or every later write. */
+  BeforeAll,
+  BeforeWrites,
+  /** The reads that a branch or an address has depended on, picks included. */
+  Control,
+  /** Reads that return a value, and the picks that reach them through memory. */
+  Loads,
+  PickedLoads,
+  /** Reads of atomics with no result. */
+  SilentLoads,
+  /** Writes, and the picks that reach them but are not ordered before them. */
+  Stores,
+  PickedStores,
+  Releases,
+
+  Registers,
+}
+
+export const enum Status {
+  /** It belongs to a later stage. */
+  Unstarted,
+  Running,
+  /** It has gone round a spin loop while accesses were open, and waits at the top for them. */
+  Parked,
+  /** It repeats for ever. */
+  Spinning,
+  Finished,
+  /** It met a fault, a failed assertion or code that cannot be run. */
+  Stopped,
+}
+
+export const statusOf = (core: number): Status => words[core + Core.Status];
+export const isActive = (core: number): boolean => statusOf(core) === Status.Running || statusOf(core) === Status.Parked;
+
+export function readRegister(core: number, register: number): number {
+  return words[core + Core.Registers + register];
+}
+
+/** An operand that an operation does not have reads as zero. */
+export function readOptional(core: number, register: number): number {
+  return readRegister(core, register === Register.None ? Register.Zero : register);
+}
+
+export function writeRegister(core: number, register: number, value: number): void {
+  set(core + Core.Registers + register, value);
+}

@@ -1,0 +1,70 @@
+/**
+ * The state of the execution being built: records of 32-bit words in one array, with a trail for undoing changes.
+ *
+ * A record is named by its offset, and 0 means none. Records are only ever appended, so going back to a checkpoint is
+ * resetting the top and restoring the older words that were overwritten since. There is one heap for each thread of
+ * JavaScript, because V8 makes much faster code for an array that is a constant. A search owns it while it runs.
+ */
+import { InputError } from '../text/input-error.js';
+
+export const NONE = 0;
+
+/** Pages that are never touched cost nothing. */
+const CAPACITY = 2 ** 24;
+
+export const words = new Int32Array(CAPACITY);
+const trail = new Int32Array(CAPACITY / 2);
+
+export const heap = {
+  top: 1,
+  trailTop: 0,
+  /** The top at the latest checkpoint. Words above it vanish on the way back, and so need no trail. */
+  frozen: 0,
+};
+
+function overflow(): never {
+  throw new InputError('one execution of this program is too long to hold', 'shorten its loops');
+}
+
+/** The words hold whatever was there before: the caller writes them all. */
+export function allocate(size: number): number {
+  const record = heap.top;
+  heap.top = record + size;
+  if (heap.top > CAPACITY) overflow();
+  return record;
+}
+
+export function allocateZeroed(size: number): number {
+  const record = allocate(size);
+  words.fill(0, record, record + size);
+  return record;
+}
+
+/** Changes a word in a way that can be undone. A record that was just allocated can be written directly. */
+export function set(word: number, value: number): void {
+  if (word < heap.frozen) {
+    const top = heap.trailTop;
+    if (top >= CAPACITY / 2) overflow();
+    trail[top] = word;
+    trail[top + 1] = words[word];
+    heap.trailTop = top + 2;
+  }
+  words[word] = value;
+}
+
+export function rewind(top: number, trailTop: number): void {
+  for (let entry = heap.trailTop - 2; entry >= trailTop; entry -= 2) words[trail[entry]] = trail[entry + 1];
+  heap.trailTop = trailTop;
+  heap.top = top;
+  heap.frozen = top;
+}
+
+export function clearHeap(): void {
+  heap.top = 1;
+  heap.trailTop = 0;
+  heap.frozen = 0;
+}
+
+export function isHeapNearlyFull(): boolean {
+  return heap.top > CAPACITY * 0.875;
+}

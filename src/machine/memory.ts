@@ -1,0 +1,116 @@
+import { type MemoryObject, objectHolding, objectIndex, readBytes } from '../program/layout.js';
+import { Access, Bond, Cell, firstTouch, NEVER_WAITED, Touch } from './access.js';
+import { Core } from './core.js';
+import { initialiseNode, NodeState } from './graph.js';
+import { allocate, allocateZeroed, heap, NONE, set, words } from './heap.js';
+import { constantOf } from './value.js';
+
+/** The shared memory: finds the cells that an access covers, and makes them when bytes are first touched. */
+export class Memory {
+  /** For each object, where the heap maps its bytes to cells, less the object's address. */
+  private readonly maps: number[];
+
+  constructor(
+    private readonly objects: readonly MemoryObject[],
+    private readonly cores: number,
+    private readonly bigEndian: boolean,
+    private readonly maskOf: (address: number, size: number) => number,
+  ) {
+    this.maps = objects.map((object) => allocateZeroed(object.bytes.length) - object.address);
+  }
+
+  holds(address: number, size: number): boolean {
+    return objectHolding(this.objects, address, size) !== undefined;
+  }
+
+  /** `address` must be within an object. */
+  cellAt(address: number): number {
+    return words[this.maps[objectIndex(address)] + address];
+  }
+
+  initialByte(address: number): number {
+    const object = this.objects[objectIndex(address)];
+    return object.bytes[address - object.address];
+  }
+
+  makeCell(address: number, size: number, owner: number): void {
+    const object = this.objects[objectIndex(address)];
+    const unit = Math.min(size, 8);
+    const contents = (offset: number, length: number): number =>
+      constantOf(readBytes(object.bytes, address - object.address + offset, length, this.bigEndian));
+    const cell = allocateZeroed(Cell.Touches + this.cores);
+    const write = initialiseNode(allocateZeroed(Access.Words + Touch.Words), NONE, NONE, NodeState.Performed);
+    const entry = firstTouch(write);
+    words[write + Access.IsWrite] = 1;
+    words[write + Access.Address] = address;
+    words[write + Access.Size] = size;
+    words[write + Access.End] = entry + Touch.Words;
+    words[write + Access.First] = contents(0, unit);
+    words[write + Access.Second] = size > unit ? contents(unit, size - unit) : NONE;
+    words[write + Access.Unit] = unit;
+    words[entry + Touch.Access] = write;
+    words[entry + Touch.Cell] = cell;
+    words[entry + Touch.Entry] = entry;
+    words[cell + Cell.Address] = address;
+    words[cell + Cell.Size] = size;
+    words[cell + Cell.Last] = entry;
+    words[cell + Cell.Mask] = owner === NONE ? this.maskOf(address, size) : 0;
+    words[cell + Cell.Owner] = owner;
+    for (let byte = address; byte < address + size; byte++) set(this.maps[objectIndex(address)] + byte, cell);
+  }
+
+  /** Makes whole cells cover exactly these bytes. Returns false if that would split a cell. */
+  cover(address: number, size: number): boolean {
+    const end = address + size;
+    for (let start = address; start < end; start += words[this.cellAt(start) + Cell.Size]) {
+      if (this.cellAt(start) === NONE) {
+        let length = 1;
+        while (start + length < end && this.cellAt(start + length) === NONE) length++;
+        this.makeCell(start, length, NONE);
+      }
+      const cell = this.cellAt(start);
+      if (words[cell + Cell.Address] !== start || start + words[cell + Cell.Size] > end) return false;
+    }
+    return true;
+  }
+
+  /** Appends an open access to a core. Its bytes must be covered. The caller gives it its values and its order. */
+  issue(core: number, site: number, writes: boolean, address: number, size: number): number {
+    const access = initialiseNode(allocate(Access.Words), NONE, NONE, NodeState.Open);
+    words[access + Access.Core] = core;
+    words[access + Access.Site] = site;
+    words[access + Access.IsWrite] = writes ? 1 : 0;
+    words[access + Access.Address] = address;
+    words[access + Access.Size] = size;
+    words[access + Access.Next] = NONE;
+    words[access + Access.Read] = NONE;
+    const map = this.maps[objectIndex(address)];
+    for (let start = address; start < address + size; start += words[words[map + start] + Cell.Size]) {
+      addTouch(core, access, writes, words[map + start]);
+    }
+    words[access + Access.End] = heap.top;
+
+    const newest = words[core + Core.Newest];
+    set(newest === NONE ? core + Core.Oldest : newest + Access.Next, access);
+    set(core + Core.Newest, access);
+    if (words[core + Core.FirstOpen] === NONE) set(core + Core.FirstOpen, access);
+    return access;
+  }
+}
+
+function addTouch(core: number, access: number, writes: boolean, cell: number): void {
+  const touch = allocate(Touch.Words);
+  const latest = cell + Cell.Touches + words[core + Core.Number];
+  const previous = words[latest];
+  words[touch + Touch.Access] = access;
+  words[touch + Touch.Cell] = cell;
+  words[touch + Touch.Previous] = previous;
+  words[touch + Touch.Next] = NONE;
+  words[touch + Touch.LocalWrite] = writes ? touch : previous === NONE ? NONE : words[previous + Touch.LocalWrite];
+  words[touch + Touch.Entry] = NONE;
+  words[touch + Touch.Stamp] = NEVER_WAITED;
+  words[touch + Touch.Readers] = NONE;
+  words[touch + Touch.Bond] = Bond.None;
+  if (previous !== NONE) set(previous + Touch.Next, touch);
+  set(latest, touch);
+}

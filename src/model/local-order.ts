@@ -1,0 +1,176 @@
+/** Applies the rules of order within a core, as each instruction is issued. */
+import { Barrier, type Operation, Order, Role } from '../isa/operation.js';
+import { Access, accessOf, Cell, cellOf, endOfTouches, firstTouch, hasOneCell, isOpen, isWrite, Touch } from '../machine/access.js';
+import { Core } from '../machine/core.js';
+import { include, join, Node } from '../machine/graph.js';
+import { NONE, set, words } from '../machine/heap.js';
+import { isFixed } from '../machine/value.js';
+import type { Model } from '../program/program.js';
+import * as rules from './rules.js';
+
+export class LocalOrder {
+  /** After `orderRead`: the dependencies and the picks that reach its result through memory. */
+  flow = NONE;
+  pickFlow = NONE;
+  /** `tso` orders every pair but a write and a later read; `sc` orders that too. */
+  readonly isStrong: boolean;
+  private readonly isSequential: boolean;
+
+  constructor(
+    model: Model,
+    private readonly operationOf: (access: number) => Operation,
+  ) {
+    this.isStrong = model !== 'arm';
+    this.isSequential = model === 'sc';
+  }
+
+  branchOn(core: number, condition: number): void {
+    include(core + Core.Control, rules.controlDependency(condition));
+  }
+
+  barrier(core: number, barrier: Barrier): void {
+    const beforeAll = core + Core.BeforeAll;
+    if (barrier === Barrier.Store || barrier === Barrier.StoreSync) {
+      include(core + Core.BeforeWrites, rules.pickThenLocalOrder(words[core + Core.PickedStores]));
+    }
+    if (barrier === Barrier.Full) include(beforeAll, rules.fullBarrier(core));
+    else if (barrier === Barrier.Store) include(core + Core.BeforeWrites, rules.storeBarrier(core));
+    else if (barrier === Barrier.StoreSync) include(beforeAll, rules.storeSyncBarrier(core));
+    else if (barrier === Barrier.Instruction) include(beforeAll, rules.instructionBarrier(core));
+    else {
+      include(beforeAll, rules.loadBarrier(core));
+      include(core + Core.BeforeWrites, rules.pickThenLocalOrder(words[core + Core.PickedLoads]));
+    }
+  }
+
+  /** Gives a read its predecessors. `recordRead` follows, once the other accesses of its instruction have theirs. */
+  orderRead(core: number, read: number, op: Operation, address: number): void {
+    include(core + Core.Control, rules.addressThenWrite(address));
+    const before = join(words[core + Core.BeforeAll], rules.addressDependency(address));
+    words[read + Node.Left] = join(before, rules.releaseThenAcquire(op, core));
+    this.flow = NONE;
+    this.pickFlow = NONE;
+    for (let touch = firstTouch(read); touch < endOfTouches(read); touch += Touch.Words) {
+      words[touch + Touch.Carried] = NONE;
+      words[touch + Touch.Picked] = NONE;
+      if (words[touch + Touch.LocalWrite] !== NONE) this.followLocalWrite(touch, op);
+    }
+    words[read + Access.Hazard] = hasOneCell(read) ? NONE : earlierOverlappingReads(read);
+  }
+
+  /**
+   * What a local write orders before a read is ordered before the overlapping bytes only. It gets no edge to the read,
+   * but goes along with it into every set that the read joins.
+   */
+  private followLocalWrite(touch: number, op: Operation): void {
+    const localWrite = words[touch + Touch.LocalWrite];
+    const write = accessOf(localWrite);
+    let carried = rules.dependentLocalWrite(write);
+    let picked = rules.pickThroughMemory(write);
+    this.flow = join(this.flow, rules.dependencyThroughMemory(write));
+    this.pickFlow = join(this.pickFlow, picked);
+    const pairedRead = words[write + Access.Read];
+    if (op.order !== Order.Plain && pairedRead !== NONE) {
+      carried = join(carried, rules.atomicThenAcquire(localWrite, this.operationOf(write)));
+      picked = join(picked, gather(pairedRead, Touch.Picked));
+    }
+    words[touch + Touch.Carried] = carried;
+    words[touch + Touch.Picked] = picked;
+  }
+
+  recordRead(core: number, read: number, op: Operation): void {
+    const reached = join(read, gather(read, Touch.Carried));
+    const picked = gather(read, Touch.Picked);
+    include(core + (op.noReturn ? Core.SilentLoads : Core.Loads), reached);
+    if (!op.noReturn) include(core + Core.PickedLoads, picked);
+    const beforeAll = this.isStrong ? reached : rules.acquire(op, reached);
+    if (beforeAll === NONE) return;
+    include(core + Core.BeforeAll, beforeAll);
+    include(core + Core.BeforeWrites, rules.pickThenLocalOrder(picked));
+  }
+
+  /** Gives a write its predecessors, once its `PickFlow` is set. */
+  orderWrite(core: number, write: number, op: Operation, address: number): void {
+    include(core + Core.Control, rules.addressThenWrite(address));
+    // All the other sets hold only accesses of this core, so a release makes them redundant.
+    let before = rules.release(op, core);
+    if (before === NONE) {
+      before = join(words[core + Core.BeforeWrites], words[core + Core.Control]);
+      if (words[core + Core.PickedStores] !== NONE) before = join(before, rules.pickThenLocalOrder(picksOfOverwritten(write)));
+      if (ignoresData(write, op)) include(core + Core.PickedStores, words[write + Access.PickFlow]);
+      else before = join(before, rules.dataDependency(words[write + Access.PickFlow]));
+      if (words[core + Core.FirstOpen] !== write) before = join(before, openOverlapping(write));
+    }
+    words[write + Node.Left] = join(words[core + Core.BeforeAll], before);
+  }
+
+  recordWrite(core: number, write: number, op: Operation): void {
+    include(core + Core.Stores, write);
+    if (op.order === Order.Release) set(core + Core.Releases, hasSiblings(write, op) ? join(words[core + Core.Releases], write) : write);
+    if (this.isStrong) include(core + (this.isSequential ? Core.BeforeAll : Core.BeforeWrites), write);
+    const read = words[write + Access.Read];
+    if (read !== NONE) include(core + Core.BeforeAll, rules.acquireReleaseAtomic(this.operationOf(read), op, write));
+  }
+
+  /** Orders all that one core did before all that another will do. */
+  handOver(from: number, to: number): void {
+    for (const accesses of [Core.BeforeAll, Core.Loads, Core.SilentLoads, Core.Stores]) include(to + Core.BeforeAll, words[from + accesses]);
+  }
+}
+
+/**
+ * herd7 does not order a store-exclusive after the reads that its data depends on, although Arm's text does. heddle
+ * follows herd7 where that dependency is false, which only litmus tests can tell, and Arm where it is real.
+ */
+export function ignoresData(write: number, op: Operation): boolean {
+  if (op.role !== Role.Exclusive) return false;
+  return isFixed(words[write + Access.First]) && (words[write + Access.Second] === NONE || isFixed(words[write + Access.Second]));
+}
+
+function picksOfOverwritten(write: number): number {
+  let picks = NONE;
+  for (let touch = firstTouch(write); touch < endOfTouches(write); touch += Touch.Words) {
+    const previous = words[touch + Touch.Previous];
+    const overwritten = previous === NONE ? NONE : words[previous + Touch.LocalWrite];
+    if (overwritten !== NONE) picks = join(picks, words[accessOf(overwritten) + Access.PickFlow]);
+  }
+  return picks;
+}
+
+const hasSiblings = (access: number, op: Operation): boolean => words[access + Access.Size] !== op.total;
+
+/** The union of one field over a read's touches. */
+function gather(read: number, field: Touch): number {
+  let nodes = NONE;
+  for (let touch = firstTouch(read); touch < endOfTouches(read); touch += Touch.Words) nodes = join(nodes, words[touch + field]);
+  return nodes;
+}
+
+/** `lmws`, for accesses that are still open. Coherence gives it for the rest. */
+function openOverlapping(write: number): number {
+  let before = NONE;
+  for (let touch = firstTouch(write); touch < endOfTouches(write); touch += Touch.Words) {
+    for (let earlier = words[touch + Touch.Previous]; earlier !== NONE; earlier = words[earlier + Touch.Previous]) {
+      if (isOpen(accessOf(earlier))) before = join(before, accessOf(earlier));
+      if (isWrite(accessOf(earlier))) break;
+    }
+  }
+  return before;
+}
+
+/** Also marks the read's cells as spanned. For a read of one cell, the hazard rule is just coherence. */
+function earlierOverlappingReads(read: number): number {
+  let reads = NONE;
+  for (let touch = firstTouch(read); touch < endOfTouches(read); touch += Touch.Words) {
+    set(cellOf(touch) + Cell.Spanned, 1);
+    for (let earlier = words[touch + Touch.Previous]; earlier !== NONE; earlier = words[earlier + Touch.Previous]) {
+      const access = accessOf(earlier);
+      if (isWrite(access)) continue;
+      reads = join(reads, join(access, words[earlier + Touch.Carried]));
+      if (words[access + Access.Address] !== words[read + Access.Address] || words[access + Access.Size] !== words[read + Access.Size]) continue;
+      reads = join(reads, words[access + Access.Hazard]);
+      break;
+    }
+  }
+  return reads;
+}

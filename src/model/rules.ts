@@ -1,0 +1,170 @@
+/**
+ * Arm's ordering rules (Arm ARM B2.3), one function each, under the names that aarch64.cat gives them.
+ *
+ * Unless it says otherwise, a rule returns the set of accesses that it orders before the access being issued, or NONE.
+ * `local-order.ts` and `observation.ts` apply them. Returning NONE from any one must make the fuzzer fail.
+ */
+import { type Operation, Order, Role } from '../isa/operation.js';
+import { Access, accessOf, Bond, coreOf, endOfTouches, firstTouch, Touch } from '../machine/access.js';
+import { Core } from '../machine/core.js';
+import { join } from '../machine/graph.js';
+import { NONE, words } from '../machine/heap.js';
+import { dependenciesOf, picksOf } from '../machine/value.js';
+
+const loads = (core: number): number => words[core + Core.Loads];
+const stores = (core: number): number => words[core + Core.Stores];
+const everything = (core: number): number => join(join(words[core + Core.SilentLoads], loads(core)), stores(core));
+
+// Dependency-ordered-before (dob) and Pick-ordered-before (pob)
+
+/** `addr` */
+export function addressDependency(address: number): number {
+  return dependenciesOf(address);
+}
+
+/** `data | pick-data-dep`, given the picks of all that goes into a write. */
+export function dataDependency(picks: number): number {
+  return picks;
+}
+
+/** `ctrl; [W] | pick-ctrl-dep; [W]`: before every later write. */
+export function controlDependency(condition: number): number {
+  return picksOf(condition);
+}
+
+/** `addr; [M]; po; [W]` and its pick form, with `pick-addr-dep; [W]`: before every write from this access on. */
+export function addressThenWrite(address: number): number {
+  return picksOf(address);
+}
+
+/** `(addr | data); [M]; lmrs; [R]`, given the read's latest local write. It reaches only the bytes that overlap. */
+export function dependentLocalWrite(write: number): number {
+  return words[write + Access.Carried];
+}
+
+/** `dtrm` through `lmrs`: what the result of a read depends on by way of its latest local write. */
+export function dependencyThroughMemory(write: number): number {
+  return words[write + Access.Flow];
+}
+
+/** `pick-dtrm` through `lmrs`. */
+export function pickThroughMemory(write: number): number {
+  return words[write + Access.PickFlow];
+}
+
+/** `pick-dtrm` through `iico_ctrl`: what a conditional select, or the comparison of a CAS, adds to its result. */
+export function pickThroughChoice(condition: number): number {
+  return picksOf(condition);
+}
+
+/** `pick-lob`: picks that reach a read are before any write that the read is locally ordered before. */
+export function pickThenLocalOrder(picks: number): number {
+  return picks;
+}
+
+// Atomic-ordered-before (aob). Its first clause, a read before its own write, follows from coherence.
+
+/** `rmw; lmrs; [A | Q]`, given the acquire's latest local write to one cell. */
+export function atomicThenAcquire(localWrite: number, writer: Operation): number {
+  const read = words[accessOf(localWrite) + Access.Read];
+  let before = read;
+  if (read === NONE) return NONE;
+  // An atomic pairs each byte with itself; an exclusive pairs every byte with every other.
+  for (let touch = firstTouch(read); touch < endOfTouches(read); touch += Touch.Words) {
+    const isPaired = writer.role === Role.Exclusive || words[touch + Touch.Cell] === words[localWrite + Touch.Cell];
+    if (isPaired) before = join(before, words[touch + Touch.Carried]);
+  }
+  return before;
+}
+
+// Barrier-ordered-before (bob), DSB-ordered-before and Instruction-fetch-barrier-ordered-before
+
+/** `po; [dmb.full | dsb.full]; po` */
+export function fullBarrier(core: number): number {
+  return everything(core);
+}
+
+/** `[R \ NoRet]; po; [dmb.ld | dsb.ld]; po` */
+export function loadBarrier(core: number): number {
+  return loads(core);
+}
+
+/** `[W]; po; [dmb.st]; po; [W]` */
+export function storeBarrier(core: number): number {
+  return stores(core);
+}
+
+/** `[W]; po; [dsb.st]; po`: before later reads too. */
+export function storeSyncBarrier(core: number): number {
+  return stores(core);
+}
+
+/** `(ctrl | addr; [M]; po); [ISB]; po`, and their pick forms. */
+export function instructionBarrier(core: number): number {
+  return words[core + Core.Control];
+}
+
+/** `[A | Q]; po`: before every later access. */
+export function acquire(op: Operation, read: number): number {
+  return op.order === Order.Plain ? NONE : read;
+}
+
+/** `po; [L]` */
+export function release(op: Operation, core: number): number {
+  return op.order === Order.Release ? everything(core) : NONE;
+}
+
+/** `[L]; po; [A]` */
+export function releaseThenAcquire(op: Operation, core: number): number {
+  return op.order === Order.Acquire ? words[core + Core.Releases] : NONE;
+}
+
+/** `[range([A]; amo; [L])]; po`: before every later access. */
+export function acquireReleaseAtomic(reader: Operation, writer: Operation, write: number): number {
+  return writer.role === Role.Atomic && reader.order === Order.Acquire && writer.order === Order.Release ? write : NONE;
+}
+
+// Observed-by (obs) and Hazard-ordered-before. A whole access is one node, which gives `sca-class`.
+
+/** `rf & ext`: a write before a read of another core that takes it. Initial writes are before everything anyway. */
+export function readsFrom(write: number, read: number): number {
+  return coreOf(write) === coreOf(read) || coreOf(write) === NONE ? NONE : write;
+}
+
+/** `fr`: a read before the write that overwrites what it saw. Within a core this gives `lmws` from a read. */
+export function fromRead(read: number): number {
+  return read;
+}
+
+/** `co`: a write before the write that overwrites it. Within a core this gives `lmws` from a write. */
+export function coherence(write: number): number {
+  return coreOf(write) === NONE ? NONE : write;
+}
+
+/** `Exp-haz-ob`: earlier reads that overlap this one, before another core's write that overwrites any byte it saw. */
+export function hazard(read: number): number {
+  return words[read + Access.Hazard];
+}
+
+// Internal visibility and atomicity
+
+/** `coWW`, `coWR`, and the hazard between reads of one cell: the entry that a core may no longer go behind. */
+export function seenLocally(earlierTouch: number): number {
+  return words[earlierTouch + Touch.Entry];
+}
+
+/**
+ * `rmw & (fr; co)` is empty: the entry that a write must directly follow. A write of the same core between the two
+ * halves of an exclusive lifts the rule.
+ */
+export function atomicity(write: number): number {
+  const access = accessOf(write);
+  const read = words[access + Access.Read];
+  if (read === NONE || words[words[write + Touch.Previous] + Touch.LocalWrite] > read) return NONE;
+  return words[read + (write - access) + Touch.Entry];
+}
+
+/** The same rule, for a write that would come between the halves of an atomic: the later half, if `entry` is one. */
+export function bondedWrite(entry: number): number {
+  return words[entry + Touch.Bond] === Bond.Atomic ? entry : NONE;
+}

@@ -1,0 +1,47 @@
+import type { Pool } from 'workerpool';
+import { InputError } from '../text/input-error.js';
+
+type Methods = Record<string, (...args: never[]) => unknown>;
+
+/** A task whose worker dies is tried this often in all. */
+const ATTEMPTS = 3;
+/** Left to itself, V8 would let each worker's garbage grow with the machine's memory. */
+const YOUNG_GENERATION_MB = 24;
+
+/** A workerpool that starts when it is first needed, and redoes the task of a worker that dies. */
+export class Workers<Api extends Methods> {
+  private pool: Promise<Pool> | undefined;
+  private isClosed = false;
+
+  constructor(
+    private readonly script: string,
+    readonly size: number,
+  ) {}
+
+  private async open(): Promise<Pool> {
+    const { default: workerpool } = await import('workerpool');
+    const workerThreadOpts = { resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB } };
+    return workerpool.pool(this.script, { minWorkers: this.size, maxWorkers: this.size, workerType: 'thread', workerThreadOpts });
+  }
+
+  async call<Name extends keyof Api & string>(method: Name, ...args: Parameters<Api[Name]>): Promise<ReturnType<Api[Name]>> {
+    this.pool ??= this.open();
+    const pool = await this.pool;
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return await pool.exec(method, args);
+      } catch (error) {
+        // Nobody waits for a task that closing the pool has abandoned.
+        if (this.isClosed) return new Promise(() => {});
+        if (attempt < ATTEMPTS) continue;
+        const cause = error instanceof Error ? error.message.split('\n')[0] : String(error);
+        throw new InputError(`a worker failed ${ATTEMPTS} times on this input: ${cause}`, 'it may have run out of memory; try --jobs 1');
+      }
+    }
+  }
+
+  async close(): Promise<void> {
+    this.isClosed = true;
+    await (await this.pool)?.terminate(true);
+  }
+}

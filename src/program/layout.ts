@@ -1,0 +1,95 @@
+/**
+ * Where code and data lie. Addresses fit in 31 bits, because litmus tests keep pointers in `int` locations, and they
+ * are far from round numbers, because a value prints as a symbol when it equals an address.
+ */
+import { checkLimit } from '../text/limits.js';
+
+const CODE_BASE = 0x0b3c_0000;
+const FIRST_SLOT = 0x2a5;
+export const SLOT_BITS = 20;
+/** An object starts this far into its slot, so that an access just before it or after it hits nothing. */
+const LEAD = 0x3_7000;
+
+export interface NamedRange {
+  readonly name: string;
+  readonly address: number;
+  readonly size: number;
+}
+
+export interface MemoryObject extends NamedRange {
+  /** The initial contents. An access must start within `size`, but may run on to the end of these. */
+  readonly bytes: Uint8Array;
+  /** The core that this is the node or the stack of. */
+  readonly owner?: number;
+  readonly isStack?: boolean;
+}
+
+export function codeAddress(statement: number): bigint {
+  return BigInt(CODE_BASE + statement * 4);
+}
+
+/** The index of the statement at an address, if there is one. */
+export function statementAt(address: number, count: number): number | undefined {
+  const index = (address - CODE_BASE) / 4;
+  return Number.isInteger(index) && index >= 0 && index < count ? index : undefined;
+}
+
+export function objectAddress(index: number): number {
+  return ((FIRST_SLOT + index) << SLOT_BITS) + LEAD;
+}
+
+/** The index of the object that an address is in or near. It may be out of range. */
+export function objectIndex(address: number): number {
+  return (address >> SLOT_BITS) - FIRST_SLOT;
+}
+
+/** The object that holds all of an access. */
+export function objectHolding(objects: readonly MemoryObject[], address: number, size: number): MemoryObject | undefined {
+  const index = objectIndex(address);
+  if (index < 0 || index >= objects.length) return undefined;
+  const object = objects[index];
+  const offset = address - object.address;
+  return offset >= 0 && offset < object.size && offset + size <= object.bytes.length ? object : undefined;
+}
+
+/** Adds a zeroed object in the next free slot. */
+export function allocate(
+  objects: MemoryObject[],
+  fields: Omit<MemoryObject, 'address' | 'bytes'>,
+  capacity = fields.size,
+): MemoryObject {
+  checkLimit('locations', objects.length + 1);
+  checkLimit('objectBytes', capacity);
+  checkLimit('memoryBytes', objects.reduce((sum, object) => sum + object.bytes.length, capacity));
+  const { name, size, owner, isStack } = fields;
+  const object = { name, size, owner, isStack, address: objectAddress(objects.length), bytes: new Uint8Array(capacity) };
+  objects.push(object);
+  return object;
+}
+
+export function writeBytes(bytes: Uint8Array, offset: number, size: number, value: bigint, bigEndian: boolean): void {
+  for (let index = 0, rest = value; index < size; index++, rest >>= 8n) {
+    bytes[offset + (bigEndian ? size - 1 - index : index)] = Number(rest & 0xffn);
+  }
+}
+
+export function readBytes(bytes: ArrayLike<number>, offset: number, size: number, bigEndian: boolean): bigint {
+  let value = 0n;
+  for (let index = 0; index < size; index++) {
+    value = (value << 8n) | BigInt(bytes[offset + (bigEndian ? index : size - 1 - index)]);
+  }
+  return value;
+}
+
+/** `x`, `x+8` or `x-4` for an address in or near a symbol. */
+export function nameOfAddress(symbols: readonly NamedRange[], value: bigint): string | undefined {
+  if (value >> 31n !== 0n) return undefined;
+  const address = Number(value);
+  const distance = ({ address: start, size }: NamedRange): number =>
+    address < start ? start - address + 1 : Math.max(0, address - (start + Math.max(size, 1) - 1));
+  let nearest: NamedRange | undefined;
+  for (const symbol of symbols) if (distance(symbol) <= (nearest ? distance(nearest) - 1 : 4096)) nearest = symbol;
+  if (!nearest) return undefined;
+  const offset = address - nearest.address;
+  return nearest.name + (offset === 0 ? '' : offset > 0 ? `+${offset}` : offset);
+}

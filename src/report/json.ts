@@ -1,0 +1,27 @@
+import type { Entry } from '../run/entry.js';
+import type { State } from '../run/states.js';
+
+/** Every JSON document says what it is. Within one version, fields are only ever added. */
+export const JSON_VERSION = 1;
+
+export function formatJson(command: string, body: object): string {
+  return `${JSON.stringify({ format: `heddle-${command}`, version: JSON_VERSION, ...body }, undefined, 2)}\n`;
+}
+
+function withValues(state: State): object {
+  const values = Object.fromEntries([...state.state.matchAll(/(\S+?)=(\S+);/g)].map(([, name, value]) => [name, value]));
+  return { ...state, values, faults: state.state.match(/(?<!~)Fault\(.*?\)/g) ?? [] };
+}
+
+/** An entry as the `tests` of `heddle run --json` hold it. */
+export function entryAsJson(entry: Entry): object {
+  if ('error' in entry) return { file: entry.file, status: 'error', error: entry.error };
+  const { file, result, isChecked } = entry;
+  return { file, ...result, checked: isChecked, states: result.states.map(withValues) };
+}
+
+/** The text around the entries, which are written one to a line as they finish. */
+export const RUN_JSON = {
+  opening: `{"format":"heddle-run","version":${JSON_VERSION},"tests":[`,
+  closing: (skipped: number): string => `\n],"skipped":${skipped}}\n`,
+};

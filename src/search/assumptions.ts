@@ -1,0 +1,32 @@
+/** A range of bytes, by its start and its size. */
+export type Range = readonly [start: number, size: number];
+
+/**
+ * What a search has learnt about a program. The search starts out optimistic, checks each assumption as it goes, and
+ * starts again when one fails. That happens a few times at most, and early.
+ */
+export interface Assumptions {
+  /** Accesses at computed addresses whose edges fall inside other accesses, and so divide memory further. */
+  readonly ranges: readonly Range[];
+  /** Offsets in the stacks that are reached through a computed pointer or by another core. */
+  readonly exposed: readonly Range[];
+  /** Indirect branches, with a statement that each was seen to go to. */
+  readonly targets: readonly (readonly [from: number, to: number])[];
+  /** The first statements of loops that neither end nor spin, which are cut at the unrolling limit. */
+  readonly runaways: readonly number[];
+  /** How many times a loop may store the same value again before it counts as spinning. */
+  readonly repeats: number;
+  /** The code can tell one core's private addresses from another's. */
+  readonly asymmetric: boolean;
+}
+
+export const OPTIMISTIC: Assumptions = { ranges: [], exposed: [], targets: [], runaways: [], repeats: 1, asymmetric: false };
+
+/** Thrown when an assumption fails, with the set to try next. */
+export class Revision {
+  constructor(readonly assumptions: Assumptions) {}
+}
+
+export function overlaps([start, size]: Range, otherStart: number, otherSize: number): boolean {
+  return start < otherStart + otherSize && otherStart < start + size;
+}

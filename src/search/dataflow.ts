@@ -1,0 +1,180 @@
+/** Works out values: at once when their inputs are known, and otherwise when the reads that they wait for are performed. */
+import { holds } from '../isa/conditions.js';
+import { Fn, type Operation } from '../isa/operation.js';
+import { Access, accessOf, areAlike, byteAt, Cell, cellOf, endOfTouches, firstTouch, hasOneCell, significance, Touch, valueAt } from '../machine/access.js';
+import { alu, calculateWords } from '../machine/alu.js';
+import { Core } from '../machine/core.js';
+import { emptyJoin, join, order, tryOrder } from '../machine/graph.js';
+import { allocate, NONE, set, words } from '../machine/heap.js';
+import { combinedState, dependenciesOf, fill, highOf, isKnown, isPending, lowMask, lowOf, makeValue, pending, picksOf, copiedState, ValueState } from '../machine/value.js';
+import * as rules from '../model/rules.js';
+import type { PointerWatch } from './symmetry.js';
+import type { World } from './world.js';
+
+export const enum Attempt {
+  Waiting,
+  Finished,
+  /** It contradicts a guess that the search made, or closes a cycle. */
+  Refuted,
+}
+
+/** A computation that waits for a value. It is given the record that holds its arguments. */
+export type Computation = (argumentsAt: number) => Attempt;
+
+const enum Deferred {
+  Next,
+  Computation,
+  Arguments,
+}
+
+export class Dataflow {
+  private readonly computations: Computation[] = [];
+  private readonly laterCompute = this.define((at) => {
+    if (isPending(words[at + 1]) || isPending(words[at + 2])) return Attempt.Waiting;
+    this.calculate(words[at + 3], words[at + 4] === 1, words[at + 1], words[at + 2]);
+    fill(words[at], alu.low, alu.high, combinedState(words[at + 1], words[at + 2]));
+    return Attempt.Finished;
+  });
+  private readonly laterSelect = this.define((at) => this.finishSelect(words[at], words[at + 1], words[at + 2], words[at + 3], words[at + 4]));
+  private readonly laterDeliver = this.define((at) => (this.tryDeliver(words[at]) ? Attempt.Finished : Attempt.Waiting));
+
+  constructor(
+    private readonly world: World,
+    readonly watch: PointerWatch | undefined,
+  ) {}
+
+  /** Gives a computation the number by which `defer` names it. */
+  define(computation: Computation): number {
+    return this.computations.push(computation) - 1;
+  }
+
+  defer(core: number, computation: number, ...values: number[]): void {
+    const record = allocate(Deferred.Arguments + values.length);
+    words[record + Deferred.Next] = NONE;
+    words[record + Deferred.Computation] = computation;
+    for (let index = 0; index < values.length; index++) words[record + Deferred.Arguments + index] = values[index];
+    set(words[core + Core.Deferred] === NONE ? core + Core.Deferred : words[core + Core.LastDeferred] + Deferred.Next, record);
+    set(core + Core.LastDeferred, record);
+  }
+
+  /** Finishes all the computations of a core that now can be. Returns false if one is refuted. */
+  settle(core: number): boolean {
+    for (let progressed = true; progressed && words[core + Core.Deferred] !== NONE; ) {
+      progressed = false;
+      let kept = NONE;
+      for (let record = words[core + Core.Deferred]; record !== NONE; record = words[record + Deferred.Next]) {
+        const attempt = this.computations[words[record + Deferred.Computation]](record + Deferred.Arguments);
+        if (attempt === Attempt.Refuted) return false;
+        if (attempt === Attempt.Waiting) kept = record;
+        else set(kept === NONE ? core + Core.Deferred : kept + Deferred.Next, words[record + Deferred.Next]);
+        progressed ||= attempt === Attempt.Finished;
+      }
+      set(core + Core.LastDeferred, kept);
+    }
+    return true;
+  }
+
+  private calculate(fn: Fn, wide: boolean, first: number, second: number): void {
+    calculateWords(fn, wide, lowOf(first), highOf(first), lowOf(second), highOf(second));
+    this.watch?.computed(fn, first, second);
+  }
+
+  compute(core: number, fn: Fn, wide: boolean, first: number, second: number): number {
+    const dependencies = join(dependenciesOf(first), dependenciesOf(second));
+    const isPickFree = picksOf(first) === dependenciesOf(first) && picksOf(second) === dependenciesOf(second);
+    const picks = isPickFree ? dependencies : join(picksOf(first), picksOf(second));
+    if (isPending(first) || isPending(second)) {
+      const result = pending(dependencies, picks);
+      this.defer(core, this.laterCompute, result, first, second, fn, wide ? 1 : 0);
+      return result;
+    }
+    this.calculate(fn, wide, first, second);
+    return makeValue(alu.low, alu.high, fn === Fn.Unknown ? ValueState.Unknown : combinedState(first, second), dependencies, picks);
+  }
+
+  /** The register that is not selected carries no dependency, so with pending flags the sets are filled in later. */
+  select(core: number, site: number, flags: number, first: number, second: number): number {
+    const picked = rules.pickThroughChoice(flags);
+    const op = this.world.sites[site].operation;
+    if (op.first === op.second) return this.compute(core, Fn.Move, op.wide, makeValue(0, 0, ValueState.Fixed, NONE, picked), first);
+    if (isPending(flags)) {
+      const result = pending(emptyJoin(), emptyJoin());
+      order(picked, picksOf(result));
+      this.defer(core, this.laterSelect, result, site, flags, first, second);
+      return result;
+    }
+    const chosen = this.chosen(site, flags, first, second);
+    const result = pending(dependenciesOf(chosen), join(picksOf(chosen), picked));
+    if (this.finishSelect(result, site, flags, chosen, NONE) === Attempt.Waiting) {
+      this.defer(core, this.laterSelect, result, site, flags, chosen, NONE);
+    }
+    return result;
+  }
+
+  private chosen(site: number, flags: number, first: number, second: number): number {
+    const { condition } = this.world.sites[site].operation;
+    if (!isKnown(flags)) this.world.refuseUnknown(this.world.sites[site], 'the condition');
+    this.watch?.tested(flags, condition);
+    return holds(condition, lowOf(flags)) ? first : second;
+  }
+
+  /** `second` is NONE if the choice was made, and the result's sets were complete, when the select was issued. */
+  private finishSelect(result: number, site: number, flags: number, first: number, second: number): Attempt {
+    if (isPending(flags)) return Attempt.Waiting;
+    const chosen = second === NONE ? first : this.chosen(site, flags, first, second);
+    if (isPending(chosen)) return Attempt.Waiting;
+    fill(result, lowOf(chosen), this.world.sites[site].operation.wide ? highOf(chosen) : 0, copiedState(chosen));
+    const isOrdered = second === NONE || (tryOrder(dependenciesOf(chosen), dependenciesOf(result)) && tryOrder(picksOf(chosen), picksOf(result)));
+    return isOrdered ? Attempt.Finished : Attempt.Refuted;
+  }
+
+  /** Gives a performed read its value, now or when the local writes that it takes have theirs. */
+  deliver(core: number, read: number): void {
+    if (!this.tryDeliver(read)) this.defer(core, this.laterDeliver, read);
+  }
+
+  private tryDeliver(read: number): boolean {
+    const op = this.world.operationOf(read);
+    const write = accessOf(words[firstTouch(read) + Touch.Entry]);
+    if (!hasOneCell(read) || !areAlike(read, write)) return this.tryAssemble(read, op);
+    const value = words[write + Access.First];
+    if (isPending(value)) return false;
+    fillLoaded(words[read + Access.First], op, words[read + Access.Size], lowOf(value), highOf(value), copiedState(value));
+    return true;
+  }
+
+  private tryAssemble(read: number, op: Operation): boolean {
+    const { bigEndian } = this.world.program;
+    const parts = [0, 1].map(() => ({ halves: [0, 0], state: ValueState.Known, pointer: 0 }));
+    for (let touch = firstTouch(read); touch < endOfTouches(read); touch += Touch.Words) {
+      const write = accessOf(words[touch + Touch.Entry]);
+      const start = words[cellOf(touch) + Cell.Address];
+      for (let address = start; address < start + words[cellOf(touch) + Cell.Size]; address++) {
+        const value = valueAt(write, address);
+        if (isPending(value)) return false;
+        const part = parts[valueAt(read, address) === words[read + Access.First] ? 0 : 1];
+        const index = significance(read, address, bigEndian);
+        part.halves[index >> 2] |= byteAt(write, address, bigEndian) << (index * 8);
+        if (!isKnown(value)) part.state = ValueState.Unknown;
+        if (this.watch?.identifiesCore(value, significance(write, address, bigEndian))) part.pointer = lowOf(value);
+      }
+    }
+    parts.forEach(({ halves, state, pointer }, index) => {
+      const result = words[read + Access.First + index];
+      if (result === NONE) return;
+      this.watch?.assembled(halves[0], pointer);
+      fillLoaded(result, op, words[read + Access.Unit], halves[0], halves[1], state);
+    });
+    return true;
+  }
+}
+
+/** Extends the `size` bytes that were read. One byte of a misaligned load is left as it is. */
+function fillLoaded(result: number, op: Operation, size: number, low: number, high: number, state: ValueState): void {
+  if (size === 8) fill(result, low, high, state);
+  else if (!op.signed || size !== op.size) fill(result, low & lowMask(size), 0, state);
+  else {
+    const extended = (low << (32 - size * 8)) >> (32 - size * 8);
+    fill(result, extended, op.wide ? extended >> 31 : 0, state);
+  }
+}

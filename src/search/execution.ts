@@ -1,0 +1,138 @@
+/** Copies what the search has built out of the heap, as plain data. */
+import type { Stop } from '../isa/operation.js';
+import { Access, accessOf, byteAt, Cell, cellOf, coreOf, endOfTouches, firstTouch, isOpen, isPrivate, isWrite, Touch, valueAt } from '../machine/access.js';
+import { Core, readRegister, Status, statusOf } from '../machine/core.js';
+import { Node, NodeState } from '../machine/graph.js';
+import { NONE, words } from '../machine/heap.js';
+import { highOf, isKnown, lowMask, lowOf } from '../machine/value.js';
+import type { CoreEnd, Event, Execution } from '../program/execution.js';
+import type { Fault, Outcome } from '../program/outcome.js';
+import { Shared, type World } from './world.js';
+
+/** Reads the outcome of a complete execution into one object, which it reuses. */
+export class OutcomeReader {
+  private readonly outcome: { words: number[]; unknown: number[] | undefined; faults: Fault[] | undefined };
+  /** For each observation, the heap word of its register, or NONE if it is of memory. */
+  private readonly registerWords: number[];
+
+  constructor(private readonly world: World) {
+    const { observed } = world.program;
+    this.outcome = { words: observed.flatMap(() => [0, 0]), unknown: undefined, faults: undefined };
+    this.registerWords = observed.map((place) => ('core' in place ? world.cores[place.core] + Core.Registers + place.register : NONE));
+  }
+
+  read(): Omit<Outcome, 'count'> {
+    const { outcome, registerWords, world } = this;
+    outcome.unknown = undefined;
+    outcome.faults = words[world.shared + Shared.Failed] === NONE ? undefined : this.faults();
+    for (let index = 0; index < registerWords.length; index++) {
+      if (registerWords[index] === NONE) this.readMemory(index);
+      else this.put(index, words[registerWords[index]], 8);
+    }
+    return outcome;
+  }
+
+  private put(index: number, value: number, size: number): void {
+    this.outcome.words[index * 2] = lowOf(value) & lowMask(size);
+    this.outcome.words[index * 2 + 1] = size === 8 ? highOf(value) : 0;
+    if (!isKnown(value)) this.markUnknown(index);
+  }
+
+  private markUnknown(index: number): void {
+    this.outcome.unknown = [...new Set([...(this.outcome.unknown ?? []), index])];
+    this.outcome.words.fill(0, index * 2, index * 2 + 2);
+  }
+
+  private readMemory(index: number): void {
+    const { memory, program } = this.world;
+    const { address, size } = program.observed[index] as { address: number; size: number };
+    const cell = memory.cellAt(address);
+    const last = cell === NONE ? NONE : accessOf(words[cell + Cell.Last]);
+    if (last !== NONE && words[cell + Cell.Size] === size && words[last + Access.Address] === address && words[last + Access.Size] === size && words[last + Access.Unit] === size) {
+      this.put(index, words[last + Access.First], size);
+      return;
+    }
+    const result = this.outcome.words.fill(0, index * 2, index * 2 + 2);
+    for (let offset = 0; offset < size; offset++) {
+      const holder = memory.cellAt(address + offset);
+      const write = holder === NONE ? NONE : accessOf(words[holder + Cell.Last]);
+      if (write !== NONE && !isKnown(valueAt(write, address + offset))) {
+        this.markUnknown(index);
+        return;
+      }
+      const byte = write === NONE ? memory.initialByte(address + offset) : byteAt(write, address + offset, program.bigEndian);
+      const position = program.bigEndian ? size - 1 - offset : offset;
+      result[index * 2 + (position >> 2)] |= byte << (position * 8);
+    }
+  }
+
+  private faults(): Fault[] {
+    const { world } = this;
+    return world.cores.flatMap((core, number): Fault[] => {
+      const cause = statusOf(core) === Status.Stopped ? world.causeOfStop(core) : undefined;
+      if (cause?.reason === 'unsupported') throw cause.error;
+      if (cause?.reason !== 'fault') return [];
+      return [{ core: number, statement: world.siteOf(core).statement, type: cause.type, address: cause.address?.toString() }];
+    });
+  }
+}
+
+/** The listed accesses that are directly before one, looking through joins and accesses that are not listed. */
+function predecessors(access: number, numbers: ReadonlyMap<number, number>): number[] {
+  const found: number[] = [];
+  const seen = new Set([words[access + Node.Left], words[access + Node.Right]]);
+  for (const node of seen) {
+    const number = numbers.get(node);
+    if (number !== undefined) found.push(number);
+    else if (node !== NONE && words[node + Node.State] !== NodeState.Open) seen.add(words[node + Node.Left]).add(words[node + Node.Right]);
+  }
+  return found;
+}
+
+function describeAccess(world: World, access: number, numbers: ReadonlyMap<number, number>): Event {
+  const bytes: number[] = [];
+  const sources: number[] = [];
+  for (let touch = firstTouch(access); touch < endOfTouches(access); touch += Touch.Words) {
+    const start = words[cellOf(touch) + Cell.Address];
+    const entry = words[touch + Touch.Entry];
+    for (let address = start; address < start + words[cellOf(touch) + Cell.Size]; address++) {
+      bytes.push(byteAt(accessOf(entry), address, world.program.bigEndian));
+      sources.push(numbers.get(accessOf(isWrite(access) ? words[touch + Touch.Earlier] : entry)) ?? -1);
+    }
+  }
+  return {
+    core: words[coreOf(access) + Core.Number],
+    statement: world.sites[words[access + Access.Site]].statement,
+    isWrite: isWrite(access),
+    address: words[access + Access.Address],
+    bytes,
+    sources,
+    after: predecessors(access, numbers),
+  };
+}
+
+function describeEnd(world: World, core: number): CoreEnd {
+  const { statement } = world.siteOf(core);
+  if (statusOf(core) !== Status.Stopped) {
+    return { state: statusOf(core) === Status.Spinning ? 'spinning' : statusOf(core) === Status.Finished ? 'finished' : 'running', statement };
+  }
+  const cause: Stop = world.causeOfStop(core);
+  if (cause.reason === 'unsupported') throw cause.error;
+  if (cause.reason === 'fault') return { state: 'fault', statement, detail: cause.type, address: cause.address?.toString() };
+  const calledFrom = world.siteOf(core).context.returnsTo;
+  const registers = [0, 1, 2, 3].map((register) => lowOf(readRegister(core, register)));
+  if (cause.reason !== 'assertion') return { state: cause.reason, statement };
+  return { state: 'assertion', statement: calledFrom === undefined ? statement : calledFrom - 1, detail: cause.callee, registers };
+}
+
+/** The performed accesses, but for those to private stack slots. */
+export function captureExecution(world: World): Execution {
+  const accesses: number[] = [];
+  for (const core of world.cores) {
+    for (let access = words[core + Core.Oldest]; access !== NONE; access = words[access + Access.Next]) {
+      if (!isOpen(access) && !isPrivate(access)) accesses.push(access);
+    }
+  }
+  const numbers = new Map(accesses.map((access, number) => [access, number]));
+  return { events: accesses.map((access) => describeAccess(world, access, numbers)), ends: world.cores.map((core) => describeEnd(world, core)) };
+}

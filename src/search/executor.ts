@@ -1,0 +1,146 @@
+/** Executes a core's operations in program order. */
+import { holds } from '../isa/conditions.js';
+import { Fn, isAlwaysZero, Kind, Role, Test } from '../isa/operation.js';
+import { Register } from '../isa/registers.js';
+import { Core, readRegister, Status, statusOf, writeRegister } from '../machine/core.js';
+import { set, words } from '../machine/heap.js';
+import { bigintOf, constant, dependenciesOf, highOf, isKnown, isPending, lowOf, makeValue, picksOf, ValueState } from '../machine/value.js';
+import { statementAt } from '../program/layout.js';
+import type { Dataflow } from './dataflow.js';
+import type { Site } from './flow/site.js';
+import type { SpinDetector } from './spin.js';
+import { Transfers } from './transfers.js';
+import { Updates } from './updates.js';
+import { Step, type World } from './world.js';
+
+/** For a store-exclusive or a conditional atomic that the search has not yet made a choice for. */
+export const UNDECIDED = 0;
+
+export class Executor {
+  private readonly transfers: Transfers;
+  private readonly updates: Updates;
+  /** Where the branch that was just executed goes. */
+  private destination: Site | undefined = undefined;
+
+  constructor(
+    private readonly world: World,
+    private readonly dataflow: Dataflow,
+    private readonly spin: SpinDetector,
+  ) {
+    this.transfers = new Transfers(world, dataflow);
+    this.updates = new Updates(world, dataflow, this.transfers);
+  }
+
+  /**
+   * Runs a core until it issues an access, stops or stalls. `choice` settles the operation at its site.
+   * The result is Stalled only if it could not execute anything.
+   */
+  advance(core: number, choice: number): Step {
+    const { world } = this;
+    const newest = words[core + Core.Newest];
+    const start = world.siteOf(core);
+    let site = start;
+    let step = Step.Done;
+    let moved = false;
+    while (words[core + Core.Newest] === newest) {
+      if (site.head !== undefined && (moved || words[core + Core.Arrived] === 0)) {
+        step = this.spin.arrive(core, site, site.head);
+        if (step !== Step.Done) {
+          set(core + Core.Arrived, 0);
+          break;
+        }
+      }
+      this.destination = site.next;
+      step = this.execute(core, site, moved ? UNDECIDED : choice);
+      if (step !== Step.Done || statusOf(core) !== Status.Running) {
+        // It comes back to this site, and must not be counted as arriving again.
+        set(core + Core.Arrived, 1);
+        break;
+      }
+      if (words[core + Core.Arrived] !== 0) set(core + Core.Arrived, 0);
+      site = this.destination as Site;
+      moved = true;
+    }
+    if (site !== start) set(core + Core.Site, site.number);
+    return step === Step.Stalled && (moved || statusOf(core) !== Status.Running) ? Step.Done : step;
+  }
+
+  private execute(core: number, site: Site, choice: number): Step {
+    const op = site.operation;
+    switch (op.kind) {
+      case Kind.Compute:
+        this.compute(core, site);
+        return Step.Done;
+      case Kind.Load:
+        return this.transfers.load(core, site);
+      case Kind.Store:
+        return op.role === Role.Exclusive ? this.transfers.storeExclusive(core, site, choice) : this.transfers.store(core, site);
+      case Kind.Update:
+        return this.updates.execute(core, site, choice);
+      case Kind.Branch:
+        return this.branch(core, site);
+      case Kind.Jump:
+        return op.first === Register.None ? this.goTo(core, site) : this.jumpToRegister(core, site);
+      case Kind.Select: {
+        const flags = readRegister(core, Register.Flags);
+        writeRegister(core, op.result, this.dataflow.select(core, site.number, flags, readRegister(core, op.first), readRegister(core, op.second)));
+        return Step.Done;
+      }
+      case Kind.Barrier:
+        this.world.order.barrier(core, op.barrier);
+        return Step.Done;
+      case Kind.ClearExclusive:
+        writeRegister(core, Register.Monitor, this.world.zero);
+        return Step.Done;
+      case Kind.Stop:
+        return this.world.stop(core, op.stop ?? { reason: 'finished' });
+    }
+  }
+
+  private compute(core: number, { operation: op }: Site): void {
+    const { watch } = this.dataflow;
+    const second = op.second === Register.None ? constant(op.low, op.high) : readRegister(core, op.second);
+    if (watch !== undefined) {
+      watch.usedImmediate(op.low);
+      if (op.first === Register.Flags) watch.usedFlags(readRegister(core, op.first));
+    }
+    if (isAlwaysZero(op)) {
+      writeRegister(core, op.result, makeValue(0, 0, ValueState.Fixed, dependenciesOf(second), picksOf(second)));
+      return;
+    }
+    const isCopy = op.fn === Fn.Move && (op.wide || op.second === Register.None);
+    writeRegister(core, op.result, isCopy ? second : this.dataflow.compute(core, op.fn, op.wide, readRegister(core, op.first), second));
+  }
+
+  /** Every write after a branch is ordered after its condition, so the core loses nothing by waiting for that. */
+  private branch(core: number, site: Site): Step {
+    const op = site.operation;
+    const value = readRegister(core, op.first);
+    if (isPending(value)) return Step.Stalled;
+    if (!isKnown(value)) this.world.refuseUnknown(site, 'the condition');
+    this.world.order.branchOn(core, value);
+    let isTaken: boolean;
+    if (op.test === Test.Condition) {
+      this.dataflow.watch?.tested(value, op.condition);
+      isTaken = holds(op.condition, lowOf(value));
+    } else isTaken = ((lowOf(value) | (op.wide ? highOf(value) : 0)) === 0) === (op.test === Test.Zero);
+    return isTaken ? this.goTo(core, site) : Step.Done;
+  }
+
+  private goTo(core: number, site: Site): Step {
+    this.destination = site.target;
+    return site.target ? Step.Done : this.world.fault(core, 'MMU:Translation', site.operation.immediate);
+  }
+
+  private jumpToRegister(core: number, site: Site): Step {
+    const { world } = this;
+    const value = readRegister(core, site.operation.first);
+    if (isPending(value)) return Step.Stalled;
+    if (!isKnown(value)) world.refuseUnknown(site, 'the address');
+    world.order.branchOn(core, value);
+    const statement = highOf(value) === 0 ? statementAt(lowOf(value), world.program.statements.length) : undefined;
+    if (statement === undefined) return world.fault(core, 'MMU:Translation', bigintOf(value));
+    this.destination = site.targets?.get(statement);
+    return this.destination ? Step.Done : world.revise({ targets: [...world.assumptions.targets, [site.statement, statement]] });
+  }
+}

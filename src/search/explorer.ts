@@ -1,0 +1,202 @@
+/** Walks the scheduler's tree of choices depth first, for a while, from a given path. */
+import { heap, rewind, words } from '../machine/heap.js';
+import type { Execution } from '../program/execution.js';
+import { type Outcome, Tally } from '../program/outcome.js';
+import type { Program } from '../program/program.js';
+import { type Diagnostic, diagnose, InputError } from '../text/input-error.js';
+import { type Assumptions, Revision } from './assumptions.js';
+import { captureExecution, OutcomeReader } from './execution.js';
+import { Flow } from './flow/analyse.js';
+import { Reached, Scheduler } from './scheduler.js';
+import { symmetryClasses } from './symmetry.js';
+import { Decision, type SearchOptions, World } from './world.js';
+
+/** The option taken at each choice from the root. Paths compare as words do in a dictionary. */
+export type Path = readonly number[];
+
+/** A stretch of the tree: all from `from` on, without changing the first `floor` choices. */
+export interface Work {
+  readonly from: Path;
+  readonly floor: number;
+}
+
+export const WHOLE_TREE: Work = { from: [], floor: 0 };
+
+/** What a search looks for. */
+export interface Query {
+  readonly program: Program;
+  readonly options: SearchOptions;
+  /** Stop at the first complete execution whose outcome this is true of. */
+  readonly isSought?: (outcome: Outcome) => boolean;
+  /** With `isSought`: whether to stop at this execution, or to go on looking for a better one. */
+  readonly accepts?: (execution: Execution) => boolean;
+  /** When verifying, go past hangs and stop only at other failures. */
+  readonly ignoresHangs?: boolean;
+}
+
+export interface Finding {
+  readonly kind: 'outcome' | 'failure' | 'hang';
+  readonly execution: Execution;
+}
+
+/** Why a slice ended early. Of several, the one at the first path counts, whichever was reached first. */
+export interface Halt {
+  readonly path: Path;
+  readonly finding?: Finding;
+  readonly revision?: Assumptions;
+  readonly error?: Diagnostic;
+}
+
+export interface Slice {
+  readonly outcomes: readonly Outcome[];
+  readonly executions: number;
+  readonly steps: number;
+  readonly wasCut: boolean;
+  readonly usedSymmetry: boolean;
+  /** The share of the tree that was covered, if all options of a choice were equally large. */
+  readonly covered: number;
+  readonly halt?: Halt;
+  /** What is left of the work, in order. */
+  readonly rest: readonly Work[];
+}
+
+export interface Budget {
+  readonly milliseconds: number;
+  readonly steps?: number;
+  /** How many pieces to divide the rest into, at most. */
+  readonly pieces: number;
+}
+
+const STEPS_BETWEEN_CLOCKS = 256;
+
+export class Explorer {
+  private readonly flow: Flow;
+  private readonly classes: number[] | undefined;
+  /** For each choice on the current path: its decision, the option taken, and where the heap and the trail were. */
+  private readonly decisions: number[] = [];
+  private readonly taken: number[] = [];
+  private readonly tops: number[] = [];
+  private readonly trailTops: number[] = [];
+  private depth = 0;
+  private executions = 0;
+  private steps = 0;
+
+  constructor(
+    private readonly query: Query,
+    private readonly assumptions: Assumptions,
+  ) {
+    const wantsSymmetry = query.options.symmetry && !assumptions.asymmetric;
+    this.flow = new Flow(query.program, assumptions, wantsSymmetry);
+    this.classes = wantsSymmetry ? symmetryClasses(query.program, this.flow) : undefined;
+  }
+
+  private push(decision: number, option: number): void {
+    const depth = this.depth++;
+    this.decisions[depth] = decision;
+    this.taken[depth] = option;
+    this.tops[depth] = heap.top;
+    this.trailTops[depth] = heap.trailTop;
+    heap.frozen = heap.top;
+  }
+
+  private optionsAt(depth: number): number {
+    return words[this.decisions[depth] + Decision.Count];
+  }
+
+  private replay(world: World, scheduler: Scheduler, path: Path): Reached {
+    this.depth = 0;
+    let reached = scheduler.start();
+    for (const option of path) {
+      this.push(world.decision, option);
+      reached = scheduler.choose(world.decision, option);
+    }
+    return reached;
+  }
+
+  /** How many options there are at the end of a path: none if it ends an execution or breaks an assumption. */
+  branching(path: Path): number {
+    const world = new World(this.query.program, this.query.options, this.assumptions, this.flow);
+    try {
+      return this.replay(world, new Scheduler(world, this.classes), path) === Reached.Choice ? words[world.decision + Decision.Count] : 0;
+    } catch (error) {
+      if (error instanceof Revision || error instanceof InputError) return 0;
+      throw error;
+    }
+  }
+
+  explore(work: Work, budget: Budget): Slice {
+    const world = new World(this.query.program, this.query.options, this.assumptions, this.flow);
+    const scheduler = new Scheduler(world, this.classes);
+    const tally = new Tally();
+    this.executions = 0;
+    this.steps = 0;
+    let halt: Omit<Halt, 'path'> | undefined;
+    let covered = 0;
+    let rest: Work[] = [];
+    try {
+      const reached = this.replay(world, scheduler, work.from);
+      const [start, end] = [this.share(this.depth, 0), this.share(work.floor, 1)];
+      const finding = this.walk(world, scheduler, tally, reached, work.floor, budget);
+      if (finding) halt = { finding };
+      else if (this.depth > work.floor) rest = this.divide(work.floor, budget.pieces);
+      covered = (rest.length > 0 ? this.share(this.depth, 0) : end) - start;
+    } catch (error) {
+      if (!(error instanceof Revision || error instanceof InputError)) throw error;
+      halt = error instanceof Revision ? { revision: error.assumptions } : { error: diagnose(error) };
+    }
+    const { executions, steps } = this;
+    const path = this.taken.slice(0, this.depth);
+    return { outcomes: tally.outcomes, executions, steps, wasCut: world.wasCut, usedSymmetry: this.classes !== undefined, covered, halt: halt && { ...halt, path }, rest };
+  }
+
+  /** Returns with `depth` at the floor if the work is done, and otherwise with the path at the next option to take. */
+  private walk(world: World, scheduler: Scheduler, tally: Tally, first: Reached, floor: number, budget: Budget): Finding | undefined {
+    const { decisions, taken, tops, trailTops } = this;
+    const reader = new OutcomeReader(world);
+    const deadline = performance.now() + budget.milliseconds;
+    for (let reached = first; ; ) {
+      if (reached === Reached.Choice) this.push(world.decision, 0);
+      else {
+        const finding = reached === Reached.DeadEnd ? undefined : this.visit(world, reached, reader, tally);
+        if (finding) return finding;
+        let depth = this.depth - 1;
+        while (depth >= floor && taken[depth] + 1 >= this.optionsAt(depth)) depth--;
+        this.depth = depth + 1;
+        if (depth < floor) return undefined;
+        taken[depth]++;
+        rewind(tops[depth], trailTops[depth]);
+      }
+      if (++this.steps % STEPS_BETWEEN_CLOCKS === 0 && (this.steps >= (budget.steps ?? Infinity) || performance.now() >= deadline)) return undefined;
+      reached = scheduler.choose(decisions[this.depth - 1], taken[this.depth - 1]);
+    }
+  }
+
+  private visit(world: World, reached: Reached, reader: OutcomeReader, tally: Tally): Finding | undefined {
+    const { options, isSought, accepts, ignoresHangs } = this.query;
+    if (reached === Reached.Hang && ignoresHangs) return undefined;
+    if (reached !== Reached.Complete) return { kind: reached === Reached.Hang ? 'hang' : 'failure', execution: captureExecution(world) };
+    this.executions++;
+    const outcome = reader.read();
+    if (!options.verifying || !isSought) tally.add(outcome, 1);
+    if (!isSought?.(outcome as Outcome)) return undefined;
+    const execution = captureExecution(world);
+    return accepts?.(execution) === false ? undefined : { kind: 'outcome', execution };
+  }
+
+  /** How much of the tree lies before the first `depth` choices of the path, plus `part` of what lies under them. */
+  private share(depth: number, part: number): number {
+    let share = part;
+    for (let level = depth - 1; level >= 0; level--) share = (this.taken[level] + share) / this.optionsAt(level);
+    return share;
+  }
+
+  /** Splits off the untried options nearest the root, which are likely to be the largest. */
+  private divide(floor: number, pieces: number): Work[] {
+    const later: Work[] = [];
+    let level = floor;
+    for (; level < this.depth && later.length < pieces - 1; level++) {
+      if (this.taken[level] + 1 < this.optionsAt(level)) later.unshift({ from: [...this.taken.slice(0, level), this.taken[level] + 1], floor: level });
+    }
+    return [{ from: this.taken.slice(0, this.depth), floor: level }, ...later];
+  }
+}

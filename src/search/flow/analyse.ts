@@ -1,0 +1,132 @@
+/** All that is worked out about a program before it is searched. */
+import { atomicUnit } from '../../isa/alignment.js';
+import { Kind, Order } from '../../isa/operation.js';
+import { Register } from '../../isa/registers.js';
+import type { Program } from '../../program/program.js';
+import { type Assumptions, overlaps, type Range } from '../assumptions.js';
+import { Liveness, registerSet } from './liveness.js';
+import { markLoops, type Shape, shapeOf } from './loops.js';
+import type { Live, Site } from './site.js';
+import { Unfolder } from './unfold.js';
+
+/** The bit of a write mask that stands for any cell that is not private. */
+const ANYWHERE = 1 << 30;
+
+export interface FixedCell {
+  readonly range: Range;
+  /** The core whose private stack slot it is. */
+  readonly owner?: number;
+}
+
+function registersNeeded({ statements, cores }: Program): number {
+  let highest: number = Register.Temp2;
+  for (const { registers } of cores) for (const register of registers.keys()) highest = Math.max(highest, register);
+  for (const { operations } of statements) {
+    for (const op of operations) highest = Math.max(highest, op.result, op.result2, op.first, op.second);
+  }
+  return highest + 1;
+}
+
+/** The fewest disjoint ranges such that each of `ranges` is made of some of them. */
+function partition(ranges: readonly Range[]): Range[] {
+  const depthChanges = new Map<number, number>();
+  for (const [start, size] of ranges) {
+    depthChanges.set(start, (depthChanges.get(start) ?? 0) + 1);
+    depthChanges.set(start + size, (depthChanges.get(start + size) ?? 0) - 1);
+  }
+  const edges = [...depthChanges.keys()].sort((a, b) => a - b);
+  const parts: Range[] = [];
+  let depth = 0;
+  edges.forEach((edge, index) => {
+    depth += depthChanges.get(edge) as number;
+    if (depth > 0) parts.push([edge, edges[index + 1] - edge]);
+  });
+  return parts;
+}
+
+export class Flow {
+  readonly sites: Site[] = [];
+  readonly entries: Site[];
+  readonly registerCount: number;
+  /** The cells that accesses at fixed addresses need. */
+  readonly cells: FixedCell[];
+  /** For each core, what matters of its initial state. Present only if asked for. */
+  readonly liveAtEntry: Live[] = [];
+  loopCount = 0;
+  /** The fixed ranges that are written, each with its bit. Sharing a bit costs time, never an outcome. */
+  private readonly written = new Map<number, { range: Range; bit: number }>();
+
+  constructor(
+    private readonly program: Program,
+    assumptions: Assumptions,
+    needsEntryLiveness: boolean,
+  ) {
+    this.registerCount = registersNeeded(program);
+    const unfolded = program.cores.map((_, core) => new Unfolder(program, core, assumptions, this.registerCount, this.sites));
+    this.entries = unfolded.map(({ entry }) => entry);
+    const slots = unfolded.map((core) => partition(core.slots));
+    this.cells = partition([...this.fixedRanges(), ...slots.flat(), ...assumptions.ranges]).map((range) => {
+      const owner = slots.findIndex((ranges) => ranges.some((slot) => overlaps(slot, range[0], range[1])));
+      return { range, owner: owner < 0 ? undefined : owner };
+    });
+    this.entries.forEach((entry, core) => {
+      const shape = shapeOf(entry);
+      this.spreadWrites(shape, slots[core]);
+      if (shape.heads.size > 0 || needsEntryLiveness) this.describeLoops(shape, core);
+    });
+  }
+
+  private fixedRanges(): Range[] {
+    const ranges: Range[] = [];
+    for (const { address, operation } of this.sites) {
+      if (address < 0) continue;
+      const unit = atomicUnit(operation, address, this.program.lse2);
+      for (let offset = 0; offset < operation.total; offset += unit) ranges.push([address + offset, unit]);
+    }
+    return ranges;
+  }
+
+  /** The bits of a write mask that say a write may reach these bytes. */
+  maskOf(address: number, size: number): number {
+    let mask = ANYWHERE;
+    for (const { range, bit } of this.written.values()) if (overlaps(range, address, size)) mask |= bit;
+    return mask;
+  }
+
+  private writeBit({ operation, address, isComputedJump }: Site, slots: readonly Range[]): number {
+    if (isComputedJump) return ANYWHERE;
+    if (operation.kind !== Kind.Store && operation.kind !== Kind.Update) return 0;
+    if (address < 0) return ANYWHERE;
+    if (slots.some(([start, size]) => start <= address && address + operation.total <= start + size)) return 0;
+    const key = address * 32 + operation.total;
+    if (!this.written.has(key)) this.written.set(key, { range: [address, operation.total], bit: 1 << (this.written.size % 30) });
+    return this.written.get(key)?.bit as number;
+  }
+
+  private spreadWrites({ postorder, heads }: Shape, slots: readonly Range[]): void {
+    for (const site of postorder) {
+      site.mayWrite = this.writeBit(site, slots);
+      site.mayWriteEarly = site.operation.order === Order.Release ? 0 : site.mayWrite;
+    }
+    for (let changed = true; changed; changed &&= heads.size > 0) {
+      changed = false;
+      for (const site of postorder) {
+        for (const next of site.successors()) {
+          changed ||= ((next.mayWrite & ~site.mayWrite) | (next.mayWriteEarly & ~site.mayWriteEarly)) !== 0;
+          site.mayWrite |= next.mayWrite;
+          site.mayWriteEarly |= next.mayWriteEarly;
+        }
+      }
+    }
+  }
+
+  private describeLoops(shape: Shape, core: number): void {
+    markLoops(shape);
+    const observed = this.program.observed.flatMap((place) => ('core' in place && place.core === core ? [place.register] : []));
+    const cells = this.cells.filter(({ owner }) => owner === core).map(({ range }) => range);
+    const liveness = new Liveness(this.registerCount, cells, registerSet(...observed));
+    liveness.solve(shape.postorder);
+    this.liveAtEntry[core] = liveness.at(this.entries[core]);
+    for (const site of shape.heads) site.head = { number: this.loopCount++, live: liveness.at(site) };
+  }
+}

@@ -1,0 +1,99 @@
+import { calculate, extendLoaded } from '../../isa/arithmetic.js';
+import { holds } from '../../isa/conditions.js';
+import { Fn, isAlwaysZero, Kind, type Operation, Role, Test } from '../../isa/operation.js';
+import { Register } from '../../isa/registers.js';
+import { overlaps } from '../assumptions.js';
+
+interface Slot {
+  readonly size: number;
+  readonly value: bigint;
+}
+
+/** The registers and stack slots that have the same value on every path to some point. */
+export class Constants {
+  constructor(
+    private readonly registers: (bigint | undefined)[],
+    private readonly slots = new Map<number, Slot>(),
+  ) {}
+
+  copy(): Constants {
+    return new Constants(this.registers.slice(), new Map(this.slots));
+  }
+
+  /** Keeps only what `other` agrees with. Returns whether anything was lost. */
+  meet(other: Constants): boolean {
+    let changed = false;
+    this.registers.forEach((value, register) => {
+      if (value === undefined || value === other.registers[register]) return;
+      this.registers[register] = undefined;
+      changed = true;
+    });
+    for (const [address, { size, value }] of this.slots) {
+      const slot = other.slots.get(address);
+      if (slot?.size !== size || slot.value !== value) changed = this.slots.delete(address);
+    }
+    return changed;
+  }
+
+  get(register: number): bigint | undefined {
+    return this.registers[register];
+  }
+
+  private put(register: number, value: bigint | undefined): void {
+    if (register !== Register.None) this.registers[register] = value;
+  }
+
+  /** Whether a branch is taken, if that is fixed. */
+  decide({ first, test, condition, wide }: Operation): boolean | undefined {
+    const value = this.registers[first];
+    if (value === undefined) return undefined;
+    if (test === Test.Condition) return holds(condition, Number(value));
+    return (BigInt.asUintN(wide ? 64 : 32, value) === 0n) === (test === Test.Zero);
+  }
+
+  private compute(op: Operation): bigint | undefined {
+    const { fn, wide, first, second, immediate } = op;
+    const a = this.registers[first];
+    const b = second === Register.None ? immediate : this.registers[second];
+    if (isAlwaysZero(op) || (fn === Fn.And && (a === 0n || b === 0n))) return 0n;
+    return a === undefined || b === undefined || fn === Fn.Unknown ? undefined : calculate(fn, wide, a, b);
+  }
+
+  private select({ condition, first, second, wide }: Operation): bigint | undefined {
+    const flags = this.registers[Register.Flags];
+    const isFixed = flags !== undefined || this.registers[first] === this.registers[second];
+    const value = isFixed ? this.registers[holds(condition, Number(flags ?? 0n)) ? first : second] : undefined;
+    return value === undefined || wide ? value : BigInt.asUintN(32, value);
+  }
+
+  private load(op: Operation, address: number | undefined): bigint | undefined {
+    const slot = address === undefined ? undefined : this.slots.get(address);
+    return slot?.size === op.size ? extendLoaded(op, slot.value) : undefined;
+  }
+
+  private store(address: number, size: number, value: bigint | undefined): void {
+    for (const [start, slot] of this.slots) if (overlaps([start, slot.size], address, size)) this.slots.delete(start);
+    if (value !== undefined) this.slots.set(address, { size, value: BigInt.asUintN(size * 8, value) });
+  }
+
+  /**
+   * Steps over an operation that is not a branch. `stackAddress` is where it accesses the core's own stack, and
+   * `isPrivate` says that nothing else can reach those bytes.
+   */
+  apply(op: Operation, stackAddress: number | undefined, isPrivate: boolean): void {
+    const slot = isPrivate && op.role === Role.Plain ? stackAddress : undefined;
+    if (op.kind === Kind.Compute) this.put(op.result, this.compute(op));
+    else if (op.kind === Kind.Select) this.put(op.result, this.select(op));
+    else if (op.kind === Kind.Load) {
+      this.put(op.result, this.load(op, slot));
+      this.put(op.result2, this.load(op, slot && slot + op.size));
+    } else if (op.kind === Kind.Store || op.kind === Kind.Update) {
+      for (let offset = 0; stackAddress !== undefined && offset < op.total; offset += op.size) {
+        this.store(stackAddress + offset, op.size, slot === undefined ? undefined : this.registers[offset ? op.second : op.first]);
+      }
+      this.put(op.result, undefined);
+      this.put(op.result2, undefined);
+      if (op.check) this.put(Register.Flags, undefined);
+    }
+  }
+}

@@ -1,0 +1,62 @@
+import type { Operation } from '../../isa/operation.js';
+import type { Range } from '../assumptions.js';
+
+/** A chain of calls, which ends at the entry of a core. */
+export interface Context {
+  readonly caller?: Context;
+  /** The statement that this call returns to. */
+  readonly returnsTo?: number;
+  readonly callees: Map<number, Context>;
+  /** The first site of each statement that has been reached in this context. */
+  readonly sites: Map<number, Site>;
+}
+
+/** The registers and the private stack cells whose values can still matter. */
+export interface Live {
+  readonly registers: readonly number[];
+  readonly cells: readonly Range[];
+}
+
+export interface LoopHead {
+  /** Its number among all the loop heads of the program. */
+  readonly number: number;
+  readonly live: Live;
+}
+
+export const UNVISITED = -2;
+export const COMPUTED = -1;
+
+/** An operation of one core in one context, with what is known about it before the search. */
+export class Site {
+  /** Only edges that can be taken are present. */
+  next: Site | undefined = undefined;
+  /** Where a branch goes, by statement. A direct branch has one entry. */
+  targets: Map<number, Site> | undefined = undefined;
+  /** The same, without a look-up, for a direct branch. */
+  target: Site | undefined = undefined;
+  /** The address that it accesses, if that is always the same. */
+  address: number = UNVISITED;
+  /** It branches to an address that is not always the same. */
+  isComputedJump = false;
+  /** The cells that this or any later operation may write, as a mask. */
+  mayWrite = 0;
+  /** The same, leaving out releases: the writes that might not be ordered after an earlier read. */
+  mayWriteEarly = 0;
+  inLoop = false;
+  /** Every cycle passes through a site that has one. */
+  head: LoopHead | undefined = undefined;
+
+  constructor(
+    /** Its index among the sites of all cores. */
+    readonly number: number,
+    readonly operation: Operation,
+    readonly statement: number,
+    readonly context: Context,
+  ) {}
+
+  successors(): Site[] {
+    const sites = this.targets ? [...this.targets.values()] : [];
+    if (this.next) sites.push(this.next);
+    return sites;
+  }
+}

@@ -1,0 +1,252 @@
+/**
+ * Decides what happens next in the execution being built. It is a function of that execution alone, so a path of
+ * choices names the same state in every worker, and each execution lies on exactly one path.
+ *
+ * Writes go first, so that reads have less to wait for. Then the read of the core that has read least. Only when every
+ * core waits does one run on past its open accesses, which is what load buffering needs.
+ */
+import { isConditional, Role } from '../isa/operation.js';
+import { Access, accessOf, agreeOn, Bond, Cell, cellOf, coreOf, endOfTouches, firstTouch, isOpen, isPrivate, isWrite, Touch } from '../machine/access.js';
+import { Core, isActive, Status, statusOf } from '../machine/core.js';
+import { hasOpenAccess, Node, NodeState } from '../machine/graph.js';
+import { heap, NONE, set, words } from '../machine/heap.js';
+import { isPending } from '../machine/value.js';
+import { isNewTo, offerPlaces, offerSources, readFrom, writeAfter } from '../model/observation.js';
+import { Dataflow } from './dataflow.js';
+import { Executor, UNDECIDED } from './executor.js';
+import { SpinDetector } from './spin.js';
+import { PointerWatch, Twins } from './symmetry.js';
+import { hasNews, mayFeedOthers, mayWait, wait } from './waiting.js';
+import { addOption, Decision, Question, Shared, Step, type World } from './world.js';
+
+/** Where the scheduler stops. */
+export const enum Reached {
+  /** A point with several options, which `World.decision` lists. */
+  Choice,
+  DeadEnd,
+  /** Every core has finished or stopped, and every access is performed. */
+  Complete,
+  /** A core has stopped short, and what has been performed so far can really happen. Only when verifying. */
+  Failure,
+  /** The cores that have not finished all spin on the latest values. Only when verifying. */
+  Hang,
+}
+
+const WAIT = NONE;
+
+export class Scheduler {
+  private readonly dataflow: Dataflow;
+  private readonly spin: SpinDetector;
+  private readonly executor: Executor;
+  private readonly twins: Twins | undefined;
+  /** Set when a step finds that the execution has ended. */
+  private ending: Reached = Reached.DeadEnd;
+
+  constructor(
+    private readonly world: World,
+    symmetryClasses: readonly number[] | undefined,
+  ) {
+    this.twins = symmetryClasses && new Twins(world, symmetryClasses);
+    this.dataflow = new Dataflow(world, symmetryClasses && new PointerWatch(world));
+    this.spin = new SpinDetector(world);
+    this.executor = new Executor(world, this.dataflow, this.spin);
+  }
+
+  start(): Reached {
+    return this.proceed(Step.Done);
+  }
+
+  /** Takes one of a decision's options, and goes on to the next choice or to an end. */
+  choose(decision: number, index: number): Reached {
+    const subject = words[decision + Decision.Subject];
+    const core = words[decision + Decision.Question] <= Question.Place ? coreOf(accessOf(subject)) : subject;
+    if (this.world.flow.loopCount > 0) set(core + Core.Choices, words[core + Core.Choices] + 1);
+    return this.proceed(this.take(decision, index));
+  }
+
+  private proceed(first: Step): Reached {
+    const { world } = this;
+    this.ending = Reached.DeadEnd;
+    for (let step = first; step !== Step.Dead; ) {
+      if (step !== Step.Decide) step = this.next();
+      else if (words[world.decision + Decision.Count] === 1) step = this.take(world.decision, 0);
+      else return Reached.Choice;
+    }
+    return this.ending;
+  }
+
+  private end(ending: Reached): Step {
+    this.ending = ending;
+    return Step.Dead;
+  }
+
+  private next(): Step {
+    const { cores, shared, options } = this.world;
+    if (words[shared + Shared.Failed] !== NONE && options.verifying && cores.every((core) => words[core + Core.Ahead] === 0)) {
+      return this.end(Reached.Failure);
+    }
+    if (words[shared + Shared.Closing] !== NONE) return this.close();
+    let best = NONE;
+    let fewestReads = 1 << 30;
+    let isAnyOpen = false;
+    for (let index = 0; index < cores.length; index++) {
+      const core = cores[index];
+      let access = words[core + Core.FirstOpen];
+      if (access === NONE) {
+        if (isActive(core)) return this.resume(core);
+        continue;
+      }
+      isAnyOpen = true;
+      if (words[access + Access.Next] !== NONE) access = firstEnabled(access);
+      if (access === NONE) continue;
+      if (isWrite(access)) return this.offer(firstTouch(access));
+      if (words[core + Core.Reads] >= fewestReads || !hasNews(access)) continue;
+      best = access;
+      fewestReads = words[core + Core.Reads];
+    }
+    if (best !== NONE) return this.offer(firstTouch(best));
+    return isAnyOpen ? this.runAhead() : this.finishStage();
+  }
+
+  /** Runs a core that has no open access up to its next one. */
+  private resume(core: number, choice: number = UNDECIDED): Step {
+    if (statusOf(core) === Status.Parked) set(core + Core.Status, Status.Running);
+    const step = this.executor.advance(core, choice);
+    const access = words[core + Core.FirstOpen];
+    if (step !== Step.Done || access === NONE || words[core + Core.Ahead] !== 0) return step;
+    return isWrite(access) || words[cellOf(firstTouch(access)) + Cell.Owner] !== NONE ? this.offer(firstTouch(access)) : step;
+  }
+
+  private runAhead(): Step {
+    const { world } = this;
+    for (const core of world.cores) {
+      if (words[core + Core.FirstOpen] === NONE || statusOf(core) !== Status.Running || !mayFeedOthers(world, core)) continue;
+      const step = this.executor.advance(core, UNDECIDED);
+      if (step === Step.Stalled) continue;
+      set(core + Core.Ahead, 1);
+      set(core + Core.Distinct, 1);
+      return step;
+    }
+    const isLooping = (core: number): boolean => (isActive(core) ? world.siteOf(core).inLoop : words[core + Core.FirstOpen] === NONE);
+    if (!world.options.verifying || !world.cores.every(isLooping)) return Step.Dead;
+    set(world.shared + Shared.Closing, heap.top - 1);
+    return Step.Done;
+  }
+
+  /** Checks for a hang: from here on reads take only the latest write, and anything that makes progress is a dead end. */
+  private close(): Step {
+    const { cores } = this.world;
+    // The core that declined a write most recently is the likeliest to make progress, and so goes first.
+    const waiting = cores.filter((core) => isActive(core));
+    if (waiting.length === 0) return this.finishStage();
+    const core = waiting.reduce((best, other) => (words[other + Core.Newest] > words[best + Core.Newest] ? other : best));
+    const access = words[core + Core.FirstOpen];
+    return access === NONE ? this.resume(core) : this.offer(firstTouch(access));
+  }
+
+  private finishStage(): Step {
+    const { cores, program, shared, order, options } = this.world;
+    if (options.verifying) {
+      if (words[shared + Shared.Failed] !== NONE) return this.end(Reached.Failure);
+      for (const core of cores) if (statusOf(core) === Status.Spinning) return this.end(Reached.Hang);
+    }
+    const stage = words[shared + Shared.Stage] + 1;
+    if (stage > this.world.lastStage) return this.end(Reached.Complete);
+    set(shared + Shared.Stage, stage);
+    cores.forEach((core, number) => {
+      if (program.cores[number].stage !== stage) return;
+      for (const earlier of cores) if (statusOf(earlier) === Status.Finished) order.handOver(earlier, core);
+      set(core + Core.Status, Status.Running);
+    });
+    return Step.Done;
+  }
+
+  /** Lists the options for one cell of an access. */
+  private offer(touch: number): Step {
+    const { world } = this;
+    const access = accessOf(touch);
+    const decision = world.beginDecision(isWrite(access) ? Question.Place : Question.Source, touch);
+    if (world.isClosing) this.offerLatest(touch, decision);
+    else if (isWrite(access)) offerPlaces(touch);
+    else {
+      const op = world.operationOf(access);
+      offerSources(touch, op.role === Role.Atomic && !isConditional(op), touch + Touch.Words === endOfTouches(access) && !hasTakenNews(access, touch));
+      if (touch === firstTouch(access) && mayWait(world, coreOf(access), access)) addOption(WAIT);
+    }
+    return world.ask(decision);
+  }
+
+  private offerLatest(touch: number, decision: number): void {
+    const access = accessOf(touch);
+    const last = words[cellOf(touch) + Cell.Last];
+    if (isWrite(access)) offerPlaces(touch);
+    else offerSources(touch, false, false);
+    const isOffered = heap.top > decision + Decision.Options && words[decision + Decision.Options] === last;
+    const changesValue = isWrite(access) && !isPrivate(access) && !agreeOn(cellOf(touch), access, accessOf(last), this.world.program.bigEndian);
+    heap.top = decision + Decision.Options + (isOffered && !changesValue ? 1 : 0);
+  }
+
+  private take(decision: number, index: number): Step {
+    const subject = words[decision + Decision.Subject];
+    const option = words[decision + Decision.Options + index];
+    const question: Question = words[decision + Decision.Question];
+    if (question === Question.Source) {
+      if (option === WAIT) return this.decline(accessOf(subject));
+      if (!readFrom(subject, option)) return Step.Dead;
+    } else if (question === Question.Place) {
+      const later = words[option + Touch.Later];
+      if (later !== NONE && words[later + Touch.Bond] === Bond.Repeat) this.spin.interposed();
+      if (!writeAfter(subject, option)) return Step.Dead;
+    } else {
+      set(subject + Core.Distinct, 1);
+      const step = this.resume(subject, option);
+      return step === Step.Stalled ? Step.Done : step;
+    }
+    const access = accessOf(subject);
+    return subject + Touch.Words < endOfTouches(access) ? this.offer(subject + Touch.Words) : this.performed(access);
+  }
+
+  private decline(read: number): Step {
+    const core = coreOf(read);
+    const { twins } = this;
+    if (twins !== undefined && words[core + Core.Distinct] === 0) {
+      for (const other of this.world.cores) if (other !== core && twins.areTwins(core, other)) wait(words[other + Core.FirstOpen]);
+    }
+    wait(read);
+    return Step.Done;
+  }
+
+  private performed(access: number): Step {
+    const core = coreOf(access);
+    set(access + Node.State, NodeState.Performed);
+    if (!isWrite(access)) this.dataflow.deliver(core, access);
+    else if (this.twins !== undefined && words[core + Core.Distinct] === 0 && !this.twins.isOwn(access)) set(core + Core.Distinct, 1);
+    if (words[core + Core.Deferred] !== NONE && !this.dataflow.settle(core)) return Step.Dead;
+    let open = words[core + Core.FirstOpen];
+    while (open !== NONE && !isOpen(open)) open = words[open + Access.Next];
+    set(core + Core.FirstOpen, open);
+    if (open !== NONE) return Step.Done;
+    if (words[core + Core.Ahead] !== 0) set(core + Core.Ahead, 0);
+    return isActive(core) ? this.resume(core) : Step.Done;
+  }
+}
+
+/** The first of a core's open accesses that can be performed: those that are locally ordered before it have been. */
+function firstEnabled(firstOpen: number): number {
+  for (let access = firstOpen; access !== NONE; access = words[access + Access.Next]) {
+    if (!isOpen(access) || !(isWrite(access) ? hasData(access) : hasNews(access))) continue;
+    if (access === firstOpen || !hasOpenAccess(words[access + Node.Left])) return access;
+  }
+  return NONE;
+}
+
+function hasData(write: number): boolean {
+  const second = words[write + Access.Second];
+  return !isPending(words[write + Access.First]) && (second === NONE || !isPending(second));
+}
+
+/** Whether one of a read's earlier cells took a write that the read had not declined. One of its cells must. */
+function hasTakenNews(read: number, until: number): boolean {
+  for (let touch = firstTouch(read); touch < until; touch += Touch.Words) if (isNewTo(touch, words[touch + Touch.Entry])) return true;
+  return false;
+}

@@ -1,0 +1,42 @@
+/** Divides one search among machines that cannot talk to each other. */
+import type { Assumptions } from './assumptions.js';
+import type { Path, Work } from './explorer.js';
+import { comparePaths, type Runner, Search } from './search.js';
+
+/** The `index`th of `count` shares, from 1. */
+export interface Shard {
+  readonly index: number;
+  readonly count: number;
+}
+
+/** Subtrees differ widely in size, so each shard takes many, scattered over the tree. */
+const SUBTREES_PER_SHARD = 400;
+const MOST_SUBTREES = 40_000;
+/** Every shard first takes these steps over the whole tree, so that all learn the same assumptions. */
+const SHARED_STEPS = 100_000;
+
+function subtrees(runner: Runner, assumptions: Assumptions, wanted: number): Path[] {
+  const explorer = runner.explorerFor(assumptions);
+  const leaves: Path[] = [];
+  const frontier: Path[] = [[]];
+  let next = 0;
+  for (; next < frontier.length && frontier.length - next < wanted && next < wanted * 4; next++) {
+    const options = explorer.branching(frontier[next]);
+    if (options === 0) leaves.push(frontier[next]);
+    for (let option = 0; option < options; option++) frontier.push([...frontier[next], option]);
+  }
+  return [...leaves, ...frontier.slice(next)].sort(comparePaths);
+}
+
+/** A search of one shard's share. The shares of all shards cover the tree once, if they end with equal assumptions. */
+export function shardSearch(runner: Runner, { index, count }: Shard): Search {
+  const survey = new Search();
+  while (!survey.isFinished && survey.steps < SHARED_STEPS) runner.advance(survey, Infinity, 1, SHARED_STEPS - survey.steps);
+  // Multiples of the golden ratio spread evenly, and keep clear of any period in the tree's shape.
+  const ownerOf = (position: number): number => Math.floor(((position * 0.6180339887498949) % 1) * count) + 1;
+  const plan = (assumptions: Assumptions): Work[] =>
+    subtrees(runner, assumptions, Math.min(SUBTREES_PER_SHARD * count, MOST_SUBTREES))
+      .filter((_, position) => ownerOf(position) === index)
+      .map((from) => ({ from, floor: from.length }));
+  return new Search(survey.assumptions, plan);
+}

@@ -1,0 +1,214 @@
+/** Issues loads and stores: checks the address, and cuts the instruction into single-copy-atomic accesses. */
+import { atomicUnit, MISALIGNED } from '../isa/alignment.js';
+import { type FaultType, Fn, type Operation, Pairing, Role } from '../isa/operation.js';
+import { Register } from '../isa/registers.js';
+import { Access, Cell, isPrivate } from '../machine/access.js';
+import { Core, readRegister, writeRegister } from '../machine/core.js';
+import { join } from '../machine/graph.js';
+import { NONE, set, words } from '../machine/heap.js';
+import { bigintOf, constant, dependenciesOf, highOf, isKnown, isPending, lowOf, makeValue, pending, picksOf, ValueState } from '../machine/value.js';
+import { ignoresData } from '../model/local-order.js';
+import { objectIndex } from '../program/layout.js';
+import { Attempt, type Dataflow } from './dataflow.js';
+import type { Site } from './flow/site.js';
+import { addOption, Question, Step, type World } from './world.js';
+
+export const enum Exclusive {
+  Undecided,
+  Succeeds,
+  Fails,
+}
+
+export class Transfers {
+  private readonly laterCheckAddress: number;
+
+  constructor(
+    private readonly world: World,
+    private readonly dataflow: Dataflow,
+  ) {
+    this.laterCheckAddress = dataflow.define((at) => {
+      if (isPending(words[at + 1])) return Attempt.Waiting;
+      return this.faultAt(world.sites[words[at]], NONE, words[at + 1]) ? Attempt.Refuted : Attempt.Finished;
+    });
+  }
+
+  private faultAt(site: Site, core: number, base: number): FaultType | undefined {
+    const op = site.operation;
+    if (op.onStack && core !== NONE && lowOf(readRegister(core, Register.Stack)) & 15) return 'SPAlignment';
+    if (site.address >= 0) return undefined;
+    if (!isKnown(base)) this.world.refuseUnknown(site, 'the address');
+    const address = lowOf(base) + op.offset;
+    if (atomicUnit(op, address, this.world.program.lse2) === MISALIGNED) return 'Alignment';
+    return highOf(base) === 0 && this.world.memory.holds(address, op.total) ? undefined : 'MMU:Translation';
+  }
+
+  private raise(core: number, type: FaultType, base: number, op: Operation): Step {
+    return this.world.fault(core, type, BigInt.asUintN(64, bigintOf(base) + BigInt(op.offset)));
+  }
+
+  /** Makes the access, after checking the assumptions that its cells rest on. */
+  issue(core: number, site: Site, writes: boolean, address: number, size: number, first: number, second: number): number {
+    const { world } = this;
+    if (site.address < 0 || site.operation.role !== Role.Plain) this.checkCells(address, size);
+    const access = world.memory.issue(core, site.number, writes, address, size);
+    words[access + Access.First] = first;
+    words[access + Access.Second] = second;
+    words[access + Access.Unit] = second === NONE ? size : size >> 1;
+    return access;
+  }
+
+  private checkCells(address: number, size: number): void {
+    const { memory, assumptions, program } = this.world;
+    const first = memory.cellAt(address);
+    if (first !== NONE && words[first + Cell.Address] === address && words[first + Cell.Size] === size && words[first + Cell.Owner] === NONE) return;
+    if (!memory.cover(address, size)) this.world.revise({ ranges: [...assumptions.ranges, [address, size]] });
+    for (let byte = address; byte < address + size; byte++) {
+      if (words[memory.cellAt(byte) + Cell.Owner] === NONE) continue;
+      const offset = address - program.objects[objectIndex(address)].address;
+      this.world.revise({ exposed: [...assumptions.exposed, [offset, size]] });
+    }
+  }
+
+  private issueRead(core: number, site: Site, base: number, address: number, size: number): number {
+    const { order } = this.world;
+    const op = site.operation;
+    const read = this.issue(core, site, false, address, size, NONE, NONE);
+    order.orderRead(core, read, op, base);
+    // A private read adds nothing of its own, which lets a loop that spills to the stack be seen to repeat.
+    const own = isPrivate(read) ? dependenciesOf(base) : read;
+    const dependencies = join(own, order.flow);
+    const picks = order.pickFlow === order.flow ? dependencies : join(own, order.pickFlow);
+    words[read + Access.First] = pending(dependencies, picks);
+    if (size > op.size) {
+      words[read + Access.Second] = pending(dependencies, picks);
+      words[read + Access.Unit] = op.size;
+    }
+    if (own === read) set(core + Core.Reads, words[core + Core.Reads] + 1);
+    return read;
+  }
+
+  load(core: number, site: Site): Step {
+    const op = site.operation;
+    const base = readRegister(core, op.base);
+    if (isPending(base)) return Step.Stalled;
+    const fault = this.faultAt(site, core, base);
+    if (fault) return this.raise(core, fault, base, op);
+    const address = lowOf(base) + op.offset;
+    const unit = atomicUnit(op, address, this.world.program.lse2);
+    if (unit !== op.total) {
+      this.loadInPieces(core, site, base, address, unit);
+      return Step.Done;
+    }
+    const read = this.issueRead(core, site, base, address, unit);
+    this.world.order.recordRead(core, read, op);
+    writeRegister(core, op.result, words[read + Access.First]);
+    if (unit > op.size) writeRegister(core, op.result2, words[read + Access.Second]);
+    if (op.role === Role.Atomic) set(core + Core.AtomicRead, read);
+    // The monitor is a value like any other, so that a spin loop's test for an unchanged state covers it.
+    else if (op.role === Role.Exclusive) writeRegister(core, Register.Monitor, makeValue(address, unit, ValueState.Known, read, read));
+    return Step.Done;
+  }
+
+  /** How far a value is shifted to bring the byte at `offset` in memory to the bottom. */
+  private shiftOfByte(op: Operation, offset: number): number {
+    return constant(8 * (this.world.program.bigEndian ? op.size - 1 - (offset % op.size) : offset % op.size), 0);
+  }
+
+  /** Pieces of a plain access have no order between them, and a plain access orders nothing after it by itself. */
+  private loadInPieces(core: number, site: Site, base: number, address: number, unit: number): void {
+    const op = site.operation;
+    const { dataflow } = this;
+    const results = [this.world.zero, this.world.zero];
+    for (let offset = 0; offset < op.total; offset += unit) {
+      const read = this.issueRead(core, site, base, address + offset, unit);
+      this.world.order.recordRead(core, read, op);
+      const value = words[read + Access.First];
+      const register = offset < op.size ? 0 : 1;
+      if (unit === op.size) results[register] = value;
+      else {
+        const shifted = dataflow.compute(core, Fn.ShiftLeft, true, value, this.shiftOfByte(op, offset));
+        results[register] = dataflow.compute(core, Fn.Or, true, results[register], shifted);
+      }
+    }
+    (op.total > op.size ? [op.result, op.result2] : [op.result]).forEach((register, index) => {
+      const needsSign = op.signed && unit !== op.size;
+      writeRegister(core, register, needsSign ? dataflow.compute(core, Fn.SignExtend, op.wide, results[index], constant(op.size * 8, 0)) : results[index]);
+    });
+  }
+
+  /** Orders a write whose `Read` is set. `flow` and `picks` are what it takes from the value that an atomic read. */
+  orderWrite(core: number, write: number, op: Operation, base: number, first: number, second: number, flow: number, picks: number): void {
+    const dependencies = second === NONE ? dependenciesOf(first) : join(dependenciesOf(first), dependenciesOf(second));
+    const carried = join(dependenciesOf(base), dependencies);
+    const ownPicks = second === NONE ? picksOf(first) : join(picksOf(first), picksOf(second));
+    const isPickFree = ownPicks === dependencies && picksOf(base) === dependenciesOf(base) && picks === flow;
+    const allFlow = join(carried, flow);
+    words[write + Access.Carried] = ignoresData(write, op) ? dependenciesOf(base) : carried;
+    words[write + Access.Flow] = allFlow;
+    words[write + Access.PickFlow] = isPickFree ? allFlow : join(join(picksOf(base), ownPicks), picks);
+    this.world.order.orderWrite(core, write, op, base);
+    this.world.order.recordWrite(core, write, op);
+  }
+
+  private issueWrite(core: number, site: Site, base: number, address: number, size: number, first: number, second: number, read: number): void {
+    const write = this.issue(core, site, true, address, size, first, second);
+    words[write + Access.Read] = read;
+    this.orderWrite(core, write, site.operation, base, first, second, NONE, NONE);
+  }
+
+  store(core: number, site: Site, read: number = NONE): Step {
+    const op = site.operation;
+    const base = readRegister(core, op.base);
+    if (isPending(base)) return Step.Stalled;
+    const fault = this.faultAt(site, core, base);
+    if (fault) return this.raise(core, fault, base, op);
+    const address = lowOf(base) + op.offset;
+    const unit = atomicUnit(op, address, this.world.program.lse2);
+    const first = readRegister(core, op.first);
+    const second = op.total > op.size ? readRegister(core, op.second) : NONE;
+    if (unit === op.total) this.issueWrite(core, site, base, address, unit, first, second, read);
+    for (let done = 0; unit < op.total && done < op.total; done += unit) {
+      const offset = op.pairing === Pairing.HighFirst ? op.total - unit - done : done;
+      const whole = offset < op.size ? first : second;
+      const piece = unit === op.size ? whole : this.dataflow.compute(core, Fn.ShiftRight, true, whole, this.shiftOfByte(op, offset));
+      this.issueWrite(core, site, base, address + offset, unit, piece, NONE, NONE);
+    }
+    return Step.Done;
+  }
+
+  /**
+   * The status depends on nothing, so the search chooses it here. A failure makes no access, and so must not wait for
+   * its address: later writes are not ordered after that.
+   */
+  storeExclusive(core: number, site: Site, choice: Exclusive): Step {
+    const { world } = this;
+    const op = site.operation;
+    const base = readRegister(core, op.base);
+    const monitor = readRegister(core, Register.Monitor);
+    const isKnownGood = !isPending(base) && !this.faultAt(site, core, base);
+    const isPaired = monitor !== world.zero && lowOf(monitor) === lowOf(base) && highOf(monitor) === op.total;
+    let outcome = choice;
+    if (words[core + Core.Committed] !== 0 || (!isPending(base) && !isKnownGood)) outcome = Exclusive.Succeeds;
+    else if (isKnownGood && !isPaired) outcome = Exclusive.Fails;
+    // A store-exclusive that fails for no reason is not a hang.
+    else if (world.isClosing) outcome = Exclusive.Succeeds;
+
+    if (outcome === Exclusive.Undecided) {
+      const decision = world.beginDecision(Question.Exclusive, core);
+      addOption(Exclusive.Succeeds);
+      addOption(Exclusive.Fails);
+      return world.ask(decision);
+    }
+    if (outcome === Exclusive.Fails) {
+      if (isPending(base)) this.dataflow.defer(core, this.laterCheckAddress, site.number, base);
+    } else {
+      set(core + Core.Committed, isPending(base) ? 1 : 0);
+      if (!isKnownGood) return this.store(core, site);
+      if (!isPaired) return Step.Dead;
+      this.store(core, site, dependenciesOf(monitor));
+    }
+    writeRegister(core, Register.Monitor, world.zero);
+    writeRegister(core, op.result, outcome === Exclusive.Fails ? constant(1, 0) : world.zero);
+    return Step.Done;
+  }
+}

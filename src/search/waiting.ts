@@ -1,0 +1,66 @@
+/** A read may decline the writes that exist and wait for one that does not. This says when that can lead anywhere. */
+import { Order } from '../isa/operation.js';
+import { Access, Cell, cellOf, endOfTouches, firstTouch, followsUnplacedWrite, hasOneCell, isOpen, isWrite, NEVER_WAITED, Touch } from '../machine/access.js';
+import { Core, Status, statusOf } from '../machine/core.js';
+import { NONE, set, words } from '../machine/heap.js';
+import type { World } from './world.js';
+
+/** Whether a read has something to consider that it has not already declined. */
+export function hasNews(read: number): boolean {
+  for (let touch = firstTouch(read); touch < endOfTouches(read); touch += Touch.Words) {
+    const stamp = words[touch + Touch.Stamp];
+    if (stamp === NEVER_WAITED || (words[cellOf(touch) + Cell.Writes] > stamp && !followsUnplacedWrite(touch))) return true;
+  }
+  return false;
+}
+
+export function wait(read: number): void {
+  for (let touch = firstTouch(read); touch < endOfTouches(read); touch += Touch.Words) {
+    // Behind a local write with no place, only that write was on offer: any of another core's may yet come after it.
+    set(touch + Touch.Stamp, followsUnplacedWrite(touch) ? 0 : words[cellOf(touch) + Cell.Writes]);
+  }
+}
+
+/** The cells of a read, as bits of a write mask. */
+function maskOf(read: number): number {
+  let mask = 0;
+  for (let touch = firstTouch(read); touch < endOfTouches(read); touch += Touch.Words) mask |= words[cellOf(touch) + Cell.Mask];
+  return mask;
+}
+
+/** Whether a core must itself see a new write to this cell before it can make one. */
+function isWaitingOn(open: number, cell: number): boolean {
+  const touch = firstTouch(open);
+  return cellOf(touch) === cell && !isWrite(open) && hasOneCell(open) && words[touch + Touch.Stamp] === words[cell + Cell.Writes];
+}
+
+export function mayWait(world: World, core: number, read: number): boolean {
+  const mask = maskOf(read);
+  if (mask === 0) return false;
+  // A read that waits for ever is how the search finds a hang.
+  if (world.options.verifying && world.sites[words[read + Access.Site]].inLoop) return true;
+  for (let touch = firstTouch(read); touch < endOfTouches(read); touch += Touch.Words) if (followsUnplacedWrite(touch)) return true;
+  const cell = hasOneCell(read) ? cellOf(firstTouch(read)) : NONE;
+  const { cores, sites } = world;
+  for (let index = cores.length - 1; index >= 0; index--) {
+    const other = cores[index];
+    const open = words[other + Core.FirstOpen];
+    if (other === core || (open === NONE && statusOf(other) !== Status.Running)) continue;
+    const site = sites[words[open === NONE ? other + Core.Site : open + Access.Site]];
+    if ((site.mayWrite & mask) !== 0 && (open === NONE || !isWaitingOn(open, cell))) return true;
+  }
+  return false;
+}
+
+/** Whether a core could, by running on past its open accesses, make a write that another core's read waits for. */
+export function mayFeedOthers(world: World, core: number): boolean {
+  const { mayWriteEarly } = world.siteOf(core);
+  if (mayWriteEarly === 0 || world.order.isStrong) return false;
+  if (world.operationOf(words[core + Core.FirstOpen]).order !== Order.Plain && !isWrite(words[core + Core.FirstOpen])) return false;
+  for (const other of world.cores) {
+    for (let access = other === core ? NONE : words[other + Core.FirstOpen]; access !== NONE; access = words[access + Access.Next]) {
+      if (isOpen(access) && !isWrite(access) && (maskOf(access) & mayWriteEarly) !== 0) return true;
+    }
+  }
+  return false;
+}

@@ -1,0 +1,172 @@
+import type { FaultType, Operation, Stop } from '../isa/operation.js';
+import { Access } from '../machine/access.js';
+import { Core, Status } from '../machine/core.js';
+import { resetWalks } from '../machine/graph.js';
+import { allocate, allocateZeroed, clearHeap, heap, NONE, set, words } from '../machine/heap.js';
+import { Memory } from '../machine/memory.js';
+import { constant, constantOf } from '../machine/value.js';
+import { LocalOrder } from '../model/local-order.js';
+import type { Model, Program } from '../program/program.js';
+import { InputError } from '../text/input-error.js';
+import { type Assumptions, Revision } from './assumptions.js';
+import type { Flow } from './flow/analyse.js';
+import type { Site } from './flow/site.js';
+
+export interface SearchOptions {
+  readonly model: Model;
+  /** How often a loop that neither ends nor spins may go round. */
+  readonly unroll: number;
+  /** Look for failures, including cores that spin for ever, instead of counting outcomes. */
+  readonly verifying: boolean;
+  /** Explore one of each set of executions that differ only in which of some identical cores did what. */
+  readonly symmetry: boolean;
+}
+
+/** What became of a step. */
+export const enum Step {
+  Done,
+  /** The core needs a value that it does not have yet. */
+  Stalled,
+  /** No execution, or none that is not found elsewhere, goes on from here. */
+  Dead,
+  /** There are several ways on, which `World.decision` lists. */
+  Decide,
+}
+
+export const enum Question {
+  Source,
+  Place,
+  Exclusive,
+  Ending,
+}
+
+/** A record of the ways to go on. Its options follow it. */
+export const enum Decision {
+  Question,
+  /** A touch for the first two questions, a core for the others. */
+  Subject,
+  Count,
+  Options,
+}
+
+/** The state that belongs to no core. */
+export const enum Shared {
+  /** The first core that stopped short. */
+  Failed,
+  /** Where the heap was when the search began to check for a hang, or NONE. */
+  Closing,
+  /** How many repeated stores have had another core's write come directly before them. */
+  Interposed,
+  Stage,
+  Words,
+}
+
+/** One execution under construction, and what all the parts of the search need to extend it. */
+export class World {
+  readonly sites: readonly Site[];
+  readonly cores: number[];
+  readonly memory: Memory;
+  readonly order: LocalOrder;
+  readonly shared: number;
+  /** The latest arrival at each loop head. */
+  readonly arrivals: number;
+  /** For each core that stopped, an index into `stops`. */
+  private readonly stopIndexes: number;
+  private readonly stops: Stop[] = [];
+  readonly zero: number;
+  readonly lastStage: number;
+  decision = NONE;
+  /** Some loop was cut at the unrolling limit. */
+  wasCut = false;
+
+  constructor(
+    readonly program: Program,
+    readonly options: SearchOptions,
+    readonly assumptions: Assumptions,
+    readonly flow: Flow,
+  ) {
+    clearHeap();
+    resetWalks();
+    const { sites } = flow;
+    this.sites = sites;
+    this.zero = constant(0, 0);
+    this.shared = allocateZeroed(Shared.Words);
+    this.arrivals = allocateZeroed(flow.loopCount);
+    this.stopIndexes = allocateZeroed(program.cores.length);
+    this.cores = program.cores.map(({ registers }, number) => {
+      const core = allocateZeroed(Core.Registers + flow.registerCount);
+      words[core + Core.Number] = number;
+      words[core + Core.Site] = flow.entries[number].number;
+      words.fill(this.zero, core + Core.Registers, core + Core.Registers + flow.registerCount);
+      for (const [register, value] of registers) words[core + Core.Registers + register] = constantOf(value);
+      return core;
+    });
+    words[this.shared + Shared.Stage] = -1;
+    this.lastStage = Math.max(...program.cores.map(({ stage }) => stage));
+    this.memory = new Memory(program.objects, this.cores.length, program.bigEndian, (address, size) => flow.maskOf(address, size));
+    for (const { range, owner } of flow.cells) this.memory.makeCell(range[0], range[1], owner === undefined ? NONE : this.cores[owner]);
+    this.order = new LocalOrder(options.model, (access) => this.operationOf(access));
+  }
+
+  siteOf(core: number): Site {
+    return this.sites[words[core + Core.Site]];
+  }
+
+  operationOf(access: number): Operation {
+    return this.sites[words[access + Access.Site]].operation;
+  }
+
+  get isClosing(): boolean {
+    return words[this.shared + Shared.Closing] !== NONE;
+  }
+
+  /** Starts a decision. The caller appends its options, and nothing else, to the heap, and then calls `ask`. */
+  beginDecision(question: Question, subject: number): number {
+    const decision = allocate(Decision.Options);
+    words[decision + Decision.Question] = question;
+    words[decision + Decision.Subject] = subject;
+    return decision;
+  }
+
+  /** Ends the list of options that `beginDecision` started. */
+  ask(decision: number): Step {
+    const count = heap.top - decision - Decision.Options;
+    words[decision + Decision.Count] = count;
+    this.decision = decision;
+    return count === 0 ? Step.Dead : Step.Decide;
+  }
+
+  stop(core: number, cause: Stop): Step {
+    if (this.isClosing) return Step.Dead;
+    set(core + Core.Status, cause.reason === 'finished' ? Status.Finished : Status.Stopped);
+    if (cause.reason === 'finished') return Step.Done;
+    const isSame = (known: Stop): boolean =>
+      known === cause || (known.reason === 'fault' && cause.reason === 'fault' && known.type === cause.type && known.address === cause.address);
+    const index = this.stops.findIndex(isSame);
+    set(this.stopIndexes + words[core + Core.Number], index < 0 ? this.stops.push(cause) - 1 : index);
+    if (words[this.shared + Shared.Failed] === NONE) set(this.shared + Shared.Failed, core);
+    return Step.Done;
+  }
+
+  fault(core: number, type: FaultType, address: bigint): Step {
+    return this.stop(core, { reason: 'fault', type, address });
+  }
+
+  /** Why a core whose status is Stopped did. */
+  causeOfStop(core: number): Stop {
+    return this.stops[words[this.stopIndexes + words[core + Core.Number]]];
+  }
+
+  revise(changes: Partial<Assumptions>): never {
+    throw new Revision({ ...this.assumptions, ...changes });
+  }
+
+  refuseUnknown(site: Site, what: string): never {
+    const { position } = this.program.statements[site.statement];
+    throw new InputError(`${what} is UNKNOWN here`, 'it comes from an instruction run under --unpredictable unknown', position);
+  }
+}
+
+export function addOption(option: number): void {
+  words[allocate(1)] = option;
+}
