@@ -11,6 +11,7 @@ import {
   Cell,
   cellOf,
   coreOf,
+  firstTouch,
   followsUnplacedWrite,
   hasOneCell,
   isWrite,
@@ -25,6 +26,22 @@ import * as rules from './rules.js';
 
 function isSimple(access: number, touch: number): boolean {
   return words[access + Access.Next] === NONE && hasOneCell(access) && (!isWrite(access) || words[cellOf(touch) + Cell.Spanned] === 0);
+}
+
+/** Whether nothing is ordered after an access, as far as the cells before this one go. Edges into it are then safe. */
+function isLast(touch: number): boolean {
+  const access = accessOf(touch);
+  for (let earlier = firstTouch(access); earlier < touch; earlier += Touch.Words) {
+    const entry = words[earlier + Touch.Entry];
+    if (words[entry + Touch.Entry] !== NONE && words[entry + Touch.Later] !== NONE) return false;
+  }
+  return words[access + Access.Next] === NONE;
+}
+
+function orderBefore(before: number, after: number, isSafe: boolean): boolean {
+  if (!isSafe) return tryOrder(before, after);
+  order(before, after);
+  return true;
 }
 
 /** The earliest entry that a touch may take or follow, or NONE for any. */
@@ -108,24 +125,23 @@ function orderBeforeOverwrites(read: number, later: number): boolean {
 export function readFrom(touch: number, entry: number): boolean {
   const read = accessOf(touch);
   const later = words[entry + Touch.Entry] === NONE ? NONE : words[entry + Touch.Later];
-  const write = rules.readsFrom(accessOf(entry), read);
   takeEntry(touch, entry);
-  if (!isSimple(read, touch)) return tryOrder(write, read) && orderBeforeOverwrites(read, later);
-  order(write, read);
-  if (later !== NONE) order(rules.fromRead(read), accessOf(later));
+  if (!orderBefore(rules.readsFrom(accessOf(entry), read), read, isLast(touch))) return false;
+  if (later === NONE || !isSimple(read, touch)) return orderBeforeOverwrites(read, later);
+  order(rules.fromRead(read), accessOf(later));
   return true;
 }
 
 /** The hazard edges into a new write, from each read for which it is the first overwrite by another core. */
-function orderHazardsBefore(write: number, earlier: number): boolean {
+function orderHazardsBefore(write: number, earlier: number, isSafe: boolean): boolean {
   const writer = coreOf(accessOf(earlier));
   for (let entry = earlier; entry !== NONE; entry = words[entry + Touch.Earlier]) {
     for (let reader = words[entry + Touch.Readers]; reader !== NONE; reader = words[reader + Touch.Readers]) {
       const read = accessOf(reader);
       const isFirst = coreOf(read) !== coreOf(write) && (entry === earlier || coreOf(read) === writer);
-      if (isFirst && !tryOrder(rules.hazard(read), write)) return false;
+      if (isFirst && !orderBefore(rules.hazard(read), write, isSafe)) return false;
     }
-    if (coreOf(accessOf(entry)) !== writer) break;
+    if (coreOf(accessOf(entry)) !== writer || writer === coreOf(write)) break;
   }
   return true;
 }
@@ -136,22 +152,17 @@ export function writeAfter(touch: number, earlier: number): boolean {
   const later = words[earlier + Touch.Later];
   if (rules.atomicity(touch) !== NONE) set(touch + Touch.Bond, Bond.Atomic);
   placeAfter(touch, earlier);
-  if (isSimple(write, touch)) {
-    order(rules.coherence(accessOf(earlier)), write);
-    for (let reader = words[earlier + Touch.Readers]; reader !== NONE; reader = words[reader + Touch.Readers]) {
-      order(rules.fromRead(accessOf(reader)), write);
-    }
-    if (later !== NONE) order(rules.coherence(write), accessOf(later));
-    return true;
-  }
-  if (!tryOrder(rules.coherence(accessOf(earlier)), write)) return false;
+  const isSafe = isLast(touch);
+  if (!orderBefore(rules.coherence(accessOf(earlier)), write, isSafe)) return false;
   for (let reader = words[earlier + Touch.Readers]; reader !== NONE; reader = words[reader + Touch.Readers]) {
-    if (!tryOrder(rules.fromRead(accessOf(reader)), write)) return false;
+    if (!orderBefore(rules.fromRead(accessOf(reader)), write, isSafe)) return false;
   }
-  if (later !== NONE && !tryOrder(rules.coherence(write), accessOf(later))) return false;
+  if (words[cellOf(touch) + Cell.Spanned] !== 0 && !orderHazardsBefore(write, earlier, isSafe)) return false;
+  if (later === NONE) return true;
+  if (!orderBefore(rules.coherence(write), accessOf(later), isSimple(write, touch))) return false;
   // Reads of its own core may have taken this write before it had a place.
   for (let reader = words[touch + Touch.Readers]; reader !== NONE; reader = words[reader + Touch.Readers]) {
     if (!orderBeforeOverwrites(accessOf(reader), later)) return false;
   }
-  return orderHazardsBefore(write, earlier);
+  return true;
 }

@@ -154,6 +154,7 @@ export class Explorer {
     const { decisions, taken, tops, trailTops } = this;
     const reader = new OutcomeReader(world);
     const deadline = performance.now() + budget.milliseconds;
+    const mostSteps = Math.min(budget.steps ?? Infinity, 2 ** 30);
     for (let reached = first; ; ) {
       if (reached === Reached.Choice) this.push(world.decision, 0);
       else {
@@ -166,7 +167,7 @@ export class Explorer {
         taken[depth]++;
         rewind(tops[depth], trailTops[depth]);
       }
-      if (++this.steps % STEPS_BETWEEN_CLOCKS === 0 && (this.steps >= (budget.steps ?? Infinity) || performance.now() >= deadline)) return undefined;
+      if (++this.steps >= mostSteps || (this.steps % STEPS_BETWEEN_CLOCKS === 0 && performance.now() >= deadline)) return undefined;
       reached = scheduler.choose(decisions[this.depth - 1], taken[this.depth - 1]);
     }
   }

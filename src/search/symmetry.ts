@@ -24,8 +24,7 @@ export function symmetryClasses(program: Program, flow: Flow): number[] | undefi
       const object = program.objects[objectIndex(Number(value))];
       return `${register}=${object?.owner === core ? `${object.isStack}+${value - BigInt(object.address)}` : value}`;
     });
-    const isObserved = program.observed.some((place) => 'core' in place && place.core === core);
-    return `${isObserved ? core : ''} ${entry} ${stage} ${protection.mask} ${protection.softwareMask} ${values}`;
+    return `${entry} ${stage} ${protection.mask} ${protection.softwareMask} ${values}`;
   });
   const classes = signatures.map((signature) => signatures.indexOf(signature));
   return classes.some((first, core) => first !== core) ? classes : undefined;

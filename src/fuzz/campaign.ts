@@ -1,0 +1,103 @@
+import fc from 'fast-check';
+import { parseState } from '../litmus/parse.js';
+import { printLitmus } from '../litmus/print.js';
+import type { LitmusTest } from '../litmus/test.js';
+import type { Settings } from '../search/settings.js';
+import { diagnose } from '../text/input-error.js';
+import { type GeneratorOptions, litmusTests } from './arbitraries.js';
+import { type Check, type Difference, weakState } from './properties.js';
+
+export interface Failure {
+  readonly property: string;
+  readonly message: string;
+  readonly state?: string;
+  /** The text of the shrunk test, and of a second one if that is part of the evidence. */
+  readonly test: string;
+  readonly other?: string;
+}
+
+export interface Trial {
+  readonly isWeak: boolean;
+  /** The properties that could be checked. */
+  readonly checked: readonly string[];
+  readonly failure?: Failure;
+  /** The generated test, with a weak state as its condition if it has one. Present only if asked for. */
+  readonly text?: string;
+}
+
+/** Shrinking tries no more tests than this, so that a slow property still ends. */
+const MOST_SHRINKS = 1500;
+
+function withCondition(test: LitmusTest, state: string | undefined): LitmusTest {
+  return state ? { ...test, quantifier: 'exists', condition: parseState(state) } : test;
+}
+
+/** A crash on a generated test is a failure like any other. */
+function attempt(check: Check, test: LitmusTest, settings: Settings): ReturnType<Check> {
+  try {
+    return check(test, settings);
+  } catch (error) {
+    return { message: diagnose(error).message };
+  }
+}
+
+function describe(property: string, test: LitmusTest, { message, state, other }: Difference): Failure {
+  // A renamed test has other names, so the state would not be valid in it.
+  const evidence = other && printLitmus({ ...(property === 'rename' ? other : withCondition(other, state)), name: `${test.name}+changed` });
+  return { property, message, state, test: printLitmus(withCondition(test, state)), other: evidence };
+}
+
+/** Checks one given test, as `--replay` does. */
+export function checkTest(test: LitmusTest, checks: Record<string, Check>, settings: Settings): Omit<Trial, 'isWeak'> {
+  const checked: string[] = [];
+  for (const [name, check] of Object.entries(checks)) {
+    const verdict = attempt(check, test, settings);
+    if (verdict !== 'skipped') checked.push(name);
+    if (verdict && verdict !== 'skipped') return { checked, failure: describe(name, test, verdict) };
+  }
+  return { checked };
+}
+
+/** Each run has a seed of its own, so its test does not depend on which worker makes it, or after what. */
+export class Campaign {
+  private readonly tests: fc.Arbitrary<LitmusTest>;
+
+  constructor(
+    private readonly seed: number,
+    generator: GeneratorOptions,
+    private readonly checks: Record<string, Check>,
+    private readonly settings: Settings,
+  ) {
+    this.tests = litmusTests(generator);
+  }
+
+  private parameters(run: number): { seed: number; numRuns: number; unbiased: boolean } {
+    const mixed = Math.imul(this.seed ^ (this.seed >>> 15), 0x2c1b3c6d) + Math.imul(run + 1, 0x9e3779b1);
+    return { seed: Math.imul(mixed ^ (mixed >>> 13), 0x297a2d39), numRuns: 1, unbiased: true };
+  }
+
+  trial(run: number, needsText = false): Trial {
+    const [test] = fc.sample(this.tests, this.parameters(run));
+    // A test that cannot be searched to the end would be skipped by each property in turn, slowly.
+    const weak = attempt(weakState, test, this.settings);
+    const { checked, failure } = checkTest(test, weak === 'skipped' ? {} : this.checks, this.settings);
+    if (failure) return { isWeak: false, checked, failure: this.shrink(run, failure) };
+    const state = weak === 'skipped' ? undefined : weak?.state;
+    const name = `${test.name}.${this.seed}.${run}`;
+    return { isWeak: state !== undefined, checked, text: needsText ? printLitmus({ ...withCondition(test, state), name }) : undefined };
+  }
+
+  private shrink(run: number, original: Failure): Failure {
+    const checks = { [original.property]: this.checks[original.property] };
+    const verdicts = new Map<string, Failure | undefined>();
+    let smallest = original;
+    const passes = (test: LitmusTest): boolean => {
+      const text = printLitmus(test);
+      if (!verdicts.has(text)) verdicts.set(text, verdicts.size < MOST_SHRINKS ? checkTest(test, checks, this.settings).failure : undefined);
+      smallest = verdicts.get(text) ?? smallest;
+      return verdicts.get(text) === undefined;
+    };
+    fc.check(fc.property(this.tests, passes), this.parameters(run));
+    return smallest;
+  }
+}
