@@ -55,11 +55,11 @@ function unknownMnemonic(mnemonic: string): InputError {
   return new InputError(`unknown instruction ${name}`, didYouMean(name, known) ?? 'docs/instructions.md lists the supported ones');
 }
 
-/** Checks an instruction, and gives the operations that it means. */
-export function lower(instruction: Instruction, surroundings: Surroundings): Operation[] {
+/** Checks an instruction, and gives the operations that it means. `override` takes the place of the tables. */
+export function lower(instruction: Instruction, surroundings: Surroundings, override?: Meaning): Operation[] {
   const { mnemonic } = instruction;
   const form = MEMORY_FORMS.get(mnemonic);
-  const meaning = form ? (operands: Operands) => lowerMemory(form, operands) : MEANINGS.get(mnemonic);
+  const meaning = override ?? (form ? (operands: Operands) => lowerMemory(form, operands) : MEANINGS.get(mnemonic));
   if (!meaning) throw unknownMnemonic(mnemonic);
   const operands = new Operands(instruction, surroundings);
   try {

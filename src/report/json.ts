@@ -16,6 +16,7 @@ function withValues(state: State): object {
 /** An entry as the `tests` of `heddle run --json` hold it. */
 export function entryAsJson(entry: Entry): object {
   if ('error' in entry) return { file: entry.file, status: 'error', error: entry.error };
+  if ('notRun' in entry) return { file: entry.file, status: 'not-run' };
   const { file, result, isChecked } = entry;
   return { file, ...result, checked: isChecked, states: result.states.map(withValues) };
 }
@@ -23,5 +24,5 @@ export function entryAsJson(entry: Entry): object {
 /** The text around the entries, which are written one to a line as they finish. */
 export const RUN_JSON = {
   opening: `{"format":"heddle-run","version":${JSON_VERSION},"tests":[`,
-  closing: (skipped: number): string => `\n],"skipped":${skipped}}\n`,
+  closing: '\n]}\n',
 };

@@ -13,12 +13,11 @@ export function junitOpening(counts: readonly number[]): string {
 }
 
 export function formatTestCase(entry: Entry): string {
-  const isError = 'error' in entry;
-  const [name, seconds] = isError ? [entry.file, 0] : [entry.result.name, entry.result.seconds];
+  const { name, seconds } = 'result' in entry ? entry.result : { name: entry.file, seconds: 0 };
   const opening = `<testcase name="${escapeMarkup(name)}" classname="${escapeMarkup(entry.file)}" time="${seconds.toFixed(3)}"`;
   const complaint = complaintAbout(entry);
   if (complaint === undefined) return `${opening}/>\n`;
   const element = standingOf(entry) === Standing.Mismatch ? 'failure' : 'error';
-  const detail = isError ? formatDiagnostic(entry.error) : formatLog(entry.result);
+  const detail = 'error' in entry ? formatDiagnostic(entry.error) : 'result' in entry ? formatLog(entry.result) : '';
   return `${opening}><${element} message="${escapeMarkup(complaint)}">${escapeMarkup(detail)}</${element}></testcase>\n`;
 }

@@ -1,4 +1,4 @@
-import { type Entry, Standing, standingOf } from '../run/entry.js';
+import { complaintAbout, type Entry, Standing, standingOf } from '../run/entry.js';
 import { printable } from './escape.js';
 
 /** Fixed widths, so that rows can be printed as they finish. */
@@ -10,7 +10,7 @@ function row(name: string, kind: string, verdict: string, observation: string, s
 export const SUMMARY_HEADING = row('Test', 'Kind', 'Verdict', 'Observed', 'States', 'Executions', 'Notes');
 
 export function formatSummaryRow(entry: Entry): string {
-  if ('error' in entry) return row(entry.file, '', 'error', '', '', '', entry.error.message);
+  if (!('result' in entry)) return row(entry.file, '', 'error' in entry ? 'error' : '?', '', '', '', complaintAbout(entry) ?? '');
   const { name, kind, holds, observation, states, positive, negative, status } = entry.result;
   const weak = states.filter((state) => state.weak).length;
   const notes = [

@@ -9,7 +9,9 @@ export type Entry =
       /** `--check` or `--kinds` expects its condition to hold. */
       readonly isChecked: boolean;
     }
-  | { readonly file: string; readonly error: Diagnostic };
+  | { readonly file: string; readonly error: Diagnostic }
+  /** The run was interrupted before it got here. */
+  | { readonly file: string; readonly notRun: true };
 
 /** In rising order of what the exit code must report. */
 export const enum Standing {
@@ -20,14 +22,14 @@ export const enum Standing {
 }
 
 export function standingOf(entry: Entry): Standing {
-  if ('error' in entry) return Standing.Error;
+  if (!('result' in entry)) return 'error' in entry ? Standing.Error : Standing.Inconclusive;
   if (entry.isChecked && entry.result.holds === false) return Standing.Mismatch;
   return entry.result.status === 'complete' ? Standing.Fine : Standing.Inconclusive;
 }
 
 /** One line on why a result is not fine. */
 export function complaintAbout(entry: Entry): string | undefined {
-  if ('error' in entry) return entry.error.message;
+  if (!('result' in entry)) return 'error' in entry ? entry.error.message : 'not run: interrupted';
   const { name, kind, status, positive, negative } = entry.result;
   if (standingOf(entry) === Standing.Mismatch) {
     return `${name} should be ${kind}, but its proposition is true in ${positive} of ${positive + negative} executions`;

@@ -7,6 +7,7 @@ import { NONE, words } from '../machine/heap.js';
 import { highOf, isKnown, lowMask, lowOf } from '../machine/value.js';
 import type { CoreEnd, Event, Execution } from '../program/execution.js';
 import type { Fault, Outcome } from '../program/outcome.js';
+import type { Site } from './flow/site.js';
 import { Shared, type World } from './world.js';
 
 /** Reads the outcome of a complete execution into one object, which it reuses. */
@@ -89,6 +90,12 @@ function predecessors(access: number, numbers: ReadonlyMap<number, number>): num
   return found;
 }
 
+/** Code that heddle supplies is shown as the call that led to it. */
+function statementOf({ program }: World, site: Site): number {
+  const { returnsTo } = site.context;
+  return program.statements[site.statement].position || returnsTo === undefined ? site.statement : returnsTo - 1;
+}
+
 function describeAccess(world: World, access: number, numbers: ReadonlyMap<number, number>): Event {
   const bytes: number[] = [];
   const sources: number[] = [];
@@ -102,7 +109,7 @@ function describeAccess(world: World, access: number, numbers: ReadonlyMap<numbe
   }
   return {
     core: words[coreOf(access) + Core.Number],
-    statement: world.sites[words[access + Access.Site]].statement,
+    statement: statementOf(world, world.sites[words[access + Access.Site]]),
     isWrite: isWrite(access),
     address: words[access + Access.Address],
     bytes,
@@ -112,17 +119,16 @@ function describeAccess(world: World, access: number, numbers: ReadonlyMap<numbe
 }
 
 function describeEnd(world: World, core: number): CoreEnd {
-  const { statement } = world.siteOf(core);
+  const statement = statementOf(world, world.siteOf(core));
   if (statusOf(core) !== Status.Stopped) {
     return { state: statusOf(core) === Status.Spinning ? 'spinning' : statusOf(core) === Status.Finished ? 'finished' : 'running', statement };
   }
   const cause: Stop = world.causeOfStop(core);
   if (cause.reason === 'unsupported') throw cause.error;
   if (cause.reason === 'fault') return { state: 'fault', statement, detail: cause.type, address: cause.address?.toString() };
-  const calledFrom = world.siteOf(core).context.returnsTo;
   const registers = [0, 1, 2, 3].map((register) => lowOf(readRegister(core, register)));
   if (cause.reason !== 'assertion') return { state: cause.reason, statement };
-  return { state: 'assertion', statement: calledFrom === undefined ? statement : calledFrom - 1, detail: cause.callee, registers };
+  return { state: 'assertion', statement, detail: cause.callee, registers };
 }
 
 /** The performed accesses, but for those to private stack slots. */

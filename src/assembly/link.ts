@@ -1,0 +1,150 @@
+/** Gives addresses to the sections of an assembly file, and lowers its instructions. */
+import type { Processor } from '../isa/features.js';
+import { impliesD128, lower, readInstruction } from '../isa/instructions.js';
+import type { Surroundings } from '../isa/operands.js';
+import { type Operation, type Stop, stop } from '../isa/operation.js';
+import { formatOperand, type Instruction, parseInstruction } from '../isa/syntax.js';
+import { vectorMeaning } from '../isa/vector.js';
+import { allocate, codeAddress, type MemoryObject, type NamedRange, statementAt, writeBytes } from '../program/layout.js';
+import type { Statement } from '../program/program.js';
+import { evaluate } from '../text/expression.js';
+import { InputError, inFragment } from '../text/input-error.js';
+import { checkLimit } from '../text/limits.js';
+import { didYouMean } from '../text/nearest.js';
+import { type Assembly, type Code, type Definition, parseAssembly, type Section, type Spot } from './parse.js';
+import { FAILURES, outlineInstruction, parseOutline, runtimeDefinition } from './runtime.js';
+
+const ending = (text: string, cause: Stop): Statement => ({ text, labels: [], operations: [stop(cause)] });
+
+/** The memory and code of a program, to which a harness adds its own. */
+export class Image {
+  readonly statements: Statement[] = [];
+  readonly objects: MemoryObject[] = [];
+  readonly symbols: NamedRange[] = [];
+  /** The statements whose text is not in the file as it stands, and so cannot be edited. */
+  readonly expanded = new Set<number>();
+  private readonly processor: Processor;
+  private readonly codeStarts = new Map<Section, number>();
+  private readonly dataStarts = new Map<Section, MemoryObject>();
+  private readonly supplied = new Map<string, bigint>();
+  private readonly source: Assembly;
+
+  constructor(text: string, processor: Processor) {
+    this.source = parseAssembly(text);
+    const usesQuadwords = this.source.sections.some(({ code }) => code.some((line) => /^(rcw|\.inst)/i.test(line.text) && this.isQuadwordForm(line.text)));
+    this.processor = { ...processor, features: { ...(usesQuadwords && { d128: true }), ...processor.features } };
+    this.load(this.source);
+  }
+
+  private isQuadwordForm(text: string): boolean {
+    try {
+      return impliesD128(readInstruction(text, { processor: {}, address: 0n, symbol: () => 0n }));
+    } catch {
+      return false;
+    }
+  }
+
+  /** The statement at which a function of the file starts. */
+  entryOf(name: string): number | undefined {
+    const value = this.source.symbols.has(name) ? this.valueOf(this.source, name, 0, 0) : -1n;
+    return statementAt(Number(value), this.statements.length);
+  }
+
+  get functions(): string[] {
+    return [...this.source.symbols.keys()].filter((name) => /^[a-z_]/i.test(name) && this.entryOf(name) !== undefined);
+  }
+
+  private load(assembly: Assembly): void {
+    const isSource = assembly === this.source;
+    for (const section of assembly.sections) {
+      this.codeStarts.set(section, this.statements.length);
+      const error = new InputError('execution runs past the last instruction', 'end the function with RET', section.code.at(-1)?.position);
+      for (let index = 0; index <= section.code.length; index++) this.statements.push(ending('', { reason: 'unsupported', error }));
+      if (section.size > 0 || !section.isCode) this.dataStarts.set(section, allocate(this.objects, { name: section.name, size: section.size }));
+    }
+    for (const section of assembly.sections) {
+      this.nameData(assembly, section);
+      for (const { offset, content, position, serial } of section.data) {
+        const { bytes } = this.dataStarts.get(section) as MemoryObject;
+        if (!('expression' in content)) bytes.set(content, offset);
+        else {
+          const value = inFragment(position, () => this.evaluate(assembly, content.expression, { section, isCode: false, offset }, serial, 0));
+          writeBytes(bytes, offset, content.size, value, this.processor.endian === 'big');
+        }
+      }
+      section.code.forEach((code, offset) => {
+        const index = (this.codeStarts.get(section) as number) + offset;
+        const statement = this.lower(assembly, code, index);
+        this.statements[index] = isSource ? statement : { ...statement, position: undefined };
+        if (code.isExpanded) this.expanded.add(index);
+      });
+    }
+  }
+
+  private nameData({ symbols }: Assembly, section: Section): void {
+    const object = this.dataStarts.get(section);
+    if (!object) return;
+    const isHere = ([name, [definition]]: [string, readonly Definition[]]): boolean =>
+      definition.section === section && !definition.isCode && !definition.expression && !/^\d/.test(name);
+    const named = [...symbols].filter(isHere).sort(([, [a]], [, [b]]) => a.offset - b.offset);
+    named.forEach(([name, [{ offset }]], index) => {
+      this.symbols.push({ name, address: object.address + offset, size: (named[index + 1]?.[1][0].offset ?? section.size) - offset });
+    });
+  }
+
+  private addressOf({ section, isCode, offset }: Spot): bigint {
+    return isCode ? codeAddress((this.codeStarts.get(section) as number) + offset) : BigInt((this.dataStarts.get(section)?.address ?? 0) + offset);
+  }
+
+  private evaluate(assembly: Assembly, expression: string, here: Spot, serial: number, depth: number): bigint {
+    checkLimit('nesting', depth);
+    return evaluate(expression, (name) => (name === '.' ? this.addressOf(here) : this.valueOf(assembly, name, serial, depth + 1)));
+  }
+
+  private valueOf(assembly: Assembly, name: string, serial: number, depth: number): bigint {
+    const [, number, direction] = /^(\d+)([bf])$/.exec(name) ?? [];
+    const definitions = assembly.symbols.get(number ?? name) ?? [];
+    const backward = direction === 'f' ? undefined : definitions.findLast((definition) => definition.serial < serial);
+    const definition = backward ?? (direction === 'b' ? undefined : definitions.find((candidate) => candidate.serial >= serial));
+    if (!definition) return this.supply(name);
+    const { expression } = definition;
+    return expression === undefined ? this.addressOf(definition) : this.evaluate(assembly, expression, definition, definition.serial, depth);
+  }
+
+  private supply(name: string): bigint {
+    let value = this.supplied.get(name);
+    const text = runtimeDefinition(name, this.processor.features?.lse !== false);
+    if (value === undefined && FAILURES.has(name)) value = codeAddress(this.statements.push(ending(name, { reason: 'assertion', callee: name })) - 1);
+    else if (value === undefined && text !== undefined) {
+      const library = parseAssembly(text);
+      this.load(library);
+      value = this.valueOf(library, name, 0, 0);
+    }
+    if (value === undefined) {
+      throw new InputError(`${name} is not defined in this file`, didYouMean(name, this.source.symbols.keys()) ?? 'define it in the same file, or inline it');
+    }
+    this.supplied.set(name, value);
+    return value;
+  }
+
+  /** A call of an outline atomic is its one instruction, so that schedules and fixes point at the call. */
+  private inlined({ mnemonic, operands }: Instruction, surroundings: Surroundings): Operation[] | undefined {
+    const name = (mnemonic === 'bl' || mnemonic === 'b') && operands.length === 1 ? formatOperand(operands[0]) : '';
+    const outline = this.processor.features?.lse === false || this.source.symbols.has(name) ? undefined : parseOutline(name);
+    if (!outline) return undefined;
+    return [outlineInstruction(outline), ...(mnemonic === 'b' ? ['ret'] : [])].flatMap((text) => lower(parseInstruction(text), surroundings));
+  }
+
+  private lower(assembly: Assembly, { text, position, origin, serial }: Code, index: number): Statement {
+    const surroundings = { processor: this.processor, address: codeAddress(index), symbol: (name: string) => this.valueOf(assembly, name, serial, 0) };
+    try {
+      const instruction = readInstruction(text, surroundings);
+      const vector = this.processor.endian === 'big' ? undefined : vectorMeaning(instruction);
+      const operations = this.inlined(instruction, surroundings) ?? lower(instruction, surroundings, vector);
+      return { text, position, origin, instruction, labels: [], operations };
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      return { ...ending(text, { reason: 'unsupported', error: error.within(position) }), position, origin };
+    }
+  }
+}

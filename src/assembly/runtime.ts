@@ -1,0 +1,77 @@
+/** The functions that compiled code calls and that heddle supplies. */
+
+/** Reaching one of these is a failure. */
+export const FAILURES = new Set(['__assert_fail', '__assert_func', '__assert', '__assert2', 'abort', '__stack_chk_fail']);
+
+export const OUTLINE_ATOMIC = /^__aarch64_(cas|swp|ldadd|ldclr|ldeor|ldset)(1|2|4|8|16)_(relax|acq|rel|acq_rel|sync)$/;
+
+interface Outline {
+  readonly operation: string;
+  readonly size: number;
+  readonly acquire: boolean;
+  readonly release: boolean;
+  /** The `__sync` forms, which end in a full barrier where they are built from exclusives. */
+  readonly isSync: boolean;
+}
+
+export function parseOutline(name: string): Outline | undefined {
+  const [, operation, size, order] = OUTLINE_ATOMIC.exec(name) ?? [];
+  if (!operation || (size === '16' && operation !== 'cas')) return undefined;
+  const isSync = order === 'sync';
+  const release = isSync ? operation !== 'swp' : order.endsWith('rel');
+  return { operation, size: Number(size), acquire: isSync || order.startsWith('acq'), release, isSync };
+}
+
+const suffixOf = (size: number): string => ({ 1: 'b', 2: 'h', 16: 'p' })[size] ?? '';
+
+/** The one instruction that an outline atomic executes on a core with FEAT_LSE. */
+export function outlineInstruction({ operation, size, acquire, release }: Outline): string {
+  const order = `${acquire ? 'a' : ''}${release ? 'l' : ''}`;
+  const r = size === 8 ? 'x' : 'w';
+  if (size === 16) return `casp${order} x0, x1, x2, x3, [x4]`;
+  return `${operation}${order}${suffixOf(size)} ${operation === 'cas' ? `${r}0, ${r}1, [x2]` : `${r}0, ${r}0, [x1]`}`;
+}
+
+const COMBINE: Record<string, string> = { ldadd: 'add', ldclr: 'bic', ldeor: 'eor', ldset: 'orr' };
+
+/** What it executes on a core without. */
+function outlineLoop({ operation, size, acquire, release, isSync }: Outline): string {
+  const r = size >= 8 ? 'x' : 'w';
+  const kind = size === 16 ? 'p' : `r${suffixOf(size)}`;
+  const [load, store] = [`ld${acquire && !isSync ? 'a' : ''}x${kind}`, `st${release ? 'l' : ''}x${kind}`];
+  const end = `cbnz w15, 1b; 2: ${isSync ? 'dmb ish;' : ''} ret`;
+  if (size === 16) {
+    return `mov x16, x0; mov x17, x1; 1: ${load} x0, x1, [x4]; cmp x0, x16; ccmp x1, x17, #0, eq; b.ne 3f; ${store} w15, x2, x3, [x4]; ${end}
+      3: ${store} w15, x0, x1, [x4]; ${end}`;
+  }
+  const keep = size < 4 ? `uxt${suffixOf(size)} w16, w0` : `mov ${r}16, ${r}0`;
+  if (operation === 'cas') return `${keep}; 1: ${load} ${r}0, [x2]; cmp ${r}0, ${r}16; b.ne 2f; ${store} w15, ${r}1, [x2]; ${end}`;
+  const combine = operation === 'swp' ? `mov ${r}17, ${r}16` : `${COMBINE[operation]} ${r}17, ${r}0, ${r}16`;
+  return `${keep}; 1: ${load} ${r}0, [x1]; ${combine}; ${store} w15, ${r}17, [x1]; ${end}`;
+}
+
+const RETURN_ZERO = 'mov x0, #0; ret';
+
+/** Copying goes by doublewords where it can, as real libraries do. */
+const copying = (wide: string, narrow: string): string => `mov x3, x0
+  1: cmp x2, #8; b.lo 2f; tst x3, #7; b.ne 2f; ${wide}; str x5, [x3], #8; sub x2, x2, #8; b 1b
+  2: cbz x2, 3f; ${narrow}; strb w5, [x3], #1; sub x2, x2, #1; b 1b
+  3: ret`;
+
+const FUNCTIONS: Record<string, string> = {
+  memset: copying('and x5, x1, #255; mov x6, #0x0101010101010101; mul x5, x5, x6', 'mov w5, w1'),
+  memcpy: copying('ldr x5, [x1], #8', 'ldrb w5, [x1], #1'),
+  sched_yield: RETURN_ZERO,
+  thrd_yield: RETURN_ZERO,
+  usleep: RETURN_ZERO,
+  nanosleep: RETURN_ZERO,
+};
+
+/** Assembly that defines a symbol which the program uses and lacks, if heddle has one of that name. */
+export function runtimeDefinition(name: string, hasLse: boolean): string | undefined {
+  if (name === '__stack_chk_guard') return `.data; ${name}: .xword 0`;
+  if (name === '_GLOBAL_OFFSET_TABLE_') return `${name} = 0`;
+  const outline = parseOutline(name);
+  if (outline) return `${name}: ${hasLse ? `${outlineInstruction(outline)}; ret` : outlineLoop(outline)}`;
+  return Object.hasOwn(FUNCTIONS, name) ? `${name}: ${FUNCTIONS[name]}` : undefined;
+}

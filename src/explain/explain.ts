@@ -1,0 +1,76 @@
+import type { Execution } from '../program/execution.js';
+import type { Model } from '../program/program.js';
+import type { Query } from '../search/explorer.js';
+import { type Limits, search } from '../search/search.js';
+import { InputError } from '../text/input-error.js';
+import { countReorderings, schedule } from '../verify/schedule.js';
+import { outcomeQuery, type Subject } from '../verify/subject.js';
+import { conclude, describeShortfall, underSc } from '../verify/verdict.js';
+import { type Witness, witnessOf } from '../verify/witness.js';
+import { type Reason, reasonsAgainst } from './reasons.js';
+
+export interface Explanation {
+  /** What is being explained: a state, or "a failure". */
+  readonly question: string;
+  readonly model: Model;
+  /** Null if the search was cut short. */
+  readonly reachable: boolean | null;
+  readonly message: string;
+  readonly witness: Witness | null;
+  /** For a state that cannot be reached. Empty if no candidate execution has its values. */
+  readonly reasons: readonly Reason[];
+}
+
+/** How far the search goes on, after a first witness, for one with fewer reorderings; and how far the reference goes. */
+const IMPROVING_STEPS = 20_000;
+const REFERENCE_STEPS = 400_000;
+
+function simplestWitness(query: Query, first: Execution, { deadline }: Limits): Execution {
+  const limits = { steps: IMPROVING_STEPS, deadline };
+  const cost = (execution: Execution): number => countReorderings(schedule(execution, execution.ends.map(() => 0)));
+  if (cost(first) === 0) return first;
+  const sequential = search(underSc(query), limits).finding;
+  if (sequential) return sequential.execution;
+  let best = first;
+  const accepts = (execution: Execution): boolean => {
+    if (cost(execution) < cost(best)) best = execution;
+    return cost(best) <= 1;
+  };
+  if (cost(best) > 1) search({ ...query, accepts }, limits);
+  return best;
+}
+
+function whyNot(subject: Subject, query: Query, { deadline }: Limits): Pick<Explanation, 'message' | 'reasons'> {
+  try {
+    const bounds = { ...query.options, unroll: 1, steps: REFERENCE_STEPS, deadline };
+    const { reasons, isComplete } = reasonsAgainst(subject.program, bounds, (outcome) => subject.isSingledOut?.(outcome) === true);
+    if (!isComplete) return { reasons, message: `the test has too many candidate executions to give ${reasons.length > 0 ? 'every' : 'a'} reason` };
+    if (reasons.length === 0) return { reasons, message: 'no execution gives those values, in whatever order its accesses take effect' };
+    const executions = reasons.reduce((sum, reason) => sum + reason.executions, 0);
+    return { reasons, message: executions === 1 ? 'the one execution that would give it breaks the model' : `each of the ${executions} executions that would give it breaks the model` };
+  } catch (error) {
+    if (error instanceof InputError) return { reasons: [], message: `no reason can be given, since ${error.message}` };
+    throw error;
+  }
+}
+
+export function explain(subject: Subject, limits: Limits = {}): Explanation {
+  const query = outcomeQuery(subject);
+  const result = search(query, limits);
+  const { model } = query.options;
+  const { litmus } = subject;
+  if (!litmus) {
+    const { verdict, message, witness } = conclude(subject, result, 'timeout', limits.deadline);
+    return { question: 'a failure', model, reachable: verdict === 'inconclusive' ? null : verdict !== 'verified', message, witness, reasons: [] };
+  }
+  const proposition = litmus.observer.propositionText(false);
+  const answer = { question: litmus.test.quantifier === 'forall' ? `not (${proposition})` : proposition, model, witness: null, reasons: [] };
+  if (result.finding) {
+    const witness = witnessOf(subject.program, simplestWitness(query, result.finding.execution, limits));
+    const count = witness.steps.filter(({ overtakes }) => overtakes.length > 0).length;
+    const message = count === 0 ? 'it needs no reordering' : `${count} ${count === 1 ? 'access takes' : 'accesses take'} effect out of program order`;
+    return { ...answer, reachable: true, message, witness };
+  }
+  if (!result.isFinished || result.wasCut) return { ...answer, reachable: null, message: `it was not found, but ${describeShortfall(subject, result, 'timeout')}` };
+  return { ...answer, reachable: false, ...whyNot(subject, query, limits) };
+}

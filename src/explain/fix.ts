@@ -1,0 +1,171 @@
+/**
+ * Finds the cheapest orderings that rule out a failure. A failing schedule stays possible unless some pair of accesses
+ * that it reorders gets ordered. So it is enough to try, cheapest first, each way of ordering each such pair.
+ */
+import { Kind, Role } from '../isa/operation.js';
+import { isAtLeast, type Strength } from '../isa/orderings.js';
+import type { Execution } from '../program/execution.js';
+import { search } from '../search/search.js';
+import { schedule } from '../verify/schedule.js';
+import { outcomeQuery, type Subject } from '../verify/subject.js';
+import { type Coverage, coverageOf, describeFinding, underSc } from '../verify/verdict.js';
+import { type Witness, witnessOf } from '../verify/witness.js';
+import { attempt, type Change, changesOf, Inconclusive } from './change.js';
+import { type Edits, originsAfter } from './edits.js';
+import { type Fence, fenceCost, type Variant, Variants } from './variants.js';
+
+export interface Repair extends Coverage {
+  /** `logic-bug`: it fails under `sc` too. `unfixable`: what needs ordering cannot be edited. */
+  readonly status: 'fixed' | 'unchanged' | 'logic-bug' | 'unfixable' | 'inconclusive';
+  readonly message: string;
+  readonly changes: readonly Change[];
+  readonly cost: number;
+  /** The repaired source, which has been searched again. */
+  readonly text: string | null;
+  /** For a logic bug, a schedule with no reordering. */
+  readonly witness: Witness | null;
+}
+
+/** What is done at one statement. `fence` replaces a barrier that is there. */
+interface Treatment {
+  readonly variant?: Variant;
+  readonly before?: Fence;
+  readonly after?: Fence;
+  readonly fence?: Fence;
+}
+
+type Plan = ReadonlyMap<number, Treatment>;
+
+/** An access of a failing schedule, by its statement in the original. */
+interface End {
+  readonly statement: number;
+  readonly isWrite: boolean;
+}
+
+/** After this many tries, plans are taken largest first, which ends quickly but may not be cheapest. */
+const MOST_CAREFUL_TRIES = 1500;
+const SC_STEPS = 2_000_000;
+
+class Planner {
+  private readonly variants: Variants;
+
+  constructor(private readonly subject: Subject) {
+    this.variants = new Variants(subject);
+  }
+
+  cost(plan: Plan): number {
+    let total = 0;
+    for (const [statement, { variant, before, after, fence }] of plan) {
+      total += variant ? variant.cost - this.variants.of(statement)[0].cost : 0;
+      total += (before ? fenceCost(before) : 0) + (after ? fenceCost(after) : 0) + (fence ? fenceCost(fence) - fenceCost('ld') : 0);
+    }
+    return total;
+  }
+
+  edits(plan: Plan): Edits {
+    return new Map(
+      [...plan].map(([statement, { variant, before, after, fence }]) => {
+        const barrier = (kind: Fence | undefined): string[] => (kind ? [this.variants.barrier(statement, kind)] : []);
+        const { text } = this.subject.program.statements[statement];
+        const own = fence ? [text.replace(/(sh)(ld|st)$/i, '$1').replace(/\b(ld|st)$/i, (kind) => (kind < 'a' ? 'SY' : 'sy'))] : (variant?.instructions ?? [text]);
+        return [statement, [...barrier(before), ...own, ...barrier(after)]];
+      }),
+    );
+  }
+
+  /** The plan with a statement at least this strong, if it has such a form. */
+  private strengthened(plan: Plan | undefined, statement: number, wanted: Strength): Plan | undefined {
+    const forms = this.variants.of(statement);
+    const current = plan?.get(statement)?.variant ?? forms[0];
+    if (!plan || !current || isAtLeast(current, wanted)) return current && plan;
+    const [variant] = forms.filter((form) => isAtLeast(form, wanted) && isAtLeast(form, current)).sort((a, b) => a.cost - b.cost);
+    return variant && new Map(plan).set(statement, { ...plan.get(statement), variant });
+  }
+
+  private fenced(plan: Plan, statement: number, side: 'before' | 'after', fence: Fence): Plan | undefined {
+    const { operations } = this.subject.program.statements[statement];
+    // A barrier between the halves of an exclusive may make it fail for ever.
+    const isWithinExclusive = operations.some(({ role, kind }) => role === Role.Exclusive && kind === (side === 'after' ? Kind.Load : Kind.Store));
+    if (!this.variants.isEditable(statement) || isWithinExclusive) return undefined;
+    const existing = plan.get(statement)?.[side];
+    return new Map(plan).set(statement, { ...plan.get(statement), [side]: existing && existing !== fence ? 'full' : fence });
+  }
+
+  /** The ways to order `earlier` before `later`. `between` are the accesses that lie between them. */
+  private orderings(plan: Plan, earlier: End, later: End, between: readonly number[]): (Plan | undefined)[] {
+    const stronger = (from: Plan | undefined, { statement }: End, acquire: number, release: number): Plan | undefined =>
+      this.strengthened(from, statement, { acquire, release });
+    const isAtomic = this.subject.program.statements[earlier.statement].operations.some(({ role }) => role === Role.Atomic);
+    const fences: Fence[] = !earlier.isWrite ? ['ld', 'full'] : later.isWrite ? ['st', 'full'] : ['full'];
+    const barriers = Array.from({ length: Math.max(0, later.statement - earlier.statement) }, (_, offset) => earlier.statement + offset)
+      .filter((statement) => ['ld', 'st'].includes(this.variants.fenceAt(statement) ?? '') && this.variants.isEditable(statement));
+    return [
+      earlier.isWrite ? undefined : stronger(plan, earlier, 1, 0),
+      later.isWrite ? stronger(plan, later, 0, 1) : undefined,
+      earlier.isWrite && !later.isWrite ? stronger(stronger(plan, earlier, 0, 1), later, 2, 0) : undefined,
+      earlier.isWrite && isAtomic ? stronger(plan, earlier, 2, 1) : undefined,
+      ...barriers.map((statement) => new Map(plan).set(statement, { fence: 'full' })),
+      ...fences.flatMap((fence) => [
+        this.fenced(plan, earlier.statement, 'after', fence),
+        ...[later.statement, ...between].map((statement) => this.fenced(plan, statement, 'before', fence)),
+      ]),
+    ];
+  }
+
+  /** The plans that each order one of the pairs that an execution reorders. */
+  refinements(plan: Plan, edited: Subject, execution: Execution): Plan[] {
+    const origins = originsAfter(this.subject, this.edits(plan));
+    const endOf = (event: number): End => ({ statement: origins[execution.events[event].statement], isWrite: execution.events[event].isWrite });
+    return schedule(execution, edited.program.cores.map(({ stage }) => stage))
+      .flatMap(({ event, overtakes }) =>
+        overtakes.flatMap((earlier) => {
+          const between = Array.from({ length: event - earlier - 1 }, (_, offset) => endOf(earlier + 1 + offset).statement);
+          return this.orderings(plan, endOf(earlier), endOf(event), between);
+        }),
+      )
+      .filter((refined) => refined !== undefined);
+  }
+}
+
+type Outcome = Pick<Repair, 'status' | 'message'> & Partial<Repair>;
+
+function cheapestRepair(subject: Subject, deadline: number): Outcome {
+  const goal = subject.litmus ? 'the outcome is forbidden' : 'it verifies';
+  const planner = new Planner(subject);
+  const queue: { plan: Plan; cost: number }[] = [{ plan: new Map(), cost: 0 }];
+  const seen = new Set(['[]']);
+  for (let tries = 0; queue.length > 0; tries++) {
+    const isCareful = tries < MOST_CAREFUL_TRIES;
+    queue.sort((a, b) => (isCareful ? 0 : b.plan.size - a.plan.size) || a.cost - b.cost);
+    const [{ plan, cost }] = queue.splice(0, 1);
+    const edits = planner.edits(plan);
+    const { subject: edited, finding } = attempt(subject, edits, deadline);
+    if (!finding && tries === 0) return { status: 'unchanged', message: `nothing to fix: ${goal} as it is` };
+    if (!finding) {
+      const message = `with ${edits.size === 1 ? 'this change' : 'these changes'} ${goal}${isCareful ? '' : ' (a cheaper repair may exist)'}`;
+      return { status: 'fixed', message, changes: changesOf(subject, edits), cost, text: edited.source.text };
+    }
+    const refinements = planner.refinements(plan, edited, finding.execution);
+    const sequential = tries === 0 || refinements.length === 0 ? search(underSc(outcomeQuery(subject)), { deadline, steps: SC_STEPS }).finding : undefined;
+    if (sequential) {
+      const witness = witnessOf(subject.program, sequential.execution);
+      return { status: 'logic-bug', message: `no ordering can help: even under sc, ${describeFinding(subject, sequential, witness)}`, witness };
+    }
+    for (const refined of refinements) {
+      const key = JSON.stringify([...planner.edits(refined)].sort(([a], [b]) => a - b));
+      if (!seen.has(key)) queue.push({ plan: refined, cost: planner.cost(refined) });
+      seen.add(key);
+    }
+  }
+  return { status: 'unfixable', message: 'no repair was found: the accesses that need ordering are in a macro, or within one instruction' };
+}
+
+export function fix(subject: Subject, deadline = Infinity): Repair {
+  const report = (outcome: Outcome): Repair => ({ ...outcome, ...coverageOf(subject), changes: [], cost: 0, text: null, witness: null, ...outcome });
+  try {
+    return report(cheapestRepair(subject, deadline));
+  } catch (signal) {
+    if (signal instanceof Inconclusive) return report({ status: 'inconclusive', message: `no repair could be confirmed: ${signal.why}` });
+    throw signal;
+  }
+}

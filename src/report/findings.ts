@@ -1,0 +1,60 @@
+/** The text reports of `verify`, `explain`, `fix` and `relax`. */
+import type { Explanation } from '../explain/explain.js';
+import type { Access, Reason } from '../explain/reasons.js';
+import type { Relaxation } from '../explain/relax.js';
+import type { Coverage, Verification } from '../verify/verdict.js';
+import { printable } from './escape.js';
+import { formatSchedule, type SourceLookup } from './schedule.js';
+
+export const count = (number: number, noun: string): string => `${number.toLocaleString('en')} ${noun}${number === 1 ? '' : 's'}`;
+
+export function formatCoverage({ cores, rounds, model }: Coverage): string {
+  return `${count(cores, 'core')}, ${rounds === null ? '' : `${count(rounds, 'round')} each, `}model ${model}`;
+}
+
+export function scAdvice({ failsUnderSc, witness, model }: Verification): string | undefined {
+  if (!witness) return undefined;
+  if (failsUnderSc === null) return 'Whether it also fails under sc was not settled; run with --model sc to find out.';
+  if (!failsUnderSc) return 'It does not fail under sc, so an ordering is missing: heddle fix finds the cheapest.';
+  return `It ${model === 'sc' ? 'fails' : 'also fails'} under sc, so this is a logic bug, and no barrier will mend it.`;
+}
+
+export function formatVerification(verification: Verification, lookUp?: SourceLookup): string {
+  const { verdict, message, executions, symmetry, witness } = verification;
+  const explored = executions === null ? '' : `, ${count(executions, 'execution')}${symmetry ? ' up to symmetry' : ''}`;
+  const scope = `${verdict === 'verified' ? 'covered' : 'searched'}: ${formatCoverage(verification)}${explored}`;
+  const heading = printable(`${verdict}: ${message}\n${scope}\n`);
+  return witness ? `${heading}\n${formatSchedule(witness, lookUp)}\n${scAdvice(verification)}\n` : heading;
+}
+
+export function formatAccess({ core, line, instruction, kind, location, value }: Access): string {
+  return `P${core} line ${line}: ${instruction}  (${kind}s ${location} = ${value})`;
+}
+
+export function reasonHeading({ axiom, executions }: Reason): string {
+  return executions > 1 ? `${axiom}, in ${executions} executions` : axiom;
+}
+
+function formatReason(reason: Reason): string {
+  const edges = reason.cycle.flatMap(({ from, rule }) => [`  ${formatAccess(reason.accesses[from])}`, `    | ${rule}`]);
+  return `\n${reasonHeading(reason)}:\n${edges.join('\n')}\n  back to the first\n`;
+}
+
+export function explanationHeading({ question, reachable, model, message }: Explanation): string {
+  const answer = reachable === null ? 'may or may not be reachable' : reachable ? 'is reachable' : 'is unreachable';
+  return `${question} ${answer} under ${model}: ${message}.`;
+}
+
+export function formatExplanation(explanation: Explanation, lookUp?: SourceLookup): string {
+  const { witness, reasons } = explanation;
+  return printable(`${explanationHeading(explanation)}\n${reasons.map(formatReason).join('')}`) + (witness ? `\n${formatSchedule(witness, lookUp)}` : '');
+}
+
+/** What follows the diff of a relaxation. */
+export function formatKept(relaxation: Relaxation, isLitmus: boolean): string {
+  const kept = relaxation.kept.map(({ line, instruction, weakerForm, failure, message }) =>
+    `  line ${line}: ${instruction}\n    ${weakerForm === null ? 'without it' : `as ${weakerForm}`}, ${isLitmus ? '' : `${failure}: `}${message}\n`,
+  );
+  const warning = isLitmus ? '' : ' More cores or rounds may need more ordering: check the result with as many as you can.';
+  return printable(`${kept.length > 0 ? `What stays:\n${kept.join('')}` : ''}This holds for ${formatCoverage(relaxation)}.${warning}\n`);
+}

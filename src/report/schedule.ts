@@ -1,0 +1,68 @@
+/** A witness as a table with a column a core. The text and HTML reports share its rows. */
+import type { Step, Witness } from '../verify/witness.js';
+import { printable } from './escape.js';
+
+/** The text of a line of a C file, if it can be had. */
+export type SourceLookup = (file: string, line: number) => string | undefined;
+
+export interface Row {
+  /** Its steps in the witness: two for an atomic whose read and write are adjacent. */
+  readonly steps: readonly number[];
+  readonly core: number;
+  readonly source?: string;
+  readonly instruction: string;
+  readonly effect: string;
+  readonly remark?: string;
+}
+
+function isOneAtomic(read: Step, write: Step | undefined): write is Step {
+  const isSame = write?.core === read.core && write.line === read.line && write.address === read.address && write.instruction === read.instruction;
+  return isSame && read.kind === 'read' && write.kind === 'write' && read.line !== undefined && write.overtakes.length === read.overtakes.length;
+}
+
+export function rowsOf({ steps }: Witness, lookUp?: SourceLookup): Row[] {
+  const groups: number[][] = [];
+  for (let index = 0; index < steps.length; index++) groups.push(isOneAtomic(steps[index], steps[index + 1]) ? [index, ++index] : [index]);
+  const rowNumber = (step: number): number => groups.findIndex((group) => group.includes(step)) + 1;
+  const numbers = (indexes: readonly number[]): string => {
+    const rows = [...new Set(indexes.map(rowNumber))];
+    return `${rows.length === 1 ? 'step' : 'steps'} ${rows.join(', ')}`;
+  };
+  return groups.map((group) => {
+    const { core, kind, location, value, instruction, line, origin, overtakes, forwarded, sources } = steps[group[0]];
+    const written = group.length > 1 ? `, writes ${steps[group[1]].value}` : '';
+    const own = forwarded ? sources.filter((source) => overtakes.includes(source)) : [];
+    const passed = overtakes.filter((other) => !own.includes(other));
+    const remarks = [own.length > 0 && `forwarded from ${numbers(own)}`, passed.length > 0 && `overtakes ${numbers(passed)}`].filter(Boolean);
+    return {
+      steps: group,
+      core,
+      source: origin && `${origin.file.replace(/.*\//, '')}:${origin.line}: ${lookUp?.(origin.file, origin.line)?.trim() ?? ''}`.replace(/: $/, ''),
+      instruction: line === undefined ? instruction : `${line}: ${instruction}`,
+      effect: `${kind}s ${location} = ${value}${written}`,
+      remark: remarks.join(', ') || undefined,
+    };
+  });
+}
+
+const WIDEST_SOURCE = 56;
+
+export function formatSchedule(witness: Witness, lookUp?: SourceLookup): string {
+  const rows = rowsOf(witness, lookUp);
+  const cells = rows.map(({ core, source, instruction, effect, remark }, index) => {
+    const previous = rows.findLast((other, at) => at < index && other.core === core);
+    const shown = source && source !== previous?.source ? [source.length > WIDEST_SOURCE ? `${source.slice(0, WIDEST_SOURCE - 3)}...` : source] : [];
+    const isContinued = instruction === rows[index - 1]?.instruction && rows[index - 1].core === core && !/^\d/.test(instruction);
+    return { label: String(index + 1), core, lines: [...shown, ...(isContinued ? [] : [instruction]), `  ${effect}`, ...(remark ? [`  ^ ${remark}`] : [])] };
+  });
+  for (const { core, text } of witness.endings) cells.push({ label: '', core, lines: [text.replace(/(?: at (?!line)|, having).*/, '')] });
+  const used = witness.cores.flatMap((_, core) => (cells.some((cell) => cell.core === core) ? [core] : []));
+  const widths = witness.cores.map((name, core) => cells.reduce((widest, cell) => Math.max(widest, ...(cell.core === core ? cell.lines : []).map((line) => line.length)), name.length));
+  const line = (label: string, textOf: (core: number) => string): string => `${label.padStart(4)} | ${used.map((core) => textOf(core).padEnd(widths[core])).join(' | ')}`.trimEnd();
+  const table = [
+    line('step', (core) => witness.cores[core]),
+    `-----+-${used.map((core) => '-'.repeat(widths[core])).join('-+-')}`,
+    ...cells.flatMap((cell) => cell.lines.map((text, index) => line(index === 0 ? cell.label : '', (core) => (core === cell.core ? text : '')))),
+  ];
+  return printable(`${[...table, ...(witness.missing.length > 0 ? ['', ...witness.missing] : [])].join('\n')}\n`);
+}

@@ -1,0 +1,69 @@
+import { type CompiledLitmus, compileLitmus } from '../litmus/compile.js';
+import { parseLitmus, parseState } from '../litmus/parse.js';
+import type { Outcome } from '../program/outcome.js';
+import type { Program } from '../program/program.js';
+import type { Query } from '../search/explorer.js';
+import { searchOptions } from '../search/settings.js';
+import { InputError } from '../text/input-error.js';
+import { buildHarness, type VerifySettings } from './harness.js';
+
+/** A file to verify, explain, fix or relax, as plain data. */
+export interface Source {
+  readonly language: 'litmus' | 'assembly';
+  readonly text: string;
+  readonly settings: VerifySettings;
+  /** For a litmus test: a state to look for, in place of its condition. */
+  readonly state?: string;
+}
+
+/** A source made ready for searching. */
+export interface Subject {
+  readonly source: Source;
+  readonly program: Program;
+  readonly threads: number;
+  readonly rounds: number | undefined;
+  readonly litmus?: CompiledLitmus;
+  /** The statements that do not stand in the file as they are. */
+  readonly expanded: ReadonlySet<number>;
+  /** The outcomes in question: a lost increment, or the state that a litmus condition singles out. */
+  readonly isSingledOut?: (outcome: Outcome) => boolean;
+}
+
+export function languageOf(text: string): Source['language'] {
+  return /^\s*(\(\*|AArch64\s|(ARM|PPC|X86(_64)?|RISCV|C|LISA) \S+\s*$)/im.test(text.slice(0, 2000).replace(/\ufeff/, '').trimStart().split('\n')[0]) ? 'litmus' : 'assembly';
+}
+
+function compileWithState({ text, settings, state }: Source): CompiledLitmus {
+  const test = parseLitmus(text);
+  const compiled = compileLitmus(test, settings);
+  if (state === undefined) return compiled;
+  try {
+    return compileLitmus({ ...test, quantifier: 'exists', condition: parseState(state) }, settings);
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(`in the state "${state}", at column ${error.position?.column ?? 1}: ${error.message}`, error.hint) : error;
+  }
+}
+
+export function prepare(source: Source): Subject {
+  if (source.language === 'litmus') {
+    const litmus = compileWithState(source);
+    const { program, observer, test } = litmus;
+    const isSingledOut = (outcome: Outcome): boolean => observer.passesFilter(outcome) && observer.satisfies(outcome) !== (test.quantifier === 'forall');
+    return { source, program, threads: program.cores.length, rounds: undefined, litmus, expanded: new Set(), isSingledOut };
+  }
+  if (source.state !== undefined) throw new InputError('a state can be given only for a litmus test', 'leave out --state');
+  const harness = buildHarness(source.text, source.settings);
+  const { threads, rounds } = harness;
+  return { source, ...harness, isSingledOut: rounds === undefined ? undefined : ({ words }) => words[0] !== threads * rounds };
+}
+
+/** The search for a failure. `exists` claims that its state can happen, so for `verify` that state is none. */
+export function failureQuery({ program, source, litmus, isSingledOut }: Subject): Query {
+  const options = searchOptions(source.settings, true, !litmus && source.settings.symmetry !== false);
+  return { program, options, isSought: litmus?.test.quantifier === 'exists' ? undefined : isSingledOut };
+}
+
+/** The search for what `explain`, `fix` and `relax` are about: a failure, or a litmus test's singled-out state. */
+export function outcomeQuery(subject: Subject): Query {
+  return subject.litmus ? { program: subject.program, options: searchOptions(subject.source.settings), isSought: subject.isSingledOut } : failureQuery(subject);
+}

@@ -1,0 +1,106 @@
+import type { Model } from '../program/program.js';
+import type { Finding, Query } from '../search/explorer.js';
+import { type SearchResult, search } from '../search/search.js';
+import { COUNTER } from './harness.js';
+import { failureQuery, type Subject } from './subject.js';
+import { type Witness, witnessOf } from './witness.js';
+
+export type Failure = 'mutual-exclusion' | 'assertion' | 'hang' | 'fault';
+
+export interface Coverage {
+  readonly model: Model;
+  readonly cores: number;
+  /** Null unless the subject is a lock. */
+  readonly rounds: number | null;
+}
+
+export interface Verification extends Coverage {
+  readonly verdict: 'verified' | 'inconclusive' | Failure;
+  readonly message: string;
+  /** Null after a failure, when the count would depend on how the search was divided. */
+  readonly executions: number | null;
+  /** Executions that differ only in which of some identical cores did what were explored once. */
+  readonly symmetry: boolean;
+  /** Whether it fails with no reordering too. Null if there is no failure, or if that search was too long. */
+  readonly failsUnderSc: boolean | null;
+  readonly witness: Witness | null;
+}
+
+/** For the searches that follow a failure. In steps, so that the report does not depend on the machine. */
+const FOLLOW_UP_STEPS = 1_000_000;
+
+export function coverageOf({ source, threads, rounds }: Subject): Coverage {
+  return { model: source.settings.model ?? 'arm', cores: threads, rounds: rounds ?? null };
+}
+
+export function failureOf({ litmus }: Subject, { kind, execution }: Finding): Failure {
+  if (kind !== 'failure') return kind === 'hang' ? 'hang' : litmus ? 'assertion' : 'mutual-exclusion';
+  const end = execution.ends.find(({ state }) => state === 'fault' || state === 'assertion');
+  return !end ? 'mutual-exclusion' : end.state === 'fault' && end.detail !== 'Breakpoint' ? 'fault' : 'assertion';
+}
+
+/** One sentence on what went wrong. */
+export function describeFinding(subject: Subject, finding: Finding, witness: Witness): string {
+  const { litmus, threads, rounds } = subject;
+  if (finding.kind === 'outcome' && litmus) {
+    const proposition = litmus.observer.propositionText(false);
+    return litmus.test.quantifier === 'forall' ? `an execution ends without ${proposition}` : `an execution ends with ${proposition}`;
+  }
+  if (finding.kind === 'outcome') {
+    const last = witness.steps.findLast(({ kind, location }) => kind === 'write' && location === COUNTER);
+    return `two critical sections overlap: ${threads * (rounds ?? 1)} increments leave ${COUNTER} at ${last?.value}`;
+  }
+  const isCause = ({ core }: { core: number }): boolean => finding.kind === 'hang' || finding.execution.ends[core].state !== 'spinning';
+  return witness.endings.filter(isCause).map(({ core, text }) => `P${core} ${text}`).join('; ');
+}
+
+export function describeShortfall(subject: Subject, result: SearchResult, stoppedBy: string): string {
+  if (!result.isFinished) return `the search ${stoppedBy === 'timeout' ? 'timed out' : 'was interrupted'}`;
+  const line = subject.program.statements[result.assumptions.runaways[0]]?.position?.line;
+  return `the loop${line ? ` at line ${line}` : ''} neither ends nor only spins, and was cut at --unroll`;
+}
+
+export const underSc = (query: Query): Query => ({ ...query, options: { ...query.options, model: 'sc' } });
+
+/** A broken lock often hangs too, but the broken exclusion is what its author needs to see. */
+function mostTelling(query: Query, finding: Finding, deadline: number): Finding {
+  return (finding.kind === 'hang' && search({ ...query, ignoresHangs: true }, { steps: FOLLOW_UP_STEPS, deadline }).finding) || finding;
+}
+
+function reportFailure(subject: Subject, first: Finding, deadline: number): Pick<Verification, 'verdict' | 'message' | 'failsUnderSc' | 'witness'> {
+  const query = failureQuery(subject);
+  let finding = mostTelling(query, first, deadline);
+  const verdict = failureOf(subject, finding);
+  let failsUnderSc: boolean | null = true;
+  if (query.options.model !== 'sc') {
+    const sequential = search(underSc(query), { steps: FOLLOW_UP_STEPS, deadline });
+    failsUnderSc = sequential.finding ? true : sequential.isFinished && !sequential.wasCut ? false : null;
+    // A schedule with no reordering is the easiest to follow.
+    const plain = sequential.finding && mostTelling(underSc(query), sequential.finding, deadline);
+    if (plain && failureOf(subject, plain) === verdict) finding = plain;
+  }
+  const witness = witnessOf(subject.program, finding.execution);
+  return { verdict, message: describeFinding(subject, finding, witness), failsUnderSc, witness };
+}
+
+/** Makes the report from the result of `failureQuery`'s search, however that was run. */
+export function conclude(subject: Subject, result: SearchResult, stoppedBy: 'timeout' | 'interrupted' = 'timeout', deadline = Infinity): Verification {
+  const report = (verdict: Verification['verdict'], message: string): Verification => ({
+    verdict,
+    message,
+    ...coverageOf(subject),
+    executions: result.executions,
+    symmetry: result.usedSymmetry,
+    failsUnderSc: null,
+    witness: null,
+  });
+  if (result.finding) return { ...report('verified', ''), executions: null, ...reportFailure(subject, result.finding, deadline) };
+  if (!result.isFinished || result.wasCut) return report('inconclusive', `no failure was found, but ${describeShortfall(subject, result, stoppedBy)}`);
+  const { litmus, rounds } = subject;
+  if (!litmus) return report('verified', `${rounds === undefined ? 'no assertion fails' : 'mutual exclusion holds'}, nothing faults and no core spins for ever`);
+  const condition = `${litmus.test.quantifier} (${litmus.observer.propositionText(false)})`;
+  if (litmus.test.quantifier === 'exists' && !result.outcomes.some((outcome) => subject.isSingledOut?.(outcome))) {
+    return report('assertion', `${condition} does not hold: no execution ends in such a state`);
+  }
+  return report('verified', `${condition} holds, nothing faults and no core spins for ever`);
+}

@@ -1,0 +1,138 @@
+/** An execution told in the program's own terms, as plain data for every kind of report. */
+import { Kind } from '../isa/operation.js';
+import { formatRegister, Register } from '../isa/registers.js';
+import type { Event, Execution } from '../program/execution.js';
+import { nameOfAddress, objectHolding, readBytes } from '../program/layout.js';
+import type { Program, Statement } from '../program/program.js';
+import { schedule } from './schedule.js';
+
+/** An access, and the instruction that made it. */
+export interface Described {
+  readonly core: number;
+  readonly kind: 'read' | 'write';
+  /** A symbol, with an offset if need be. */
+  readonly location: string;
+  readonly address: number;
+  readonly size: number;
+  readonly value: string;
+  readonly instruction: string;
+  readonly line?: number;
+  /** The line of C, if the assembly says. */
+  readonly origin?: { readonly file: string; readonly line: number };
+}
+
+export interface Step extends Described {
+  /** Its position among its core's accesses in program order. */
+  readonly programOrder: number;
+  readonly bytes: readonly number[];
+  /** The register that it loads or stores, where there is just one. */
+  readonly register?: string;
+  /** The steps that it reads from or overwrites. -1 is the initial value. */
+  readonly sources: readonly number[];
+  /** The later steps that come before it in its core's program order. */
+  readonly overtakes: readonly number[];
+  /** It reads its own core's write before other cores can. */
+  readonly forwarded: boolean;
+}
+
+export interface Witness {
+  readonly cores: readonly string[];
+  /** In the order in which they take effect on memory. */
+  readonly steps: readonly Step[];
+  /** For each reordering, a sentence on what does not prevent it. */
+  readonly missing: readonly string[];
+  /** How the cores that did not finish ended. */
+  readonly endings: readonly { readonly core: number; readonly text: string }[];
+}
+
+export function formatDatum(program: Program, bytes: readonly number[]): string {
+  const value = readBytes(bytes, 0, bytes.length, program.bigEndian);
+  const name = bytes.length >= 4 ? nameOfAddress(program.symbols, value) : undefined;
+  const signed = BigInt.asIntN(bytes.length * 8, value);
+  if (name) return `&${name}`;
+  return value < 4096n ? String(value) : signed < 0n && signed > -4096n && bytes.length >= 4 ? String(signed) : `0x${value.toString(16)}`;
+}
+
+export function nameOfLocation(program: Program, address: bigint): string {
+  return nameOfAddress(program.symbols, address) ?? `0x${address.toString(16)}`;
+}
+
+export function describeAccess(program: Program, { core, statement, isWrite, address, bytes }: Omit<Event, 'sources' | 'after'>): Described {
+  const { text, position, origin } = program.statements[statement];
+  return {
+    core,
+    kind: isWrite ? 'write' : 'read',
+    location: nameOfLocation(program, BigInt(address)),
+    address,
+    size: bytes.length,
+    value: formatDatum(program, bytes),
+    instruction: text.replace(/\s+/g, ' '),
+    line: position?.line,
+    origin,
+  };
+}
+
+function registerOf({ operations }: Statement, { isWrite, bytes }: Event): string | undefined {
+  const op = operations.findLast(({ kind }) => kind === Kind.Load || kind === Kind.Store || kind === Kind.Update);
+  const index = isWrite ? (op?.kind === Kind.Store ? op.first : undefined) : op?.result;
+  const isWhole = op?.total === op?.size && op?.size === bytes.length;
+  return op && isWhole && index !== undefined && index <= Register.Link ? formatRegister({ index, wide: op.wide }).toUpperCase() : undefined;
+}
+
+export function mention({ kind, location, line }: Described): string {
+  return `the ${kind === 'read' ? 'load of' : 'store to'} ${location}${line === undefined ? '' : ` (line ${line})`}`;
+}
+
+/** The string that a register points to. */
+export function stringAt({ objects }: Program, address: number): string | undefined {
+  const object = objectHolding(objects, address, 1);
+  const bytes = object?.bytes.subarray(address - object.address);
+  return bytes && new TextDecoder().decode(bytes.subarray(0, bytes.includes(0) ? bytes.indexOf(0) : undefined));
+}
+
+function describeEndings(program: Program, { ends, events }: Execution): Witness['endings'] {
+  return ends.flatMap(({ state, statement, detail, address, registers = [] }, core) => {
+    const { position, text } = program.statements[statement];
+    const at = position ? ` at line ${position.line}` : '';
+    if (state === 'finished' || state === 'running') return [];
+    if (state === 'mutual-exclusion') return [{ core, text: "reads another core's write inside its critical section" }];
+    if (state === 'spinning') {
+      const read = events.findLast((event) => event.core === core && !event.isWrite);
+      const seen = read && describeAccess(program, read);
+      return [{ core, text: `spins for ever${at}${seen ? `, having read ${seen.location} = ${seen.value}` : ''}` }];
+    }
+    if (detail === 'Breakpoint') return [{ core, text: `reaches ${text.replace(/\s+/g, ' ')}${at}` }];
+    if (state === 'fault') return [{ core, text: `faults (${detail})${address === undefined ? '' : ` on ${nameOfLocation(program, BigInt(address))}`}${at}` }];
+    // glibc and musl pass the expression first; newlib and the BSDs pass it last.
+    const [expression, file, line] = detail === '__assert_fail' ? registers : detail?.startsWith('__assert') ? [registers[3], ...registers] : [];
+    const asserted = expression === undefined ? undefined : stringAt(program, expression);
+    return [{ core, text: asserted ? `fails assert(${asserted}) at ${stringAt(program, file)}:${line}` : `calls ${detail}${at}` }];
+  });
+}
+
+export function witnessOf(program: Program, execution: Execution): Witness {
+  const { events } = execution;
+  const order = schedule(execution, program.cores.map(({ stage }) => stage));
+  const stepOf = new Map(order.map(({ event }, step) => [event, step]));
+  const toSteps = (indexes: readonly number[]): number[] => [...new Set(indexes)].map((index) => stepOf.get(index) ?? -1);
+  const firstOfCore = program.cores.map((_, core) => events.findIndex((event) => event.core === core));
+  const steps = order.map(({ event: index, overtakes, isForwarded }): Step => {
+    const event = events[index];
+    return {
+      ...describeAccess(program, event),
+      programOrder: index - firstOfCore[event.core],
+      bytes: event.bytes,
+      register: registerOf(program.statements[event.statement], event),
+      sources: toSteps(event.sources),
+      overtakes: toSteps(overtakes),
+      forwarded: isForwarded,
+    };
+  });
+  const missing = steps.flatMap((step) => {
+    const passed = step.overtakes.filter((other) => !(step.forwarded && step.sources.includes(other))).map((other) => steps[other]);
+    const earlier = passed.findLast(({ location }) => location !== step.location) ?? passed.at(-1);
+    if (earlier) return [`On P${step.core}, nothing orders ${mention(earlier)} before ${mention(step)}.`];
+    return step.forwarded ? [`On P${step.core}, ${mention(step)} takes its own core's store before other cores can see that.`] : [];
+  });
+  return { cores: program.cores.map(({ name }) => name), steps, missing: [...new Set(missing)], endings: describeEndings(program, execution) };
+}
