@@ -63,6 +63,8 @@ export const enum Bond {
   Atomic,
   /** A spin loop stored the same value again. The search must know if another core's write comes in between. */
   Repeat,
+  /** On a read: its CAS failed, and could have written the value back. */
+  Failed,
 }
 
 /** The stamp of a read that has not yet waited, and so may take any write. */

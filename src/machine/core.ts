@@ -21,6 +21,8 @@ export const enum Core {
   AtomicRead,
   /** It has chosen that the store-exclusive at its site succeeds, and waits for the address. */
   Committed,
+  /** A CAS of its has failed, with no acquire and no write-back. */
+  HasFailed,
   /** How many reads it has issued, and how many real choices the search has made for it. */
   Reads,
   Choices,

@@ -8,10 +8,9 @@ const ATTEMPTS = 3;
 /** Left to itself, V8 would let each worker's garbage grow with the machine's memory. */
 const YOUNG_GENERATION_MB = 24;
 
-/** A workerpool that starts when it is first needed, and redoes the task of a worker that dies. */
+/** A workerpool that starts when it is first needed, and redoes the task of a worker that dies. It ends with the process. */
 export class Workers<Api extends Methods> {
   private pool: Promise<Pool> | undefined;
-  private isClosed = false;
 
   constructor(
     private readonly script: string,
@@ -24,24 +23,18 @@ export class Workers<Api extends Methods> {
     return workerpool.pool(this.script, { minWorkers: this.size, maxWorkers: this.size, workerType: 'thread', workerThreadOpts });
   }
 
-  async call<Name extends keyof Api & string>(method: Name, ...args: Parameters<Api[Name]>): Promise<ReturnType<Api[Name]>> {
+  async call<Name extends keyof Api & string>(method: Name, ...args: Parameters<Api[Name]>): Promise<Awaited<ReturnType<Api[Name]>>> {
     this.pool ??= this.open();
     const pool = await this.pool;
     for (let attempt = 1; ; attempt++) {
       try {
-        return await pool.exec(method, args);
+        const result: unknown = await pool.exec(method, args);
+        return result as Awaited<ReturnType<Api[Name]>>;
       } catch (error) {
-        // Nobody waits for a task that closing the pool has abandoned.
-        if (this.isClosed) return new Promise(() => {});
         if (attempt < ATTEMPTS) continue;
         const cause = error instanceof Error ? error.message.split('\n')[0] : String(error);
         throw new InputError(`a worker failed ${ATTEMPTS} times on this input: ${cause}`, 'it may have run out of memory; try --jobs 1');
       }
     }
-  }
-
-  async close(): Promise<void> {
-    this.isClosed = true;
-    await (await this.pool)?.terminate(true);
   }
 }

@@ -4,8 +4,8 @@ import type { State } from '../run/states.js';
 /** Every JSON document says what it is. Within one version, fields are only ever added. */
 export const JSON_VERSION = 1;
 
-export function formatJson(command: string, body: object): string {
-  return `${JSON.stringify({ format: `heddle-${command}`, version: JSON_VERSION, ...body }, undefined, 2)}\n`;
+export function formatJson(command: string, body: object, indent = 2): string {
+  return `${JSON.stringify({ format: `heddle-${command}`, version: JSON_VERSION, ...body }, undefined, indent)}\n`;
 }
 
 function withValues(state: State): object {

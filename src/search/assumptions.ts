@@ -14,13 +14,15 @@ export interface Assumptions {
   readonly targets: readonly (readonly [from: number, to: number])[];
   /** The first statements of loops that neither end nor spin, which are cut at the unrolling limit. */
   readonly runaways: readonly number[];
+  /** The CAS statements for which writing the old value back on failure could allow more outcomes. */
+  readonly writeBacks: readonly number[];
   /** How many times a loop may store the same value again before it counts as spinning. */
   readonly repeats: number;
   /** The code can tell one core's private addresses from another's. */
   readonly asymmetric: boolean;
 }
 
-export const OPTIMISTIC: Assumptions = { ranges: [], exposed: [], targets: [], runaways: [], repeats: 1, asymmetric: false };
+export const OPTIMISTIC: Assumptions = { ranges: [], exposed: [], targets: [], runaways: [], writeBacks: [], repeats: 1, asymmetric: false };
 
 /** Thrown when an assumption fails, with the set to try next. */
 export class Revision {

@@ -1,7 +1,9 @@
 /** Divides one search among machines that cannot talk to each other. */
+import { Tally } from '../program/outcome.js';
+import { InputError } from '../text/input-error.js';
 import type { Assumptions } from './assumptions.js';
 import type { Path, Work } from './explorer.js';
-import { comparePaths, type Runner, Search } from './search.js';
+import { comparePaths, type Runner, Search, type SearchResult } from './search.js';
 
 /** The `index`th of `count` shares, from 1. */
 export interface Shard {
@@ -39,4 +41,17 @@ export function shardSearch(runner: Runner, { index, count }: Shard): Search {
       .filter((_, position) => ownerOf(position) === index)
       .map((from) => ({ from, floor: from.length }));
   return new Search(survey.assumptions, plan);
+}
+
+/** The result of the whole search, from the finished results of all its shards. */
+export function mergeResults(results: readonly SearchResult[]): SearchResult {
+  const [found] = results.filter(({ finding }) => finding).sort((a, b) => comparePaths(a.path ?? [], b.path ?? []));
+  if (found) return found;
+  if (new Set(results.map(({ assumptions }) => JSON.stringify(assumptions))).size > 1) {
+    throw new InputError('the shards learnt different things about the program, so their shares do not fit together', 'run this search without --shard');
+  }
+  const tally = new Tally();
+  for (const { outcomes } of results) tally.addAll(outcomes);
+  const executions = results.reduce((sum, result) => sum + result.executions, 0);
+  return { ...results[0], outcomes: tally.outcomes, executions, wasCut: results.some(({ wasCut }) => wasCut), usedSymmetry: results.some(({ usedSymmetry }) => usedSymmetry) };
 }

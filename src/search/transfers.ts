@@ -11,6 +11,7 @@ import { ignoresData } from '../model/local-order.js';
 import { objectIndex } from '../program/layout.js';
 import { Attempt, type Dataflow } from './dataflow.js';
 import type { Site } from './flow/site.js';
+import { checkFailures } from './write-back.js';
 import { addOption, Question, Step, type World } from './world.js';
 
 export const enum Exclusive {
@@ -74,6 +75,7 @@ export class Transfers {
     const op = site.operation;
     const read = this.issue(core, site, false, address, size, NONE, NONE);
     order.orderRead(core, read, op, base);
+    if (words[core + Core.HasFailed] !== 0) checkFailures(this.world, read, op);
     // A private read adds nothing of its own, which lets a loop that spills to the stack be seen to repeat.
     const own = isPrivate(read) ? dependenciesOf(base) : read;
     const dependencies = join(own, order.flow);

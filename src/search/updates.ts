@@ -2,7 +2,7 @@
 import { joinRegisters, splitRegisters, update } from '../isa/atomics.js';
 import { Atomic, Check, isConditional, type Operation, Order } from '../isa/operation.js';
 import { Register } from '../isa/registers.js';
-import { Access, accessOf, endOfTouches, firstTouch, Touch } from '../machine/access.js';
+import { Access } from '../machine/access.js';
 import { alu, combineWords } from '../machine/alu.js';
 import { Core, readOptional, readRegister, writeRegister } from '../machine/core.js';
 import { join } from '../machine/graph.js';
@@ -13,6 +13,7 @@ import { highWord, lowWord } from '../program/outcome.js';
 import { Attempt, type Dataflow } from './dataflow.js';
 import type { Site } from './flow/site.js';
 import type { Transfers } from './transfers.js';
+import { noteFailure } from './write-back.js';
 import { addOption, Decision, Question, Step, type World } from './world.js';
 
 /** The ways in which a conditional atomic can end. An outcome is allowed if any of them allows it. */
@@ -120,10 +121,9 @@ export class Updates {
   }
 
   /** Lists the endings that are possible, leaving out those that allow nothing that another does not. */
-  private offerEndings(job: number, op: Operation, read: number, writes: boolean | undefined): void {
+  private offerEndings(job: number, site: Site, isOrdered: boolean, writes: boolean | undefined): void {
+    const op = site.operation;
     const isCas = op.atomic === Atomic.CompareAndSwap;
-    // After an acquire everything is ordered anyway, so dependencies on it make no difference.
-    const isOrdered = this.world.order.isStrong || this.world.operationOf(read).order !== Order.Plain;
     if (writes !== false) {
       const mayPick = isCas && !isOrdered && !op.noReturn;
       if (mayPick) addOption(Ending.WritesPicked);
@@ -131,20 +131,8 @@ export class Updates {
     }
     if (writes !== true) {
       addOption(Ending.Fails);
-      if (op.check === Check.None && !isOrdered && !this.world.isClosing && this.wouldHideOrder(read)) addOption(Ending.WritesBack);
+      if (!this.world.isClosing && this.world.assumptions.writeBacks.includes(site.statement)) addOption(Ending.WritesBack);
     }
-  }
-
-  /** A write-back only adds order, except that it hides the core's previous write from later reads (`lmrs`). */
-  private wouldHideOrder(read: number): boolean {
-    for (let touch = firstTouch(read); touch < endOfTouches(read); touch += Touch.Words) {
-      if (words[touch + Touch.LocalWrite] === NONE) continue;
-      const write = accessOf(words[touch + Touch.LocalWrite]);
-      const earlierRead = words[write + Access.Read];
-      if (earlierRead !== NONE && this.world.operationOf(earlierRead).order === Order.Plain) return true;
-      if (words[write + Access.Carried] !== NONE) return true;
-    }
-    return false;
   }
 
   execute(core: number, site: Site, choice: Ending): Step {
@@ -152,10 +140,12 @@ export class Updates {
     const read = words[core + Core.AtomicRead];
     const job = this.begin(core, site);
     const writes = hasInputs(job) ? this.evaluate(job, site) : undefined;
+    // After an acquire everything is ordered anyway, so how it ends makes no difference to later accesses.
+    const isOrdered = this.world.order.isStrong || this.world.operationOf(read).order !== Order.Plain;
     let ending = isConditional(op) ? choice : Ending.Writes;
     if (ending === Ending.Undecided) {
       const decision = this.world.beginDecision(Question.Ending, core);
-      this.offerEndings(job, op, read, writes);
+      this.offerEndings(job, site, isOrdered, writes);
       this.world.ask(decision);
       if (words[decision + Decision.Count] > 1) return Step.Decide;
       ending = words[decision + Decision.Options];
@@ -163,6 +153,7 @@ export class Updates {
     const succeeds = ending === Ending.Writes || ending === Ending.WritesPicked;
     if (writes === undefined) this.dataflow.defer(core, this.laterUpdate, job, succeeds ? 1 : 0);
     if (ending !== Ending.Fails) this.write(core, site, job, read, succeeds);
+    else if (op.check === Check.None && !isOrdered) noteFailure(core, read);
     if (op.check !== Check.None) writeRegister(core, Register.Flags, words[job + Job.Flags]);
     writeRegister(core, op.result, this.result(core, job, 0, ending));
     if (isPair(op)) writeRegister(core, op.result2, this.result(core, job, 1, ending));

@@ -8,6 +8,7 @@ import type { Settings } from '../search/settings.js';
 import { InputError } from '../text/input-error.js';
 import { checkLimit } from '../text/limits.js';
 import { didYouMean } from '../text/nearest.js';
+import { DEFAULTS } from './defaults.js';
 
 export interface VerifySettings extends Settings {
   /** Program mode: the function that each core runs. Without it, the cores contend for a lock. */
@@ -25,8 +26,6 @@ export interface VerifySettings extends Settings {
   readonly stackSize?: number;
   readonly symmetry?: boolean;
 }
-
-export const DEFAULTS = { threads: 2, rounds: 1, lock: 'lock', unlock: 'unlock', lockSize: 4096, nodeSize: 1024, stackSize: 16384 } as const;
 
 /** The counter that the critical section increments. */
 export const COUNTER = 'shared_counter';

@@ -1,0 +1,51 @@
+import type { Entry } from '../../src/run/entry.js';
+import { mergeResults } from '../../src/search/shard.js';
+import { InputError } from '../../src/text/input-error.js';
+import { prepare } from '../../src/verify/subject.js';
+import { conclude } from '../../src/verify/verdict.js';
+import type { Arguments } from '../flags.js';
+import { litmusQuery } from '../jobs.js';
+import { RunOutput } from '../run-output.js';
+import { entryOf } from '../run-test.js';
+import { requireOneFormat } from '../settings.js';
+import { readShard, type Share } from '../shard-file.js';
+import type { Exit } from '../terminal.js';
+import { reportVerification } from './verify.js';
+
+/** The shares of shards 1 to n, if the files are exactly those. */
+function readShares(files: readonly string[]): Share[] {
+  if (files.length === 0) throw new InputError('no shards were given', 'name the files that --shard i/n --json wrote');
+  const shards = files.map((file) => ({ file, ...readShard(file) })).sort((a, b) => a.shard.index - b.shard.index);
+  const [first] = shards;
+  const { count } = first.shard;
+  shards.forEach(({ file, shard, input, finished }, position) => {
+    if (input !== first.input) throw new InputError(`${file} is from another input than ${first.file}`, 'all shards need the same files, flags and version of heddle');
+    if (shard.count !== count) throw new InputError(`${file} is one of ${shard.count} shards, but ${first.file} is one of ${count}`, 'merge the shards of one run');
+    const previous = shards[position - 1];
+    if (previous?.shard.index === shard.index) throw new InputError(`shard ${shard.index}/${count} is repeated, in ${previous.file} and ${file}`, 'give each shard once');
+    if (!finished) throw new InputError(`shard ${shard.index}/${count}, in ${file}, is unfinished`, 'run it again with more time');
+  });
+  const present = new Set(shards.map(({ shard }) => shard.index));
+  const missing = Array.from({ length: count }, (_, index) => index + 1).filter((index) => !present.has(index));
+  if (missing.length > 0) throw new InputError(`missing ${missing.length === 1 ? 'shard' : 'shards'} ${missing.slice(0, 20).join(', ')} of ${count}`, 'run those too');
+  return shards.map(({ share }) => share);
+}
+
+export async function merge(args: Arguments<'merge'>): Promise<Exit> {
+  requireOneFormat({ json: args.json, summary: args.summary });
+  const shares = readShares(args.operands);
+  const [first] = shares;
+  const results = shares.flatMap((share) => (share.kind === 'suite' ? [] : [share.result]));
+  if (first.kind === 'verify') return reportVerification(first.file, conclude(prepare(first.source), mergeResults(results)), args.json);
+  let entries: Entry[];
+  if (first.kind === 'suite') {
+    const lists = shares.map((share) => (share.kind === 'suite' ? share.entries : []));
+    entries = Array.from({ length: first.tests }, (_, position) => lists[position % lists.length][Math.floor(position / lists.length)]);
+  } else {
+    const seconds = shares.reduce((sum, share) => sum + (share.kind === 'test' ? share.seconds : 0), 0);
+    entries = [entryOf(first.file, litmusQuery(first.text, first.settings).compiled, mergeResults(results), first.settings, { seconds })];
+  }
+  const output = new RunOutput(args);
+  for (const entry of entries) output.add(entry, true);
+  return output.finish();
+}

@@ -1,0 +1,53 @@
+/** `run --shard`: a share of a suite's tests, or of one test's search. */
+import type { Entry } from '../../src/run/entry.js';
+import type { Shard } from '../../src/search/shard.js';
+import { InputError } from '../../src/text/input-error.js';
+import { about, FileError, readSource } from '../files.js';
+import type { Input } from '../inputs.js';
+import { litmusQuery, type RunSettings } from '../jobs.js';
+import { RunOutput } from '../run-output.js';
+import type { Session } from '../session.js';
+import { deadlineOf } from '../settings.js';
+import { digest, formatShard } from '../shard-file.js';
+import { runSuite } from '../suite.js';
+import { Exit, print, warn } from '../terminal.js';
+
+function* textsOf(inputs: readonly Input[]): Generator<string> {
+  for (const { file, text, error } of inputs) {
+    try {
+      yield error ? '' : (text ?? readSource(file).text);
+    } catch {
+      // The shard that has this test reports it.
+      yield '';
+    }
+  }
+}
+
+async function shareOfSuite(inputs: readonly Input[], settings: RunSettings, shard: Shard, session: Session): Promise<Exit> {
+  const mine = inputs.filter((_, position) => position % shard.count === shard.index - 1);
+  const output = new RunOutput({ isQuiet: true });
+  const entries: Entry[] = [];
+  for await (const entry of runSuite(mine, settings, session)) {
+    output.add(entry, entries.push(entry) === mine.length);
+  }
+  const finished = entries.every((entry) => 'error' in entry || ('result' in entry && ['complete', 'loop'].includes(entry.result.status)));
+  print(formatShard({ shard, input: digest(settings, textsOf(inputs)), finished, share: { kind: 'suite', tests: inputs.length, entries } }));
+  return output.finish();
+}
+
+async function shareOfTest({ file, text: given, error }: Input, settings: RunSettings, shard: Shard, session: Session): Promise<Exit> {
+  if (error) throw new FileError(error);
+  if (settings.engine === 'reference') throw new InputError('the reference engine cannot divide one test', 'leave out --engine or --shard');
+  const text = given ?? readSource(file).text;
+  const started = performance.now();
+  const { query } = about(file, text, () => litmusQuery(text, settings));
+  const result = await session.search(file, { command: 'run', text, settings }, query, deadlineOf(settings), shard);
+  const share = { kind: 'test', file, text, settings, result, seconds: (performance.now() - started) / 1000 } as const;
+  print(formatShard({ shard, input: digest(settings, [text]), finished: result.isFinished, share }));
+  if (!result.isFinished) warn(`${file}: warning: this shard did not finish`);
+  return result.isFinished ? Exit.Done : Exit.Inconclusive;
+}
+
+export function runShard(inputs: readonly Input[], settings: RunSettings, shard: Shard, session: Session): Promise<Exit> {
+  return inputs.length === 1 ? shareOfTest(inputs[0], settings, shard, session) : shareOfSuite(inputs, settings, shard, session);
+}

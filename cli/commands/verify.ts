@@ -1,0 +1,32 @@
+import { formatVerification } from '../../src/report/findings.js';
+import { formatJson } from '../../src/report/json.js';
+import { failureQuery } from '../../src/verify/subject.js';
+import { conclude, type Verification } from '../../src/verify/verdict.js';
+import { about, diagnosticOf, FileError } from '../files.js';
+import type { Arguments } from '../flags.js';
+import { Session } from '../session.js';
+import { deadlineOf, jobsOf, shardOf } from '../settings.js';
+import { loadSubject, lookUpSource } from '../source.js';
+import { Exit, print, printVerdict } from '../terminal.js';
+
+export function reportVerification(file: string, verification: Verification, asJson = false): Exit {
+  const { verdict } = verification;
+  const exit = verdict === 'verified' ? Exit.Done : verdict === 'inconclusive' ? Exit.Inconclusive : Exit.Violated;
+  if (asJson) print(formatJson('verify', { file, ...verification }));
+  else printVerdict(formatVerification(verification, lookUpSource), exit);
+  return exit;
+}
+
+export async function verify(args: Arguments<'verify'>): Promise<Exit> {
+  const shard = shardOf(args);
+  const { file, subject } = await loadSubject(args);
+  const { source } = subject;
+  const deadline = deadlineOf(args);
+  const result = await new Session(jobsOf(args)).search(file, { command: 'verify', source }, failureQuery(subject), deadline, shard).catch((error) => {
+    throw new FileError(diagnosticOf(error, file, source.text));
+  });
+  if (!shard) return reportVerification(file, about(file, source.text, () => conclude(subject, result, result.stoppedBy, deadline)), args.json);
+  const { digest, formatShard } = await import('../shard-file.js');
+  print(formatShard({ shard, input: digest(source.settings, [source.text]), finished: result.isFinished, share: { kind: 'verify', file, source, result } }));
+  return result.finding ? Exit.Violated : result.isFinished ? Exit.Done : Exit.Inconclusive;
+}

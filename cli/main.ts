@@ -1,0 +1,46 @@
+#!/usr/bin/env node
+import { commandNamed, parseArguments } from './arguments.js';
+import { run } from './commands/run.js';
+import { diagnosticOf, packagePath } from './files.js';
+import type { Arguments, CommandName } from './flags.js';
+import { clearStatus, Exit, print, reportError } from './terminal.js';
+
+/** Only `run` is loaded at the start. */
+const HANDLERS: { [Name in CommandName]: (args: Arguments<Name>) => Promise<Exit> } = {
+  run,
+  verify: async (args) => (await import('./commands/verify.js')).verify(args),
+  explain: async (args) => (await import('./commands/explain.js')).explainCommand(args),
+  fix: async (args) => (await import('./commands/edit.js')).fixCommand(args),
+  relax: async (args) => (await import('./commands/edit.js')).relaxCommand(args),
+  fuzz: async (args) => (await import('./commands/fuzz.js')).fuzz(args),
+  merge: async (args) => (await import('./commands/merge.js')).merge(args),
+  serve: async (args) => (await import('./commands/serve.js')).serve(args),
+  examples: async () => {
+    print(`${packagePath('litmus')}\n`);
+    return Exit.Done;
+  },
+};
+
+function dispatch<Name extends CommandName>(command: Name, words: readonly string[]): Promise<Exit> {
+  return HANDLERS[command](parseArguments(command, words));
+}
+
+async function main(words: readonly string[]): Promise<Exit> {
+  const own = words.slice(0, words.includes('--') ? words.indexOf('--') : undefined).map((word) => word.replace(/^-(?=(help|version)$)/, '--'));
+  const wantsHelp = own.some((word) => /^(--help|-h|--version|--get-yargs-completions)$/.test(word)) || /^(help|completion)$/.test(own[0]);
+  if (words.length > 0 && !wantsHelp) return dispatch(commandNamed(words[0]), words.slice(1));
+  const { showHelp } = await import('./help.js');
+  await showHelp(words.length === 0 || own[0] === 'help' ? [...own.slice(1), '--help'] : own);
+  return words.length === 0 ? Exit.BadInput : Exit.Done;
+}
+
+main(process.argv.slice(2))
+  .catch((error: unknown) => {
+    reportError(diagnosticOf(error));
+    return Exit.BadInput;
+  })
+  .then((exit) => {
+    clearStatus();
+    // All output was written synchronously, so there is nothing to wait for, least of all idle workers.
+    process.exit(exit);
+  });

@@ -1,0 +1,61 @@
+/** The JSON that `--shard` writes and `merge` reads. */
+import { createHash } from 'node:crypto';
+import { formatJson, JSON_VERSION } from '../src/report/json.js';
+import type { Entry } from '../src/run/entry.js';
+import type { SearchResult } from '../src/search/search.js';
+import type { Shard } from '../src/search/shard.js';
+import { InputError } from '../src/text/input-error.js';
+import type { Source } from '../src/verify/subject.js';
+import { about, readSource } from './files.js';
+import type { RunSettings } from './jobs.js';
+import { VERSION } from './version.js';
+
+/** Some of the tests of a suite, or some subtrees of one search. */
+export type Share =
+  | { readonly kind: 'suite'; readonly tests: number; readonly entries: readonly Entry[] }
+  | { readonly kind: 'test'; readonly file: string; readonly text: string; readonly settings: RunSettings; readonly result: SearchResult; readonly seconds: number }
+  | { readonly kind: 'verify'; readonly file: string; readonly source: Source; readonly result: SearchResult };
+
+export interface ShardFile {
+  readonly shard: Shard;
+  /** A digest of heddle's version, the inputs and the settings that affect results. */
+  readonly input: string;
+  readonly finished: boolean;
+  readonly share: Share;
+}
+
+const LARGEST_SHARD = 500 * 2 ** 20;
+
+/** The time allowed has no effect on what a finished shard holds. */
+export function digest(settings: object, texts: Iterable<string>): string {
+  const hash = createHash('sha256').update(JSON.stringify([VERSION, { ...settings, timeout: undefined }]));
+  for (const text of texts) hash.update(`${text.length} ${text}`);
+  return hash.digest('hex');
+}
+
+export function formatShard(file: ShardFile): string {
+  return formatJson('shard', { ...file, checksum: checksumOf(file) }, 0);
+}
+
+function checksumOf({ shard, input, finished, share }: ShardFile): string {
+  return createHash('sha256').update(JSON.stringify([shard, input, finished, share])).digest('hex');
+}
+
+function parseJson(text: string): Partial<ShardFile & { format: unknown; version: unknown; checksum: unknown }> {
+  try {
+    return JSON.parse(text.replace(/^\ufeff/, '')) ?? {};
+  } catch {
+    throw new InputError('this is not complete JSON', 'its shard may not have finished; run it again');
+  }
+}
+
+export function readShard(file: string): ShardFile {
+  const { text } = readSource(file, LARGEST_SHARD);
+  return about(file, undefined, () => {
+    const json = parseJson(text);
+    if (json.format !== 'heddle-shard') throw new InputError('this is not the result of a shard', 'make one with --shard i/n --json');
+    if (json.version !== JSON_VERSION) throw new InputError(`this shard has format version ${json.version}, and this heddle reads ${JSON_VERSION}`, 'merge with the heddle that made it');
+    if (json.checksum !== checksumOf(json as ShardFile)) throw new InputError('this shard has been changed since it was written', 'run it again');
+    return json as ShardFile;
+  });
+}

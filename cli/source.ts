@@ -1,0 +1,49 @@
+/** Loads what `verify`, `explain`, `fix` and `relax` take. */
+import { statSync } from 'node:fs';
+import type { SourceLookup } from '../src/report/schedule.js';
+import { InputError } from '../src/text/input-error.js';
+import { languageOf, prepare, type Source, type Subject } from '../src/verify/subject.js';
+import { about, readSource, STDIN } from './files.js';
+import type { Arguments } from './flags.js';
+import { settingsOf } from './settings.js';
+
+export interface Loaded {
+  /** The name for messages. For C it says that line numbers are the assembly's. */
+  readonly file: string;
+  /** Where an edit can be saved, if anywhere. */
+  readonly path: string | undefined;
+  readonly subject: Subject;
+}
+
+const LOCK_FLAGS = ['threads', 'rounds', 'lock', 'unlock'] as const;
+
+function refuseFlags(args: Arguments<'verify'>, names: readonly (keyof Arguments<'verify'>)[], why: string): void {
+  const given = names.find((name) => args[name] !== undefined);
+  if (given) throw new InputError(`--${given} does not apply ${why}`, 'leave it out');
+}
+
+export async function loadSubject(args: Arguments<'verify'> & { readonly state?: string }): Promise<Loaded> {
+  const [path] = args.operands;
+  if (path === undefined) throw new InputError('no file was given', 'name a .s, .c or .litmus file, or - for standard input');
+  const isC = /\.c$/i.test(path);
+  if (!isC && args.passed.length > 0) throw new InputError('flags after -- are for the compiler, and this is not a .c file', 'leave them out');
+  const compileC = isC ? (await import('./compile.js')).compileC : undefined;
+  const text = compileC ? about(path, undefined, () => compileC(path, args.cc, args.passed)) : readSource(path).text;
+  const language = /\.litmus$/i.test(path) ? 'litmus' : /\.[sc]$/i.test(path) ? 'assembly' : languageOf(text);
+  if (language === 'litmus') refuseFlags(args, [...LOCK_FLAGS, 'cores', 'init', 'final'], 'to a litmus test, which has its own cores');
+  if (args.cores) refuseFlags(args, LOCK_FLAGS, 'with --cores, which says what each core runs');
+  const { threads, rounds, lock, unlock, cores, init, final, symmetry, state } = args;
+  const sizes = { lockSize: args['lock-size'], nodeSize: args['node-size'], stackSize: args['stack-size'] };
+  const source: Source = { language, text, state, settings: { ...settingsOf(args), threads, rounds, lock, unlock, cores, init, final, symmetry, ...sizes } };
+  const file = isC ? `${path} (assembly)` : path === STDIN ? '<stdin>' : path;
+  return { file, path: isC || path === STDIN ? undefined : path, subject: about(file, text, () => prepare(source)) };
+}
+
+/** Quotes the C files that `.file` directives name. Nothing else is opened on an input's say-so. */
+export const lookUpSource: SourceLookup = (file, line) => {
+  try {
+    return /\.(c|h|cc|cpp|hpp|rs)$/.test(file) && statSync(file).isFile() ? readSource(file).text.split('\n', line)[line - 1] : undefined;
+  } catch {
+    return undefined;
+  }
+};

@@ -1,0 +1,34 @@
+/**
+ * A CAS that fails may write the old value back. That write adds order, with one exception: later reads of its core can
+ * take it, and so are no longer ordered by what wrote the value first. The search leaves write-backs out until it meets
+ * a read that could gain from that.
+ */
+import { type Operation, Order } from '../isa/operation.js';
+import { Access, accessOf, Bond, endOfTouches, firstTouch, Touch } from '../machine/access.js';
+import { Core } from '../machine/core.js';
+import { precedes } from '../machine/graph.js';
+import { NONE, set, words } from '../machine/heap.js';
+import type { World } from './world.js';
+
+export function noteFailure(core: number, read: number): void {
+  set(core + Core.HasFailed, 1);
+  for (let touch = firstTouch(read); touch < endOfTouches(read); touch += Touch.Words) set(touch + Touch.Bond, Bond.Failed);
+}
+
+/**
+ * A plain read of the same bytes gains nothing: whatever it orders, the CAS's own read orders too, unless that has no
+ * result. Nor does a read that is ordered after the CAS anyway.
+ */
+export function checkFailures(world: World, read: number, op: Operation): void {
+  const { writeBacks } = world.assumptions;
+  for (let touch = firstTouch(read); touch < endOfTouches(read); touch += Touch.Words) {
+    for (let earlier = words[touch + Touch.Previous]; earlier !== NONE; earlier = words[earlier + Touch.Previous]) {
+      if (words[earlier + Touch.Bond] !== Bond.Failed) continue;
+      const failed = accessOf(earlier);
+      const { statement, operation } = world.sites[words[failed + Access.Site]];
+      const isSameBytes = words[failed + Access.Address] === words[read + Access.Address] && words[failed + Access.Size] === words[read + Access.Size];
+      const mayGain = op.order !== Order.Plain || operation.noReturn || !isSameBytes;
+      if (mayGain && !writeBacks.includes(statement) && !precedes(failed, read)) world.revise({ writeBacks: [...writeBacks, statement] });
+    }
+  }
+}
