@@ -15,10 +15,12 @@ const command = (name) => ({
     entryFileNames: '[name].cjs',
     chunkFileNames: `${name}-[name].cjs`,
     comments: false,
+    dynamicImportInCjs: false,
   },
 });
 
 export default defineConfig([
+  command('heddle'),
   command('main'),
   command('worker'),
   { input: { index: 'build/src/index.js', fuzz: 'build/src/fuzz/index.js' }, external, output: { dir: 'dist', chunkFileNames: 'shared.js' } },

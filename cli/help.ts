@@ -18,5 +18,5 @@ export async function showHelp(words: readonly string[]): Promise<void> {
   }
   parser.command('completion', 'Print a completion script for bash or zsh', (command) => command.example('heddle completion >> ~/.bashrc', 'Install it'));
   parser.completion('completion', false);
-  await parser.parse([...words], {}, (_error, _argv, output) => print(`${output.replace(/(?<=[ (])\S*main\.cjs/g, 'heddle')}\n`));
+  await parser.parse([...words], {}, (_error, _argv, output) => print(`${output.replace(/(?<=[ (])\S*heddle\.cjs/g, 'heddle')}\n`));
 }

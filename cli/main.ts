@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { commandNamed, parseArguments } from './arguments.js';
 import { run } from './commands/run.js';
 import { diagnosticOf, packagePath } from './files.js';

@@ -10,10 +10,10 @@ import { type Job, litmusQuery, type RunSettings } from './jobs.js';
 /** Runs a search. Undefined means that it is too long for this caller, who will hand the test on. */
 export type Searcher = (job: Job, query: Query, deadline: number) => Promise<(Explored & Pick<Presentation, 'stoppedBy'>) | undefined>;
 
-export function entryOf(file: string, compiled: CompiledLitmus, explored: Explored, settings: RunSettings, presentation: Omit<Presentation, 'model'>): Entry {
+export function entryOf(file: string, compiled: CompiledLitmus, explored: Explored, settings: RunSettings, { seconds, stoppedBy, sequential }: Omit<Presentation, 'model'>): Entry {
   const { name } = compiled.test;
   const kind = Object.hasOwn(settings.kinds, name) ? settings.kinds[name] : undefined;
-  const result = resultOf(compiled, explored, { ...presentation, model: settings.model ?? 'arm', hexadecimal: settings.hexadecimal, kind });
+  const result = resultOf(compiled, explored, { seconds, stoppedBy, sequential, model: settings.model ?? 'arm', hexadecimal: settings.hexadecimal, kind });
   return { file, result, isChecked: settings.check || kind !== undefined };
 }
 

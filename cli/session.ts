@@ -17,7 +17,7 @@ export class Session {
   private jobs = 0;
 
   constructor(jobs: number) {
-    this.workers = jobs > 1 ? new Workers(packagePath('dist', 'cli', 'worker.cjs'), jobs) : undefined;
+    this.workers = jobs > 1 ? new Workers(packagePath('dist', 'cli', 'heddle.cjs'), jobs) : undefined;
   }
 
   /** Starts every worker. */
@@ -37,6 +37,6 @@ export class Session {
       explore: (assignment, budget) => workers.call('explore', id, job, assignment, budget),
     };
     await drive(search, runner, { deadline, isInterrupted: () => interruption.hasHappened, onProgress: searchProgress(name) }, helpers);
-    return { ...search.result(), stoppedBy: interruption.hasHappened ? 'interrupted' : 'timeout' };
+    return Object.assign(search.result(), { stoppedBy: interruption.hasHappened ? ('interrupted' as const) : ('timeout' as const) });
   }
 }

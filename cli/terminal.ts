@@ -4,6 +4,7 @@ import { formatDiagnostic } from '../src/report/diagnostic.js';
 import { printable } from '../src/report/escape.js';
 import type { Progress } from '../src/search/search.js';
 import type { Diagnostic } from '../src/text/input-error.js';
+import { grouped } from '../src/text/numbers.js';
 
 export const enum Exit {
   Done = 0,
@@ -54,9 +55,8 @@ export function showProgress(fraction: number, describe: () => string): void {
 
 export function searchProgress(name: string): (progress: Progress) => void {
   const started = performance.now();
-  const whole = (number: number): string => Math.round(number).toLocaleString('en');
   return ({ covered, executions }) =>
-    showProgress(covered, () => `about ${Math.floor(covered * 100)}%, ${whole(executions)} executions, ${whole((executions * 1000) / (performance.now() - started))}/s, ${name}`);
+    showProgress(covered, () => `about ${Math.floor(covered * 100)}%, ${grouped(executions)} executions, ${grouped((executions * 1000) / (performance.now() - started))}/s, ${name}`);
 }
 
 export function print(text: string): void {

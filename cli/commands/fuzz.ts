@@ -9,7 +9,7 @@ import { parseLitmus } from '../../src/litmus/parse.js';
 import { inOrder } from '../../src/parallel/in-order.js';
 import { nextTurn } from '../../src/parallel/split-search.js';
 import { printable, shellWord } from '../../src/report/escape.js';
-import { count } from '../../src/report/findings.js';
+import { count } from '../../src/text/numbers.js';
 import { formatJson } from '../../src/report/json.js';
 import { InputError } from '../../src/text/input-error.js';
 import { about, onDisk, readSource, writeFile } from '../files.js';

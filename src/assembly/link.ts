@@ -31,17 +31,9 @@ export class Image {
 
   constructor(text: string, processor: Processor) {
     this.source = parseAssembly(text);
-    const usesQuadwords = this.source.sections.some(({ code }) => code.some((line) => /^(rcw|\.inst)/i.test(line.text) && this.isQuadwordForm(line.text)));
+    const usesQuadwords = this.source.sections.some(({ code }) => code.some((line) => impliesD128(line.text)));
     this.processor = { ...processor, features: { ...(usesQuadwords && { d128: true }), ...processor.features } };
     this.load(this.source);
-  }
-
-  private isQuadwordForm(text: string): boolean {
-    try {
-      return impliesD128(readInstruction(text, { processor: {}, address: 0n, symbol: () => 0n }));
-    } catch {
-      return false;
-    }
   }
 
   /** The statement at which a function of the file starts. */

@@ -42,8 +42,9 @@ export function readInstruction(text: string, surroundings: Surroundings): Instr
 }
 
 /** Using a quadword Read-Check-Write form implies 128-bit descriptors. */
-export function impliesD128({ mnemonic }: Instruction): boolean {
-  const form = MEMORY_FORMS.get(mnemonic);
+export function impliesD128(text: string): boolean {
+  const found = /^(rcw\w+)|^\.inst\s+#?(\w+)$/i.exec(text);
+  const form = found ? MEMORY_FORMS.get(found[1]?.toLowerCase() ?? decode(Number(found[2]))?.mnemonic) : undefined;
   return form?.check !== undefined && isPair(form);
 }
 

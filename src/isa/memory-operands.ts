@@ -27,6 +27,8 @@ export interface Registers {
   readonly numbers: Partial<Record<Slot['name'], number>>;
 }
 
+const nameOf = (register: RegisterOperand): string => formatRegister(register).toUpperCase();
+
 export function readRegisters(form: MemoryForm, operands: Operands): Registers {
   let wide = typeof form.width === 'number' ? undefined : form.width === 'x';
   const numbers: Registers['numbers'] = {};
@@ -35,16 +37,15 @@ export function readRegisters(form: MemoryForm, operands: Operands): Registers {
     const register = operands.register(slot.name === 'status' ? false : wide);
     if (slot.name !== 'status') wide = register.wide;
     numbers[slot.name] = register.index;
-    const name = formatRegister(register).toUpperCase();
     const startsPair = position + 1 < form.slots.length && form.slots[position + 1].shift === undefined;
     if (startsPair && register.index % 2 === 1) {
-      throw operands.error(`${operands.name} is UNDEFINED with the odd register ${name} first in a pair`, 'a pair starts at an even register');
+      throw operands.error(`${operands.name} is UNDEFINED with the odd register ${nameOf(register)} first in a pair`, 'a pair starts at an even register');
     }
     if (slot.shift === undefined && numbers[form.slots[position - 1].name] !== register.index - 1) {
-      throw operands.error(`${name} does not follow the register before it`, 'a pair is two consecutive registers');
+      throw operands.error(`${nameOf(register)} does not follow the register before it`, 'a pair is two consecutive registers');
     }
     if (isQuadwordOperate && register.index === Register.Zero) {
-      throw operands.error(`${operands.name} is UNDEFINED with ${name}`, 'use two of X0 to X30');
+      throw operands.error(`${operands.name} is UNDEFINED with ${nameOf(register)}`, 'use two of X0 to X30');
     }
   });
   return { wide: wide as boolean, numbers };
@@ -74,7 +75,7 @@ function withOffset(form: MemoryForm, operands: Operands, wide: boolean, place: 
     const layout: ImmediateMode = IMMEDIATE_MODES[mode];
     if (layout.writeBack !== place.writeBack) continue;
     const { lowest, highest, step } = offsetRange(form, layout, wide);
-    if (place.offset >= lowest && place.offset <= highest && place.offset % step === 0) return { mode, ...place };
+    if (place.offset >= lowest && place.offset <= highest && place.offset % step === 0) return { mode, base: place.base, offset: place.offset, writeBack: place.writeBack };
     allowed.push(lowest === highest ? `only ${lowest}` : `${step > 1 ? `a multiple of ${step} from ` : ''}${lowest} to ${highest}`);
   }
   if (allowed.length === 0) throw operands.error(`${operands.name} has no ${place.writeBack}-index form`, 'update the base with an ADD');

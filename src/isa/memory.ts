@@ -4,7 +4,7 @@ import { modified } from './integer.js';
 import { isPair, type MemoryForm, sizeOf } from './memory-forms.js';
 import { type Addressing, type Registers, readAddressing, readRegisters } from './memory-operands.js';
 import type { Operands } from './operands.js';
-import { Atomic, Check, compute, Fn, Kind, move, type Operation, Order, operation, Pairing, Role, stop } from './operation.js';
+import { Atomic, Check, compute, destination, Fn, Kind, move, Operation, Order, Pairing, Role, stop } from './operation.js';
 import { Register } from './registers.js';
 
 function requireFeatures(form: MemoryForm, operands: Operands): void {
@@ -58,28 +58,51 @@ function chooseBehaviour(operands: Operands, found: Overlap[]): Behaviour | unde
   );
 }
 
-function accesses(form: MemoryForm, { wide, numbers }: Registers, place: Partial<Operation>): Operation[] {
-  const { s = Register.None, s2 = Register.None, t = Register.Zero, t2 = Register.None, status = Register.None } = numbers;
-  const size = sizeOf(form, wide);
-  const pair = isPair(form);
-  const role = form.access === 'atomic' ? Role.Atomic : form.exclusive ? Role.Exclusive : Role.Plain;
-  const shared = { wide, size, total: pair ? size * 2 : size, role, check: form.check ?? Check.None, ...place };
-  const read = { ...shared, order: form.acquire ?? Order.Plain, signed: form.signed ?? false };
-  const write = { ...shared, order: form.release ? Order.Release : Order.Plain };
-  if (form.access === 'load') return [operation(Kind.Load, { ...read, result: t, result2: t2 })];
-  if (form.access === 'store') return [operation(Kind.Store, { ...write, first: t, second: t2, result: status })];
+/** Where an access finds its address. */
+interface Place {
+  base: number;
+  readonly offset: number;
+  readonly onStack: boolean;
+  readonly pairing: Pairing;
+}
 
-  const registers =
-    form.atomic === Atomic.CompareAndSwap
-      ? { first: t, second: t2, compare: s, compare2: s2, result: s, result2: s2 }
-      : { first: pair ? t : s, second: t2, result: t, result2: t2 };
-  const noReturn = !pair && registers.result === Register.Zero;
-  const old = { result: Register.Temp0, result2: pair ? Register.Temp1 : Register.None };
-  const atomic = form.atomic as Atomic;
-  return [
-    operation(Kind.Load, { ...read, ...old, atomic, noReturn, order: noReturn ? Order.Plain : read.order }),
-    operation(Kind.Update, { ...write, ...registers, atomic, noReturn }),
-  ];
+function access(kind: Kind, form: MemoryForm, wide: boolean, place: Place): Operation {
+  const op = new Operation(kind);
+  op.wide = wide;
+  op.size = sizeOf(form, wide);
+  op.total = isPair(form) ? op.size * 2 : op.size;
+  op.signed = form.signed ?? false;
+  op.role = form.access === 'atomic' ? Role.Atomic : form.exclusive ? Role.Exclusive : Role.Plain;
+  op.order = kind === Kind.Load ? (form.acquire ?? Order.Plain) : form.release ? Order.Release : Order.Plain;
+  op.atomic = form.atomic ?? Atomic.Swap;
+  op.check = form.check ?? Check.None;
+  op.base = place.base;
+  op.offset = place.offset;
+  op.onStack = place.onStack;
+  op.pairing = place.pairing;
+  return op;
+}
+
+function accesses(form: MemoryForm, { wide, numbers }: Registers, place: Place): Operation[] {
+  const { s = Register.None, s2 = Register.None, t = Register.Zero, t2 = Register.None, status = Register.None } = numbers;
+  const op = access(form.access === 'load' ? Kind.Load : form.access === 'store' ? Kind.Store : Kind.Update, form, wide, place);
+  const isCas = op.atomic === Atomic.CompareAndSwap;
+  op.result = destination(op.kind === Kind.Store ? status : isCas ? s : t);
+  op.result2 = destination(op.kind === Kind.Store ? Register.None : isCas ? s2 : t2);
+  if (op.kind === Kind.Load) return [op];
+  op.first = op.kind === Kind.Store || isCas || isPair(form) ? t : s;
+  op.second = t2;
+  if (op.kind === Kind.Store) return [op];
+
+  op.compare = isCas ? s : Register.None;
+  op.compare2 = s2;
+  op.noReturn = !isPair(form) && op.result === Register.Discard;
+  const read = access(Kind.Load, form, wide, place);
+  read.result = Register.Temp0;
+  read.result2 = isPair(form) ? Register.Temp1 : Register.None;
+  read.noReturn = op.noReturn;
+  if (op.noReturn) read.order = Order.Plain;
+  return [read, op];
 }
 
 /** `LDR Xt, label`, `LDR Xt, =value`, and a load from the GOT, which holds the address of its symbol. */
@@ -94,18 +117,18 @@ function literalLoad(form: MemoryForm, operands: Operands, registers: Registers)
     return [move(registers.wide, result, operands.valueOf(symbol))];
   }
   if (source !== symbol) return undefined;
-  return [move(true, Register.Temp0, operands.label()), ...accesses(form, registers, { base: Register.Temp0 })];
+  return [move(true, Register.Temp0, operands.label()), ...accesses(form, registers, { base: Register.Temp0, offset: 0, onStack: false, pairing: Pairing.Whole })];
 }
 
 /** The operations that form the address, and the fields by which the access finds it. */
-function locate(form: MemoryForm, addressing: Addressing): [Operation[], Partial<Operation>] {
+function locate(form: MemoryForm, addressing: Addressing): [Operation[], Place] {
   const { base, offset, index, modifier, writeBack } = addressing;
   const pairing = form.pairing === Pairing.LowFirst && writeBack === 'pre' ? Pairing.HighFirst : (form.pairing ?? Pairing.Whole);
   const onStack = base === Register.Stack;
-  if (!index) return [[], { base, onStack, pairing, offset: writeBack === 'post' ? 0 : offset }];
+  if (!index) return [[], { base, offset: writeBack === 'post' ? 0 : offset, onStack, pairing }];
   const steps = modifier ? modified(modifier, true, index.index) : [];
   steps.push(compute(Fn.Add, true, Register.Temp0, base, modifier ? Register.Temp0 : index.index));
-  return [steps, { base: Register.Temp0, onStack }];
+  return [steps, { base: Register.Temp0, offset: 0, onStack, pairing }];
 }
 
 const forget = (register: number): Operation => compute(Fn.Unknown, true, register, Register.Zero, 0n);

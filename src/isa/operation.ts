@@ -174,10 +174,12 @@ export class Operation {
   constructor(readonly kind: Kind) {}
 }
 
+/** A write to the zero register goes nowhere. */
+export const destination = (register: number): number => (register === Register.Zero ? Register.Discard : register);
+
 export function operation(kind: Kind, fields: Partial<Operation> = {}): Operation {
   const made = Object.assign(new Operation(kind), fields);
-  if (made.result === Register.Zero) made.result = Register.Discard;
-  if (made.result2 === Register.Zero) made.result2 = Register.Discard;
+  made.result = destination(made.result);
   made.immediate = BigInt.asUintN(made.wide ? 64 : 32, made.immediate);
   made.low = Number(BigInt.asIntN(32, made.immediate));
   made.high = Number(BigInt.asIntN(32, made.immediate >> 32n));
@@ -186,8 +188,8 @@ export function operation(kind: Kind, fields: Partial<Operation> = {}): Operatio
 
 /** `second` is a register if it is a number, and an immediate if it is a bigint. */
 export function compute(fn: Fn, wide: boolean, result: number, first: number, second: number | bigint): Operation {
-  const operand = typeof second === 'bigint' ? { immediate: second } : { second };
-  return operation(Kind.Compute, { fn, wide, result, first, ...operand });
+  const isImmediate = typeof second === 'bigint';
+  return operation(Kind.Compute, { fn, wide, result, first, second: isImmediate ? Register.None : second, immediate: isImmediate ? second : 0n });
 }
 
 export function move(wide: boolean, result: number, source: number | bigint): Operation {

@@ -52,47 +52,51 @@ export class Columns {
       if ('kind' in item || item.place.kind !== 'register' || !item.type || /^RCW/i.test(item.place.name)) continue;
       // herd7 does not check the names of registers' types, and public suites have misspelt ones.
       const type = findType(item.type) ?? POINTER;
-      for (const [core, register] of scope.registers(item.place, item.position)) {
+      for (const { core, register } of scope.registers(item.place, item.position)) {
         this.registerTypes.set(core * 64 + register, type.size > 8 ? { ...type, size: 8 } : type);
       }
     }
   }
 
   of(place: Place, position?: Position): Column {
-    const [column, observations] = place.kind === 'register' ? this.ofRegister(place, position) : this.ofMemory(place, position);
-    let known = this.byName.get(column.name);
-    if (!known) {
-      known = { ...column, slots: observations.map((observation) => this.observed.push(observation) - 1) };
-      this.byName.set(column.name, known);
-    }
-    return known;
+    return place.kind === 'register' ? this.ofRegister(place, position) : this.ofMemory(place, position);
   }
 
-  private ofRegister(place: Extract<Place, { kind: 'register' }>, position?: Position): [Omit<Column, 'slots'>, Observation[]] {
+  private add(column: Column): Column {
+    this.byName.set(column.name, column);
+    return column;
+  }
+
+  private ofRegister(place: Extract<Place, { kind: 'register' }>, position?: Position): Column {
     const found = this.scope.registers(place, position);
     if (found.length !== 1) {
       throw new InputError(`${place.name} is ${found.length ? 'used by several cores' : 'not used in the code'}`, `name a core that uses it, as in 0:${place.name}`, position);
     }
-    const [[core, register]] = found;
+    const { core, register } = found[0];
     const isFlags = register === Register.Flags;
     const name = `${core}:${isFlags ? 'NZCV' : formatRegister({ index: register, wide: true }).toUpperCase()}`;
+    const known = this.byName.get(name);
+    if (known) return known;
     const type = this.registerTypes.get(core * 64 + register) ?? (isFlags ? POINTER : INT);
-    const rank = [core, '', register === Register.Zero ? -1 : register] as const;
-    return [{ name, type, isArray: false, rank, shift: isFlags ? 28n : 0n }, [{ core, register }]];
+    const slots = [this.observed.push(found[0]) - 1];
+    return this.add({ name, type, isArray: false, slots, rank: [core, '', register === Register.Zero ? -1 : register], shift: isFlags ? 28n : 0n });
   }
 
-  private ofMemory({ name, index }: Extract<Place, { kind: 'memory' }>, position?: Position): [Omit<Column, 'slots'>, Observation[]] {
-    const { object, type, length } = this.scope.location(name, position);
+  private ofMemory({ name: location, index }: Extract<Place, { kind: 'memory' }>, position?: Position): Column {
+    const { object, type, length } = this.scope.location(location, position);
     if (index !== undefined && index >= (length ?? 1)) {
-      throw new InputError(`${name}[${index}] is out of bounds`, length ? `${name} has ${length} elements` : `${name} is not an array`, position);
+      throw new InputError(`${location}[${index}] is out of bounds`, length ? `${location} has ${length} elements` : `${location} is not an array`, position);
     }
     const isArray = index === undefined && length !== undefined;
-    const halves = type.size <= 8 ? [0] : this.bigEndian ? [8, 0] : [0, 8];
-    const elements = isArray ? Array.from({ length }, (_, element) => element) : [index ?? 0];
-    const observations = elements.flatMap((element) =>
-      halves.map((half) => ({ address: object.address + element * type.size + half, size: Math.min(type.size, 8) })),
-    );
-    const rank = [index === undefined ? LOCATION_GROUP : LOCATION_GROUP + 1, name, index ?? 0] as const;
-    return [{ name: index !== undefined ? `${name}[${index}]` : isArray ? name : `[${name}]`, type, isArray, rank, shift: 0n }, observations];
+    const name = index !== undefined ? `${location}[${index}]` : isArray ? location : `[${location}]`;
+    const known = this.byName.get(name);
+    if (known) return known;
+    const slots: number[] = [];
+    for (let element = index ?? 0; element < (isArray ? length : (index ?? 0) + 1); element++) {
+      for (const half of type.size <= 8 ? [0] : this.bigEndian ? [8, 0] : [0, 8]) {
+        slots.push(this.observed.push({ address: object.address + element * type.size + half, size: Math.min(type.size, 8) }) - 1);
+      }
+    }
+    return this.add({ name, type, isArray, slots, rank: [index === undefined ? LOCATION_GROUP : LOCATION_GROUP + 1, location, index ?? 0], shift: 0n });
   }
 }

@@ -1,6 +1,7 @@
 import type { Processor } from '../isa/features.js';
 import { Kind } from '../isa/operation.js';
-import { formatRegister, Register } from '../isa/registers.js';
+import { Register } from '../isa/registers.js';
+import { formatOperand } from '../isa/syntax.js';
 import { writeBytes } from '../program/layout.js';
 import type { Core, Program, Statement } from '../program/program.js';
 import { InputError } from '../text/input-error.js';
@@ -60,7 +61,7 @@ function initialiseCores(scope: Scope, pnch: boolean): Core[] {
       cores[place.core].protection[mask] = fitting(number, 128, declaration);
       continue;
     }
-    for (const [core, register] of scope.registers(place, position)) {
+    for (const { core, register } of scope.registers(place, position)) {
       const bits = fitting(number, 64, declaration);
       if (register !== Register.Zero) cores[core].registers.set(register, register === Register.Flags ? (bits >> 28n) & 15n : bits);
     }
@@ -69,35 +70,36 @@ function initialiseCores(scope: Scope, pnch: boolean): Core[] {
 }
 
 /** A base register that nothing sets is a slip in the test, not a wish for a fault at address zero. */
-function checkBaseRegisters(statements: readonly Statement[], cores: readonly Core[]): void {
-  const callsOtherCode = statements.some(({ operations }) => operations.some(({ kind, linkage, first }) => kind === Kind.Jump && (linkage || first !== Register.None)));
-  if (callsOtherCode) return;
-  cores.forEach(({ entry, registers }, core) => {
-    const code = statements.slice(entry, cores[core + 1]?.entry);
-    const isSet = (register: number): boolean =>
-      registers.has(register) || code.some(({ operations }) => operations.some(({ result, result2 }) => result === register || result2 === register));
-    for (const { instruction, position } of code) {
-      const index = instruction?.operands.findIndex(({ kind }) => kind === 'address') ?? -1;
-      const address = instruction?.operands[index];
-      if (address?.kind !== 'address' || instruction?.mnemonic.startsWith('prf')) continue;
-      const used = address.parts.filter((part) => part.kind === 'register');
-      if (used.some((register) => isSet(register.index))) continue;
-      const name = formatRegister(used[0]).toUpperCase();
-      const error = new InputError(`the base register ${name} of P${core} is never given an address`, `add ${core}:${name}=x; to the initial state`, { line: 1, column: instruction?.columns?.[index] ?? 1 });
-      throw position ? error.within(position) : error;
-    }
-  });
+function checkBaseRegisters(statements: readonly Statement[], { entry, registers, name }: Core, end: number): void {
+  const set = new Set(registers.keys());
+  for (let index = entry; index < end; index++) {
+    for (const { result, result2 } of statements[index].operations) set.add(result).add(result2);
+  }
+  for (let index = entry; index < end; index++) {
+    const { instruction, position, operations } = statements[index];
+    const address = operations.length > 0 ? instruction?.operands.find(({ kind }) => kind === 'address') : undefined;
+    if (address?.kind !== 'address' || address.parts.some((part) => part.kind === 'register' && set.has(part.index))) continue;
+    const base = formatOperand(address.parts[0]).toUpperCase();
+    const at = { line: 1, column: instruction?.columns?.[instruction.operands.indexOf(address)] ?? 1 };
+    const error = new InputError(`the base register ${base} of ${name} is never given an address`, `add ${name.slice(1)}:${base}=x; to the initial state`, at);
+    throw position ? error.within(position) : error;
+  }
+}
+
+/** With calls, a core may run another's code, and set its registers there. */
+function hasCalls(statements: readonly Statement[]): boolean {
+  return statements.some(({ operations }) => operations.some(({ kind, linkage, first }) => kind === Kind.Jump && (linkage || first !== Register.None)));
 }
 
 /** Checks a test and turns it into a program. Features in `processor` override the test's own variants. */
 export function compileLitmus(test: LitmusTest, processor: Processor = {}): CompiledLitmus {
-  const features = { ...featuresOfVariants(test.info), ...processor.features };
+  const features = Object.assign(featuresOfVariants(test.info), processor.features);
   const bigEndian = processor.endian === 'big';
   const scope = new Scope(test);
   const statements = compileCode(scope, { features, unpredictable: processor.unpredictable });
   initialiseMemory(scope, bigEndian);
   const cores = initialiseCores(scope, features.pnch === true);
-  checkBaseRegisters(statements, cores);
+  for (const [number, core] of hasCalls(statements) ? [] : cores.entries()) checkBaseRegisters(statements, core, cores[number + 1]?.entry ?? statements.length);
   const observer = new Observer(scope, statements, bigEndian);
   const { objects } = scope;
   const program = { statements, cores, objects, symbols: objects, observed: observer.observed, lse2: features.lse2 === true, bigEndian };

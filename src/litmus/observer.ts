@@ -115,20 +115,24 @@ export class Observer {
   /** A column's value as it is printed, and as it is sorted: numbers come before addresses. */
   cell(column: Column, outcome: Outcome, hexadecimal: boolean): { text: string; keys: (bigint | string)[] } {
     if (isUnknown(column, outcome)) return { text: 'UNKNOWN', keys: ['~'] };
-    const keys = elementsOf(column, outcome).map((element) => this.scope.nameOf(element) ?? element);
-    const unsigned = { ...column.type, signed: false };
-    const texts = keys.map((key) => (typeof key === 'string' ? key : formatNumber(hexadecimal ? asType(unsigned, key) : key, hexadecimal)));
-    return {
-      text: column.isArray ? `{${texts.join(',')}}` : texts[0],
-      keys: keys.map((key) => (typeof key === 'string' ? key : BigInt.asIntN(Math.max(column.type.size * 8, 64), asType(unsigned, key)))),
-    };
+    const bits = column.type.size * 8;
+    const texts: string[] = [];
+    const keys: (bigint | string)[] = [];
+    for (const element of elementsOf(column, outcome)) {
+      const name = this.scope.nameOf(element);
+      const unsigned = BigInt.asUintN(bits, element);
+      texts.push(name ?? formatNumber(hexadecimal ? unsigned : element, hexadecimal));
+      keys.push(name ?? BigInt.asIntN(Math.max(bits, 64), unsigned));
+    }
+    return { text: column.isArray ? `{${texts.join(',')}}` : texts[0], keys };
   }
 
   /** The condition's proposition as herd7 echoes it. */
   propositionText(hexadecimal: boolean): string {
     const formatEquality = ({ place, value }: Equality): string => {
-      const written = value.kind === 'number' && value.value < 2n ** 64n ? { ...value, value: BigInt.asIntN(64, value.value) } : value;
-      return `${this.columns.of(place).name}=${isPlace(written) ? this.columns.of(written).name : formatValue(written, hexadecimal)}`;
+      const { name } = this.columns.of(place);
+      if (value.kind === 'number' && value.value >> 64n === 0n) return `${name}=${formatNumber(BigInt.asIntN(64, value.value), hexadecimal)}`;
+      return `${name}=${isPlace(value) ? this.columns.of(value).name : formatValue(value, hexadecimal)}`;
     };
     return formatProposition(this.scope.test.condition, formatEquality);
   }

@@ -15,11 +15,9 @@ const TYPE = /(?:(?:_Atomic|volatile|const)\s+)*((?:(?:un)?signed\s+|long\s+(?=l
 const SYSTEM_TERM = /(PTE|TTD|PA|TAG|SS|instr|PAC\w*)\s*[(:]|\(\s*(oa|valid|af|dbm?|attrs)\s*:|(pteval_t|ins_t|parel1_t)\b|NOP\b/y;
 
 function refuseSystemTerm(scanner: Scanner): void {
-  const start = scanner.offset;
-  const term = scanner.match(SYSTEM_TERM)?.[0];
-  if (!term) return;
+  if (!scanner.sees(SYSTEM_TERM)) return;
+  const term = scanner.text.slice(scanner.offset, SYSTEM_TERM.lastIndex);
   const areas: [RegExp, Area][] = [[/^TAG/, 'tags'], [/^SS/, 'shadowStack'], [/^PAC/, 'authentication'], [/^(ins|NOP)/, 'fetch']];
-  scanner.offset = start;
   const area = areas.find(([pattern]) => pattern.test(term))?.[1] ?? 'translation';
   throw unsupported(area, `"${term}"`).within(scanner.position());
 }
@@ -30,9 +28,9 @@ function name(scanner: Scanner, what: string): string {
   return found[0];
 }
 
-function optionalIndex(scanner: Scanner): { index?: number } {
+function optionalIndex(scanner: Scanner): number | undefined {
   const index = scanner.match(INDEX);
-  return index ? { index: Number(index[1]) } : {};
+  return index && Number(index[1]);
 }
 
 function place(scanner: Scanner): Place {
@@ -42,7 +40,7 @@ function place(scanner: Scanner): Place {
   if (core) throw scanner.expected('a register', 'write a register as 0:X1');
   const bracketed = scanner.accept('[');
   refuseSystemTerm(scanner);
-  const location: Place = { kind: 'memory', name: name(scanner, 'a register such as 0:X1, or a location'), ...optionalIndex(scanner) };
+  const location: Place = { kind: 'memory', name: name(scanner, 'a register such as 0:X1, or a location'), index: optionalIndex(scanner) };
   if (bracketed) scanner.expect(']');
   return location;
 }
@@ -63,7 +61,7 @@ function value(scanner: Scanner, inArray = false): Value {
   if (core) return { kind: 'label', core: Number(core[1]), name: name(scanner, 'a label') };
   refuseSystemTerm(scanner);
   scanner.accept('&');
-  const symbol: Value = { kind: 'symbol', name: name(scanner, 'a number or a location'), ...optionalIndex(scanner) };
+  const symbol: Value = { kind: 'symbol', name: name(scanner, 'a number or a location'), index: optionalIndex(scanner) };
   if (scanner.sees(/:\w/y)) throw unsupported('tags', 'a tagged address').within(scanner.position());
   return symbol;
 }

@@ -60,15 +60,14 @@ function parseCoreNames(scanner: Scanner): number {
 function cellLines(scanner: Scanner, start: number, cell: string): Line[] {
   const lines: Line[] = [];
   let rest = cell.trimStart();
-  const add = (kind: Line['kind'], text: string): void => {
-    lines.push({ kind, text, position: scanner.positionAt(start + cell.length - rest.length) });
-  };
+  const end = start + cell.length;
   for (let label = LABEL.exec(rest); label; label = LABEL.exec(rest)) {
-    add('label', label[1]);
+    lines.push({ kind: 'label', text: label[1], position: scanner.positionAt(end - rest.length) });
     rest = rest.slice(label[0].length).trimStart();
   }
-  if (rest !== '') add('instruction', rest.trimEnd());
-  if (rest.trimEnd().includes('\n')) {
+  const text = rest.trimEnd();
+  if (text !== '') lines.push({ kind: 'instruction', text, position: scanner.positionAt(end - rest.length) });
+  if (text.includes('\n')) {
     const word = /^~?(\w*)/.exec(rest)?.[1] ?? '';
     const position = lines[lines.length - 1].position;
     throw new InputError('this row does not end with ";"', didYouMean(word, KEYWORDS) ?? 'end each row with a semicolon', position);
@@ -77,8 +76,7 @@ function cellLines(scanner: Scanner, start: number, cell: string): Line[] {
 }
 
 function parseRow(scanner: Scanner, cores: Line[][]): void {
-  const position = scanner.position();
-  const firstWord = /^\w*/.exec(scanner.text.slice(scanner.offset, scanner.offset + 20).replace(/^~\s*/, ''))?.[0] ?? '';
+  const start = scanner.offset;
   const cells: Line[][] = [];
   let end: string | undefined;
   do {
@@ -90,6 +88,8 @@ function parseRow(scanner: Scanner, cores: Line[][]): void {
   } while (end === '|');
   if (cells.every((cell) => cell.length === 0)) return;
   if (cells.length !== cores.length || end === undefined) {
+    const position = scanner.positionAt(start);
+    const firstWord = /^~?\s*(\w*)/.exec(scanner.text.slice(start, start + 20))?.[1] ?? '';
     const keyword = didYouMean(firstWord, KEYWORDS);
     if (keyword) throw new InputError(`unknown keyword "${firstWord}"`, keyword, position);
     if (end === undefined) throw new InputError('this row does not end with ";"', 'end each row with a semicolon', position);
@@ -123,9 +123,9 @@ function parseCondition(scanner: Scanner): { quantifier: Quantifier; condition: 
 export function parseLitmus(text: string): LitmusTest {
   checkLimit('fileBytes', text.length);
   const scanner = new Scanner(normalise(text));
-  const header = parseHeader(scanner);
+  const { name, description, info } = parseHeader(scanner);
   // A variant that heddle lacks says more than the first of its constructs that fails to parse.
-  featuresOfVariants(header.info);
+  featuresOfVariants(info);
   scanner.blankComments();
   const initial = parseInitialState(scanner);
   scanner.accept(';');
@@ -138,7 +138,7 @@ export function parseLitmus(text: string): LitmusTest {
   if (!scanner.atEnd() && !scanner.sees(/with\b|<</y)) {
     throw scanner.expected('the end of the test', didYouMean(scanner.peek(), KEYWORDS) ?? 'the order is: locations, filter, then one condition');
   }
-  return { ...header, initial, cores, locations, filter, quantifier, condition };
+  return { name, description, info, initial, cores, locations, filter, quantifier, condition };
 }
 
 /** Reads a proposition by itself, such as `1:X0=1 /\ 1:X2=0`, or a line of a log, which has semicolons instead. */

@@ -1,7 +1,7 @@
 import { blank } from '../text/decode.js';
 import { InputError, type Position } from '../text/input-error.js';
 
-const SPACE = /\s*/y;
+const SPACE = 32;
 const TOKEN = /\/\\|\\\/|=>|==|<>|!=|[%\w.$]+|\S/y;
 
 /** A cursor over the text of a litmus test. */
@@ -37,10 +37,9 @@ export class Scanner {
   }
 
   atEnd(): boolean {
-    SPACE.lastIndex = this.offset;
-    SPACE.test(this.text);
-    this.offset = SPACE.lastIndex;
-    return this.offset >= this.text.length;
+    const { text } = this;
+    while (this.offset < text.length && text.charCodeAt(this.offset) <= SPACE) this.offset++;
+    return this.offset >= text.length;
   }
 
   /** Whether a sticky pattern matches next, after any space. */

@@ -17,6 +17,8 @@ export interface Location {
 
 type RegisterPlace = Extract<Place, { kind: 'register' }>;
 
+const LOWEST_ADDRESS = codeAddress(0);
+
 export const SYMBOLIC_REGISTER = /\b([wx])(%\w+)|()(%\w+)/gi;
 
 /** Gives each `%name` in a core's code the lowest register that nothing else on that core names. */
@@ -72,7 +74,7 @@ export class Scope {
     for (const declaration of initial) this.declare(declaration);
     for (const { value, position } of initial) {
       for (const item of value?.kind === 'array' ? value.items : [value]) {
-        if (item?.kind === 'symbol') this.declare({ place: { kind: 'memory', name: item.name }, position });
+        if (item?.kind === 'symbol' && !this.locations.has(item.name)) this.declare({ place: { kind: 'memory', name: item.name }, position });
       }
     }
   }
@@ -108,16 +110,16 @@ export class Scope {
   }
 
   /** The cores and register numbers that a place names: several for a symbolic register given with no core. */
-  registers({ core, name }: RegisterPlace, position?: Position): [core: number, register: number][] {
+  registers({ core, name }: RegisterPlace, position?: Position): { core: number; register: number }[] {
     if (core !== undefined) this.checkCore(core, position);
     if (name.startsWith('%')) {
-      return this.symbolicRegisters.flatMap((assigned, owner): [number, number][] => {
+      return this.symbolicRegisters.flatMap((assigned, owner) => {
         const register = (core ?? owner) === owner ? assigned.get(name) : undefined;
-        return register === undefined ? [] : [[owner, register]];
+        return register === undefined ? [] : [{ core: owner, register }];
       });
     }
     const register = name.toUpperCase() === 'NZCV' ? Register.Flags : parseRegister(name)?.index;
-    if (register !== undefined) return [[core as number, register]];
+    if (register !== undefined) return [{ core: core as number, register }];
     const area = areaOfRegister(name);
     if (area && position) throw unsupported(area, `the register ${name}`).within(position);
     throw new InputError(`there is no register "${name}"`, 'registers are X0 to X30, SP and NZCV', position);
@@ -141,7 +143,7 @@ export class Scope {
 
   /** The symbol or label that a value is the address of. */
   nameOf(value: bigint): string | undefined {
-    if (value < codeAddress(0)) return undefined;
+    if (value < LOWEST_ADDRESS) return undefined;
     for (const [core, labels] of this.labels.entries()) {
       for (const [name, statement] of labels) if (codeAddress(statement) === value) return `label:"P${core}:${name}"`;
     }

@@ -2,7 +2,7 @@
  * The ordered-before graph. A node is an access or a join, and points at two predecessors. So a node also stands for
  * a set of accesses, those at or before it, and the union of two sets is one new join however large they are.
  */
-import { allocate, NONE, set, words } from './heap.js';
+import { allocate, NONE, reserve, set, words } from './heap.js';
 
 export const enum Node {
   /** The number of the last walk that came here. */
@@ -21,7 +21,7 @@ export const enum NodeState {
 }
 
 const walk = { number: 0 };
-const stack = new Int32Array(2 ** 21);
+const stack = reserve(2 ** 22);
 
 export function resetWalks(): void {
   walk.number = 0;

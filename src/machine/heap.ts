@@ -12,8 +12,11 @@ export const NONE = 0;
 /** Pages that are never touched cost nothing. */
 const CAPACITY = 2 ** 24;
 
-export const words = new Int32Array(CAPACITY);
-const trail = new Int32Array(CAPACITY / 2);
+/** V8 answers a large ordinary buffer with a full collection, but takes no notice of a shared one. */
+export const reserve = (length: number): Int32Array => new Int32Array(new (globalThis.SharedArrayBuffer ?? ArrayBuffer)(length * 4));
+
+export const words = reserve(CAPACITY);
+const trail = reserve(CAPACITY / 2);
 
 export const heap = {
   top: 1,

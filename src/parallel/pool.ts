@@ -19,7 +19,7 @@ export class Workers<Api extends Methods> {
 
   private async open(): Promise<Pool> {
     const { default: workerpool } = await import('workerpool');
-    const workerThreadOpts = { resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB } };
+    const workerThreadOpts = { argv: ['--worker'], resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB } };
     return workerpool.pool(this.script, { minWorkers: this.size, maxWorkers: this.size, workerType: 'thread', workerThreadOpts });
   }
 

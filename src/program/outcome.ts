@@ -50,7 +50,7 @@ function isSame(outcome: Outcome, other: Omit<Outcome, 'count'>): boolean {
 export class Tally {
   readonly outcomes: Outcome[] = [];
   /** Positions in `outcomes`, plus one. */
-  private slots = new Int32Array(16);
+  private slots: number[] = new Array(64).fill(0);
 
   /** `outcome` is copied, so the caller may reuse it. */
   add(outcome: Omit<Outcome, 'count'>, count: number): void {
@@ -65,8 +65,9 @@ export class Tally {
     if (this.outcomes.length * 2 > this.slots.length) this.grow();
   }
 
-  addAll(outcomes: readonly Outcome[]): void {
+  addAll(outcomes: readonly Outcome[]): this {
     for (const outcome of outcomes) this.add(outcome, outcome.count);
+    return this;
   }
 
   private find(outcome: Omit<Outcome, 'count'>): number {
@@ -77,7 +78,7 @@ export class Tally {
   }
 
   private grow(): void {
-    this.slots = new Int32Array(this.slots.length * 4);
+    this.slots = new Array(this.slots.length * 4).fill(0);
     this.outcomes.forEach((outcome, index) => {
       this.slots[this.find(outcome)] = index + 1;
     });

@@ -2,11 +2,10 @@
 import type { Explanation } from '../explain/explain.js';
 import type { Access, Reason } from '../explain/reasons.js';
 import type { Relaxation } from '../explain/relax.js';
+import { count } from '../text/numbers.js';
 import type { Coverage, Verification } from '../verify/verdict.js';
 import { printable } from './escape.js';
 import { formatSchedule, type SourceLookup } from './schedule.js';
-
-export const count = (number: number, noun: string): string => `${number.toLocaleString('en')} ${noun}${number === 1 ? '' : 's'}`;
 
 export function formatCoverage({ cores, rounds, model }: Coverage): string {
   return `${count(cores, 'core')}, ${rounds === null ? '' : `${count(rounds, 'round')} each, `}model ${model}`;

@@ -7,7 +7,8 @@ import type { Witness } from '../verify/witness.js';
 import { formatDiagnostic } from './diagnostic.js';
 import { formatDot } from './dot.js';
 import { escapeMarkup as text } from './escape.js';
-import { count, explanationHeading, formatAccess, reasonHeading } from './findings.js';
+import { count } from '../text/numbers.js';
+import { explanationHeading, formatAccess, reasonHeading } from './findings.js';
 import { rowsOf, type SourceLookup } from './schedule.js';
 import { renderSvg } from './svg.js';
 

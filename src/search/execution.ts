@@ -18,7 +18,7 @@ export class OutcomeReader {
 
   constructor(private readonly world: World) {
     const { observed } = world.program;
-    this.outcome = { words: observed.flatMap(() => [0, 0]), unknown: undefined, faults: undefined };
+    this.outcome = { words: new Array(observed.length * 2).fill(0), unknown: undefined, faults: undefined };
     this.registerWords = observed.map((place) => ('core' in place ? world.cores[place.core] + Core.Registers + place.register : NONE));
   }
 

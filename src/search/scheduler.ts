@@ -171,7 +171,7 @@ export class Scheduler {
     else {
       const op = world.operationOf(access);
       offerSources(touch, op.role === Role.Atomic && !isConditional(op), touch + Touch.Words === endOfTouches(access) && !hasTakenNews(access, touch));
-      if (touch === firstTouch(access) && mayWait(world, coreOf(access), access)) addOption(WAIT);
+      if (touch === firstTouch(access) && mayWait(world, coreOf(access), access, this.twins)) addOption(WAIT);
     }
     return world.ask(decision);
   }

@@ -41,7 +41,9 @@ export function comparePaths(a: Path, b: Path): number {
 export class Search {
   private queue: Work[] = [];
   private readonly running = new Set<Assignment>();
-  private tally = new Tally();
+  /** A search of one slice, as most are, has nothing to join. */
+  private outcomes: readonly Outcome[] = [];
+  private tally: Tally | undefined;
   private halt: Halt | undefined;
   private wasCut = false;
   private usedSymmetry = false;
@@ -74,7 +76,7 @@ export class Search {
 
   complete(assignment: Assignment, slice: Slice): void {
     if (!this.running.delete(assignment)) return;
-    this.tally.addAll(slice.outcomes);
+    this.addOutcomes(slice.outcomes);
     this.executions += slice.executions;
     this.steps += slice.steps;
     this.covered += slice.covered;
@@ -89,10 +91,19 @@ export class Search {
     if (halt.revision && this.isFinished) this.restart(halt.revision);
   }
 
+  private addOutcomes(outcomes: readonly Outcome[]): void {
+    if (this.outcomes.length > 0) {
+      if (!this.tally) this.tally = new Tally().addAll(this.outcomes);
+      this.tally.addAll(outcomes);
+    }
+    this.outcomes = this.tally?.outcomes ?? outcomes;
+  }
+
   private restart(assumptions: Assumptions): void {
     this.assumptions = assumptions;
     this.queue = this.plan(assumptions);
-    this.tally = new Tally();
+    this.outcomes = [];
+    this.tally = undefined;
     this.halt = undefined;
     this.wasCut = false;
     this.executions = 0;
@@ -107,7 +118,7 @@ export class Search {
       throw new InputError(message, hint, line === undefined ? undefined : { line, column: column ?? 1 });
     }
     const isFinished = this.isFinished || halt?.finding !== undefined;
-    return { outcomes: this.tally.outcomes, executions, wasCut, isFinished, usedSymmetry, finding: halt?.finding, path: halt?.path, assumptions };
+    return { outcomes: this.outcomes, executions, wasCut, isFinished, usedSymmetry, finding: halt?.finding, path: halt?.path, assumptions };
   }
 }
 

@@ -43,7 +43,7 @@ export class Twins {
 
   /** Whether two cores have taken the same writes, have published nothing, and now face the same read. */
   areTwins(core: number, other: number): boolean {
-    if (words[other + Core.Distinct] !== 0 || statusOf(other) !== Status.Running) return false;
+    if (words[core + Core.Distinct] !== 0 || words[other + Core.Distinct] !== 0 || statusOf(other) !== Status.Running) return false;
     if (this.classes[words[core + Core.Number]] !== this.classes[words[other + Core.Number]]) return false;
     let mine = words[core + Core.Oldest];
     let theirs = words[other + Core.Oldest];

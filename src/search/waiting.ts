@@ -3,6 +3,7 @@ import { Order } from '../isa/operation.js';
 import { Access, Cell, cellOf, endOfTouches, firstTouch, followsUnplacedWrite, hasOneCell, isOpen, isWrite, NEVER_WAITED, Touch } from '../machine/access.js';
 import { Core, Status, statusOf } from '../machine/core.js';
 import { NONE, set, words } from '../machine/heap.js';
+import type { Twins } from './symmetry.js';
 import type { World } from './world.js';
 
 /** Whether a read has something to consider that it has not already declined. */
@@ -34,7 +35,8 @@ function isWaitingOn(open: number, cell: number): boolean {
   return cellOf(touch) === cell && !isWrite(open) && hasOneCell(open) && words[touch + Touch.Stamp] === words[cell + Cell.Writes];
 }
 
-export function mayWait(world: World, core: number, read: number): boolean {
+/** A core's `twins` wait when it does, so they cannot be the ones to write. */
+export function mayWait(world: World, core: number, read: number, twins: Twins | undefined): boolean {
   const mask = maskOf(read);
   if (mask === 0) return false;
   // A read that waits for ever is how the search finds a hang.
@@ -47,7 +49,8 @@ export function mayWait(world: World, core: number, read: number): boolean {
     const open = words[other + Core.FirstOpen];
     if (other === core || (open === NONE && statusOf(other) !== Status.Running)) continue;
     const site = sites[words[open === NONE ? other + Core.Site : open + Access.Site]];
-    if ((site.mayWrite & mask) !== 0 && (open === NONE || !isWaitingOn(open, cell))) return true;
+    if ((site.mayWrite & mask) === 0 || (open !== NONE && isWaitingOn(open, cell))) continue;
+    if (twins === undefined || !twins.areTwins(core, other)) return true;
   }
   return false;
 }
@@ -56,10 +59,13 @@ export function mayWait(world: World, core: number, read: number): boolean {
 export function mayFeedOthers(world: World, core: number): boolean {
   const { mayWriteEarly } = world.siteOf(core);
   if (mayWriteEarly === 0 || world.order.isStrong) return false;
-  if (world.operationOf(words[core + Core.FirstOpen]).order !== Order.Plain && !isWrite(words[core + Core.FirstOpen])) return false;
+  const open = words[core + Core.FirstOpen];
+  if (world.operationOf(open).order !== Order.Plain && !isWrite(open)) return false;
   for (const other of world.cores) {
     for (let access = other === core ? NONE : words[other + Core.FirstOpen]; access !== NONE; access = words[access + Access.Next]) {
-      if (isOpen(access) && !isWrite(access) && (maskOf(access) & mayWriteEarly) !== 0) return true;
+      if (!isOpen(access) || isWrite(access) || (maskOf(access) & mayWriteEarly) === 0) continue;
+      // A later write to the cell that this core waits on is ordered after that read.
+      if (!hasOneCell(access) || cellOf(firstTouch(access)) !== cellOf(firstTouch(open))) return true;
     }
   }
   return false;

@@ -1,4 +1,5 @@
 import { InputError, type Position } from './input-error.js';
+import { grouped } from './numbers.js';
 
 /** What heddle refuses to go beyond. Each is well above real use, and keeps a mistake from exhausting memory. */
 export const LIMITS = {
@@ -24,7 +25,7 @@ const SUBJECTS: Record<keyof typeof LIMITS, string> = {
 };
 
 export function limitError(limit: keyof typeof LIMITS, position?: Position): InputError {
-  const message = `over the limit of ${LIMITS[limit].toLocaleString('en')} ${SUBJECTS[limit]}`;
+  const message = `over the limit of ${grouped(LIMITS[limit])} ${SUBJECTS[limit]}`;
   const hint = limit === 'outcomes' ? 'observe fewer registers and locations' : 'split or shrink the input';
   return new InputError(message, hint, position);
 }
