@@ -75,6 +75,7 @@ class Generator {
     const [dependent, ordered] = [has('dependencies'), has('ordered')];
     return [
       [dependent && 3, fc.tuple(into, store, load, onward)],
+      [dependent && 3, fc.tuple(depends('data'), store, load, depends('address'))],
       [dependent && ordered && 3, fc.tuple(into, store, acquire('scratch'))],
       [dependent && has('barriers') && 1, fc.tuple(into, store, load, fc.constantFrom('DMB LD', 'DMB ST').map(barrier))],
       [dependent && 2, fc.tuple(depends('address', 'pick-address'), load)],
@@ -91,14 +92,14 @@ class Generator {
   private steps(isMixed: boolean): fc.Arbitrary<readonly StepPlan[]> {
     const { has, options } = this;
     const barriers = fc.constantFrom(...BARRIERS).map(barrier);
-    const dependencies = fc.constantFrom(...DEPENDENCIES).map(dependency);
+    const dependencies = fc.constantFrom<Dependency>(...DEPENDENCIES, 'address', 'address').map(dependency);
     const extras = fc.boolean().chain((writes) => this.extra(isMixed, writes, ['scratch', 'first', 'last']));
     const anyStep = weighted([2, extras], [has('barriers') && 1, barriers], [has('dependencies') && 2, dependencies]);
     const isWithinLimit = (steps: readonly StepPlan[]): boolean => steps.filter(({ kind }) => kind === 'access').length + 2 <= (options.maxAccesses ?? 4);
     return weighted<readonly StepPlan[]>(
       [8, fc.constant([])],
       [options.favour !== undefined && !this.favoured && 40, fc.constant([barrier(options.favour as string)])],
-      [has('barriers') && 10, fc.constant([barrier('DMB SY')])],
+      [has('barriers') && 5, fc.constant([barrier('DMB SY')])],
       [has('barriers') && 6, fc.tuple(barriers)],
       [has('dependencies') && 8, fc.tuple(dependencies)],
       [8, fc.array(anyStep, { maxLength: 4 })],
@@ -115,9 +116,14 @@ class Generator {
       sameLocation: rarely(isMixed ? 5 : 20, false, true),
     });
     const cores = weighted([2, fc.array(core, { minLength: 2, maxLength: 2 })], [1, fc.array(core, { minLength: 2, maxLength: this.options.maxCores ?? 3, size: 'max' })]);
-    // A cycle can close if one core leaves its accesses unordered. Most tests get such a core; the rest test the rules.
     const plain = (access: AccessPlan): AccessPlan => ({ ...access, family: 'plain', loop: undefined });
-    return fc.tuple(cores, fc.nat(99)).map(([[first, ...rest], percent]) => [percent < 50 ? { ...first, steps: [], first: plain(first.first), last: plain(first.last), sameLocation: false } : first, ...rest]);
+    return fc.tuple(cores, fc.nat(99)).map(([[first, ...rest], percent]) => {
+      // A cycle can close if one core leaves its accesses unordered, and so half the tests get such a core.
+      if (percent < 52) return [{ ...first, steps: [], first: plain(first.first), last: plain(first.last), sameLocation: false }, ...rest];
+      // With a barrier on every other core, the outcome turns on the rules that order this one.
+      const isFocused = percent >= 72 && this.has('barriers');
+      return [first, ...rest.map((other) => (isFocused ? { ...other, steps: [barrier('DMB SY')] } : other))];
+    });
   }
 
   tests(): fc.Arbitrary<LitmusTest> {

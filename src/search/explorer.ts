@@ -86,7 +86,7 @@ export class Explorer {
     private readonly assumptions: Assumptions,
   ) {
     const wantsSymmetry = query.options.symmetry && !assumptions.asymmetric;
-    this.flow = new Flow(query.program, assumptions, wantsSymmetry);
+    this.flow = new Flow(query.program, assumptions, { verifying: query.options.verifying, symmetry: wantsSymmetry });
     this.classes = wantsSymmetry ? symmetryClasses(query.program, this.flow) : undefined;
   }
 

@@ -7,7 +7,7 @@ import { Core, readRegister, Status } from '../machine/core.js';
 import { allocate, isHeapNearlyFull, NONE, set, words } from '../machine/heap.js';
 import { areEqual, dependenciesOf, picksOf } from '../machine/value.js';
 import { Atomic, Order, Role } from '../isa/operation.js';
-import type { LoopHead, Site } from './flow/site.js';
+import type { Live, LoopHead, Site } from './flow/site.js';
 import { Shared, Step, type World } from './world.js';
 
 /** A loop in which the search had a choice this often is taken to go on for ever. */
@@ -40,6 +40,8 @@ const enum Change {
   Doubtful,
   Real,
 }
+
+const sizeOf = ({ registers, cells }: Live): number => registers.length + cells.length;
 
 export class SpinDetector {
   constructor(private readonly world: World) {}
@@ -100,8 +102,8 @@ export class SpinDetector {
     return touch === NONE ? NONE : words[touch + Touch.LocalWrite];
   }
 
-  private record(core: number, { number, live }: LoopHead, previous: number, doubts: number): number {
-    const arrival = allocate(Arrival.Live + live.registers.length + live.cells.length);
+  private record(core: number, { number, live, timing }: LoopHead, previous: number, doubts: number): number {
+    const arrival = allocate(Arrival.Live + sizeOf(live) + sizeOf(timing));
     const hadChoice = previous !== NONE && words[previous + Arrival.Choices] !== words[core + Core.Choices];
     words[arrival + Arrival.Previous] = previous;
     words[arrival + Arrival.Count] = previous === NONE ? 0 : words[previous + Arrival.Count] + 1;
@@ -110,16 +112,21 @@ export class SpinDetector {
     words[arrival + Arrival.Newest] = words[core + Core.Newest];
     words[arrival + Arrival.Reads] = words[core + Core.Reads];
     words[arrival + Arrival.Choices] = words[core + Core.Choices];
-    let word = arrival + Arrival.Live;
-    for (const register of live.registers) words[word++] = readRegister(core, register);
-    for (const cell of live.cells) words[word++] = this.latestWrite(core, cell[0]);
+    this.save(core, live, arrival + Arrival.Live);
+    this.save(core, timing, arrival + Arrival.Live + sizeOf(live));
     set(this.world.arrivals + number, arrival);
     return arrival;
   }
 
-  private changeSince(core: number, { live }: LoopHead, arrival: number): Change {
+  private save(core: number, live: Live, start: number): void {
+    let word = start;
+    for (const register of live.registers) words[word++] = readRegister(core, register);
+    for (const cell of live.cells) words[word++] = this.latestWrite(core, cell[0]);
+  }
+
+  private changeOf(core: number, live: Live, start: number): Change {
     let change = Change.None;
-    let word = arrival + Arrival.Live;
+    let word = start;
     for (const register of live.registers) {
       const before = words[word++];
       const now = readRegister(core, register);
@@ -135,10 +142,17 @@ export class SpinDetector {
       const picks = words[accessOf(before) + Access.PickFlow];
       if (picks !== NONE && picks !== words[accessOf(now) + Access.PickFlow]) change = Change.Doubtful;
     }
+    return change;
+  }
+
+  private changeSince(core: number, { live, timing }: LoopHead, arrival: number): Change {
+    // Within a delay, the passing of time is the progress.
+    const isDelay = words[core + Core.Reads] === words[arrival + Arrival.Reads];
+    if (isDelay && this.changeOf(core, timing, arrival + Arrival.Live + sizeOf(live)) === Change.Real) return Change.Real;
+    let change = this.changeOf(core, live, arrival + Arrival.Live);
     const newest = words[arrival + Arrival.Newest];
-    for (let access = words[newest === NONE ? core + Core.Oldest : newest + Access.Next]; access !== NONE; access = words[access + Access.Next]) {
+    for (let access = words[newest === NONE ? core + Core.Oldest : newest + Access.Next]; access !== NONE && change !== Change.Real; access = words[access + Access.Next]) {
       if (isWrite(access) && !isPrivate(access)) change = Math.max(change, this.changeBy(access, arrival));
-      if (change === Change.Real) break;
     }
     return change;
   }

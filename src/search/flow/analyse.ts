@@ -4,6 +4,7 @@ import { Kind, Order } from '../../isa/operation.js';
 import { Register } from '../../isa/registers.js';
 import type { Program } from '../../program/program.js';
 import { type Assumptions, overlaps, type Range } from '../assumptions.js';
+import { solveIgnoringDelays } from './idle.js';
 import { Liveness, registerSet } from './liveness.js';
 import { markLoops, type Shape, shapeOf } from './loops.js';
 import type { Live, Site } from './site.js';
@@ -50,7 +51,7 @@ export class Flow {
   readonly registerCount: number;
   /** The cells that accesses at fixed addresses need. */
   readonly cells: FixedCell[];
-  /** For each core, what matters of its initial state. Present only if asked for. */
+  /** For each core, what matters of its initial state. Present only for symmetry. */
   readonly liveAtEntry: Live[] = [];
   loopCount = 0;
   /** The fixed ranges that are written, each with its bit. Sharing a bit costs time, never an outcome. */
@@ -59,7 +60,7 @@ export class Flow {
   constructor(
     private readonly program: Program,
     assumptions: Assumptions,
-    needsEntryLiveness: boolean,
+    private readonly goals: { readonly verifying: boolean; readonly symmetry: boolean },
   ) {
     this.registerCount = registersNeeded(program);
     const unfolded = program.cores.map((_, core) => new Unfolder(program, core, assumptions, this.registerCount, this.sites));
@@ -72,7 +73,7 @@ export class Flow {
     this.entries.forEach((entry, core) => {
       const shape = shapeOf(entry);
       this.spreadWrites(shape, slots[core]);
-      if (shape.heads.size > 0 || needsEntryLiveness) this.describeLoops(shape, core);
+      if (shape.heads.size > 0 || goals.symmetry) this.describeLoops(shape, core);
     });
   }
 
@@ -126,7 +127,11 @@ export class Flow {
     const cells = this.cells.filter(({ owner }) => owner === core).map(({ range }) => range);
     const liveness = new Liveness(this.registerCount, cells, registerSet(...observed));
     liveness.solve(shape.postorder);
-    this.liveAtEntry[core] = liveness.at(this.entries[core]);
-    for (const site of shape.heads) site.head = { number: this.loopCount++, live: liveness.at(site) };
+    this.liveAtEntry[core] = liveness.list(liveness.setAt(this.entries[core]));
+    const heads = [...shape.heads].map((site) => ({ site, all: liveness.setAt(site) }));
+    if (this.goals.verifying && heads.length > 0) solveIgnoringDelays(shape.postorder, liveness);
+    for (const { site, all } of heads) {
+      site.head = { number: this.loopCount++, live: liveness.list(liveness.setAt(site)), timing: liveness.list(all & ~liveness.setAt(site)) };
+    }
   }
 }

@@ -48,7 +48,7 @@ export class Liveness {
     const monitor = op.role === Role.Exclusive ? registerSet(Register.Monitor) : 0n;
     const results = registerSet(op.result, op.result2, op.check === Check.None || op.kind === Kind.Load ? Register.None : Register.Flags) | monitor;
     // An access at a computed address may fault, and then the registers are the outcome.
-    const needs = registerSet(op.base) | (site.address < 0 ? this.observed : 0n);
+    const needs = (isPrivate ? 0n : registerSet(op.base)) | (site.address < 0 ? this.observed : 0n);
     if (op.kind === Kind.Load) return { defines: results, uses: cells, needs };
     const data = registerSet(op.first, op.second, op.compare, op.compare2);
     if (isPrivate && op.role === Role.Plain) return { defines: cells, uses: data, needs };
@@ -68,8 +68,10 @@ export class Liveness {
         return this.accessEffect(site, op);
       case Kind.ClearExclusive:
         return { defines: registerSet(Register.Monitor), uses: 0n, needs: 0n };
+      case Kind.Branch:
+        return { defines: 0n, uses: 0n, needs: registerSet(op.first) };
       default:
-        return { defines: 0n, uses: 0n, needs: registerSet(op.first) | (op.kind === Kind.Stop || site.isComputedJump ? this.observed : 0n) };
+        return { defines: 0n, uses: 0n, needs: op.kind === Kind.Stop || site.isComputedJump ? registerSet(op.first) | this.observed : 0n };
     }
   }
 
@@ -92,8 +94,8 @@ export class Liveness {
     return this.before.get(site) ?? 0n;
   }
 
-  at(site: Site): Live {
-    const isLive = (variable: number): boolean => ((this.setAt(site) >> BigInt(variable)) & 1n) === 1n;
+  list(set: Variables): Live {
+    const isLive = (variable: number): boolean => ((set >> BigInt(variable)) & 1n) === 1n;
     return {
       registers: Array.from({ length: this.registerCount }, (_, register) => register).filter(isLive),
       cells: this.cells.filter((_, index) => isLive(this.registerCount + index)),

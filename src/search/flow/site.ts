@@ -21,6 +21,8 @@ export interface LoopHead {
   /** Its number among all the loop heads of the program. */
   readonly number: number;
   readonly live: Live;
+  /** What matters only to how long the core takes, such as the length of a back-off. */
+  readonly timing: Live;
 }
 
 export const UNVISITED = -2;
