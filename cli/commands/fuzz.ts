@@ -33,7 +33,7 @@ function jobOf(args: Arguments<'fuzz'>): FuzzJob {
     throw new InputError(`the command printed no herd7-style log for a trivial test: ${log.trim().split('\n')[0] || 'it printed nothing'}`, "{} stands for the test's file");
   }
   const settings = settingsOf(args);
-  const needs = { atomics: 'lse', cas: 'lse', pairs: 'lse', lse128: 'lse128', rcw: 'the', ordered: 'rcpc' } as const;
+  const needs = { atomics: 'lse', cas: 'lse', pairs: 'lse', lse128: 'lse128', rcw: 'the', ordered: 'rcpc', unscaled: 'rcpc' } as const;
   const isAvailable = (family: string): boolean => settings.features?.[needs[family as keyof typeof needs]] !== false && (family !== 'rcw' || settings.features?.d128 === undefined);
   const families = FAMILIES.filter((family) => (args.families ?? FAMILIES).includes(family) && isAvailable(family));
   return {

@@ -49,7 +49,7 @@ class Generator {
   private access(isMixed: boolean, mnemonics?: readonly string[]): fc.Arbitrary<AccessPlan> {
     const family = (weight: number, name: AccessFamily): Choices<AccessFamily>[number] => [(name === 'plain' || this.has(name)) && weight, fc.constant(name)];
     return fc.record({
-      family: weighted(family(40, 'plain'), family(10, 'ordered'), family(8, 'atomics'), family(4, 'cas'), family(4, 'exclusives'), family(3, 'pairs'), family(1, 'lse128'), family(1, 'rcw')),
+      family: weighted(family(40, 'plain'), family(10, 'ordered'), family(3, 'unscaled'), family(8, 'atomics'), family(4, 'cas'), family(4, 'exclusives'), family(3, 'pairs'), family(1, 'lse128'), family(1, 'rcw')),
       mnemonic: mnemonics ? fc.constantFrom(...mnemonics) : rarely<string | undefined>(!!this.favoured && 2, undefined, this.favoured?.mnemonic),
       choice: fc.nat(999),
       variation: fc.nat(119),
@@ -132,6 +132,7 @@ class Generator {
       size: this.favoured ? fc.constant(this.favoured.size) : rarely(1, 4, 8, 8, 1, 2),
       lse2: rarely(this.has('lse128') && 5, false, true),
       quadwords: fc.boolean(),
+      orderedWriteBack: fc.constant(this.has('unscaled')),
     });
     // fast-check shows a counterexample with this method, so a failing property prints a test that can be run.
     return plan.map(buildTest).map((test) => Object.defineProperty(test, fc.toStringMethod, { value: () => `\n${printLitmus(test)}` }));

@@ -1,5 +1,5 @@
 import type { Declaration, LitmusTest, Place, Proposition } from '../litmus/test.js';
-import { CoreBuilder, type Emitted, type Location } from './core-builder.js';
+import { CoreBuilder, type Emitted, type Location, ONES } from './core-builder.js';
 import type { AccessPlan, CorePlan, TestPlan } from './plan.js';
 
 const NAMES = 'xyzabcdefghijklmnopqrstuvw';
@@ -55,6 +55,7 @@ export function buildTest(plan: TestPlan): LitmusTest {
   const shown: Declaration[] = [];
   builders.forEach(({ bases, results, lines }, core) => {
     for (const [name, base] of bases) initial.push({ place: register(core, base), value: { kind: 'symbol', name } });
+    if (lines.some(({ text }) => text.startsWith('MUL'))) initial.push({ type: 'uint64_t', place: register(core, ONES.register), value: { kind: 'number', value: ONES.value } });
     for (const result of results) {
       shown.push({ place: register(core, result) });
       const type = lines.some(({ text }) => new RegExp(`\\bX${result}\\b`).test(text)) ? 'uint64_t' : isMixed && 'uint32_t';

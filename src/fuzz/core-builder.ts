@@ -13,6 +13,8 @@ const DATA = 20;
 const ZERO = 22;
 const ADDRESS = 23;
 const FIRST_BASE = 24;
+/** In a mixed-size test, a register with a one in every byte. */
+export const ONES = { register: 27, value: 0x0101010101010101n };
 
 /** What the cores of a test share about one location. */
 export interface Location {
@@ -81,11 +83,13 @@ export class CoreBuilder {
 
   /** In a mixed-size test every byte of a value is marked, so that any part of it can be recognised. */
   private valueNumbered(number: number, size: number): bigint {
-    return BigInt.asUintN(size * 8, BigInt(number) * (this.isMixed ? 0x0101010101010101n : 1n));
+    return BigInt.asUintN(size * 8, BigInt(number) * (this.isMixed ? ONES.value : 1n));
   }
 
   private setRegister(name: string, value: bigint, isDependent: boolean): void {
-    this.emit(`MOV ${name},#${value > 9n ? `0x${value.toString(16)}` : value}`);
+    // MOV cannot encode a number in every byte.
+    this.emit(`MOV ${name},#${value & 0xffn}`);
+    if (value > 0xffn) this.emit(`MUL ${name},${name},${name[0]}${ONES.register}`);
     if (isDependent) this.emit(`ADD ${name},${name},${name[0]}${ZERO}`);
   }
 
@@ -93,7 +97,8 @@ export class CoreBuilder {
     if (!this.bases.has(location.name)) this.bases.set(location.name, FIRST_BASE + this.bases.size);
     let base = `X${this.bases.get(location.name)}`;
     const modes = Object.keys(form.modes) as Mode[];
-    const mode = access.variation % 4 === 3 ? modes[(access.variation >> 2) % modes.length] : modes[0];
+    const isPlainOrPair = isPair(form) || !(form.acquire || form.release);
+    const mode = access.variation % 4 === 3 && (isPlainOrPair || this.plan.orderedWriteBack) ? modes[(access.variation >> 2) % modes.length] : modes[0];
     const layout: ImmediateMode | undefined = mode === 'register' ? undefined : IMMEDIATE_MODES[mode];
     const step = layout?.writeBack ? (layout.fixed ?? 1) * total : 0;
     const start = offset - (layout?.writeBack === 'pre' ? step : 0);

@@ -1,8 +1,8 @@
-import { isPair, MEMORY_FORMS, type MemoryForm } from '../isa/memory-forms.js';
+import { isPair, isUnscaled, MEMORY_FORMS, type MemoryForm } from '../isa/memory-forms.js';
 import { Atomic } from '../isa/operation.js';
 
 /** What generated programs may be made of. Plain loads and stores are always there. */
-export const FAMILIES = ['ordered', 'atomics', 'cas', 'exclusives', 'pairs', 'lse128', 'rcw', 'mixed', 'barriers', 'dependencies', 'loops'] as const;
+export const FAMILIES = ['ordered', 'unscaled', 'atomics', 'cas', 'exclusives', 'pairs', 'lse128', 'rcw', 'mixed', 'barriers', 'dependencies', 'loops'] as const;
 
 export type Family = (typeof FAMILIES)[number];
 
@@ -12,15 +12,14 @@ function familyOf(form: MemoryForm): AccessFamily {
   if (form.check) return 'rcw';
   if (form.features?.includes('lse128')) return 'lse128';
   if (isPair(form)) return 'pairs';
+  if (isUnscaled(form)) return 'unscaled';
   if (form.exclusive) return 'exclusives';
   if (form.access === 'atomic') return form.atomic === Atomic.CompareAndSwap ? 'cas' : 'atomics';
   return form.acquire || form.release ? 'ordered' : 'plain';
 }
 
-/** LDR and STR come first, since a program shrinks towards the first. Swaps are repeated to be drawn as often as all the rest. */
-const ALL_FORMS = [...MEMORY_FORMS.values()]
-  .sort((a, b) => Number(/^(ld|st)(ap|l)?ur/.test(a.mnemonic)) - Number(/^(ld|st)(ap|l)?ur/.test(b.mnemonic)))
-  .flatMap((form) => Array<MemoryForm>(form.stem === 'swp' ? 8 : 1).fill(form));
+/** Swaps are repeated, to be drawn as often as all the other operations together. */
+const ALL_FORMS = [...MEMORY_FORMS.values()].flatMap((form) => Array<MemoryForm>(form.stem === 'swp' ? 8 : 1).fill(form));
 
 function fits(form: MemoryForm, size: number, quadwords: boolean): boolean {
   if (form.check) return isPair(form) === quadwords;

@@ -41,4 +41,6 @@ export interface TestPlan {
   readonly size: number;
   readonly lse2: boolean;
   readonly quadwords: boolean;
+  /** LDAPR and STLR may use write-back, which like the unscaled forms is new to many tools. */
+  readonly orderedWriteBack: boolean;
 }

@@ -215,6 +215,11 @@ export function isPair(form: MemoryForm): boolean {
   return form.slots.some((slot) => slot.name === 't2');
 }
 
+/** LDUR, STUR, LDAPUR and STLUR, in any size. */
+export function isUnscaled({ modes }: MemoryForm): boolean {
+  return modes.unscaled !== undefined && modes.scaled === undefined;
+}
+
 /** Bytes per register. */
 export function sizeOf(form: MemoryForm, wide: boolean): number {
   return form.size ?? (wide ? 8 : 4);

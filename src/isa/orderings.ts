@@ -1,5 +1,5 @@
 /** The same instruction with a stronger or a weaker ordering, as an edit to its text. */
-import { MEMORY_FORMS, type MemoryForm } from './memory-forms.js';
+import { isUnscaled, MEMORY_FORMS, type MemoryForm } from './memory-forms.js';
 import { Order } from './operation.js';
 import { Register } from './registers.js';
 import type { Instruction } from './syntax.js';
@@ -30,7 +30,7 @@ const KIN = new Map<string, MemoryForm[]>();
 export function reorderings(form: MemoryForm): MemoryForm[] {
   if (KIN.size === 0) {
     for (const other of MEMORY_FORMS.values()) {
-      if (!/^(ld|st)(ap|l)?ur/.test(other.mnemonic)) KIN.set(kinOf(other), [...(KIN.get(kinOf(other)) ?? []), other]);
+      if (!isUnscaled(other)) KIN.set(kinOf(other), [...(KIN.get(kinOf(other)) ?? []), other]);
     }
   }
   return KIN.get(kinOf(form)) ?? [];
