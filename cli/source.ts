@@ -2,7 +2,8 @@
 import { statSync } from 'node:fs';
 import type { SourceLookup } from '../src/report/schedule.js';
 import { InputError } from '../src/text/input-error.js';
-import { languageOf, prepare, type Source, type Subject } from '../src/verify/subject.js';
+import { languageOf } from '../src/verify/language.js';
+import { prepare, type Source, type Subject } from '../src/verify/subject.js';
 import { about, readSource, STDIN } from './files.js';
 import type { Arguments } from './flags.js';
 import { settingsOf } from './settings.js';

@@ -27,7 +27,7 @@ const REFERENCE_STEPS = 400_000;
 
 function simplestWitness(query: Query, first: Execution, { deadline }: Limits): Execution {
   const limits = { steps: IMPROVING_STEPS, deadline };
-  const cost = (execution: Execution): number => countReorderings(schedule(execution, execution.ends.map(() => 0)));
+  const cost = (execution: Execution): number => countReorderings(schedule(execution));
   if (cost(first) === 0) return first;
   const sequential = search(underSc(query), limits).finding;
   if (sequential) return sequential.execution;

@@ -113,10 +113,10 @@ class Planner {
   }
 
   /** The plans that each order one of the pairs that an execution reorders. */
-  refinements(plan: Plan, edited: Subject, execution: Execution): Plan[] {
+  refinements(plan: Plan, execution: Execution): Plan[] {
     const origins = originsAfter(this.subject, this.edits(plan));
     const endOf = (event: number): End => ({ statement: origins[execution.events[event].statement], isWrite: execution.events[event].isWrite });
-    return schedule(execution, edited.program.cores.map(({ stage }) => stage))
+    return schedule(execution)
       .flatMap(({ event, overtakes }) =>
         overtakes.flatMap((earlier) => {
           const between = Array.from({ length: event - earlier - 1 }, (_, offset) => endOf(earlier + 1 + offset).statement);
@@ -145,7 +145,7 @@ function cheapestRepair(subject: Subject, deadline: number): Outcome {
       const message = `with ${edits.size === 1 ? 'this change' : 'these changes'} ${goal}${isCareful ? '' : ' (a cheaper repair may exist)'}`;
       return { status: 'fixed', message, changes: changesOf(subject, edits), cost, text: edited.source.text };
     }
-    const refinements = planner.refinements(plan, edited, finding.execution);
+    const refinements = planner.refinements(plan, finding.execution);
     const sequential = tries === 0 || refinements.length === 0 ? search(underSc(outcomeQuery(subject)), { deadline, steps: SC_STEPS }).finding : undefined;
     if (sequential) {
       const witness = witnessOf(subject.program, sequential.execution);

@@ -5,7 +5,8 @@ import { printLitmus } from '../litmus/print.js';
 import type { LitmusTest } from '../litmus/test.js';
 import { buildTest } from './build.js';
 import { type AccessFamily, FAMILIES, type Family } from './families.js';
-import { type AccessPlan, type CorePlan, DEPENDENCIES, type Dependency, type StepPlan } from './plan.js';
+import { type AccessPlan, type CorePlan, DEPENDENCIES, type Dependency, type StepPlan, type TestPlan } from './plan.js';
+import { simplerPlans } from './shrink.js';
 
 export interface GeneratorOptions {
   /** The most cores in a test, from 2 to 8. The default is 3. */
@@ -22,9 +23,9 @@ const BARRIERS = ['DMB SY', 'DMB LD', 'DMB ST', 'DSB SY', 'DSB LD', 'DSB ST', 'I
 
 type Choices<T> = readonly (readonly [weight: number | false, arbitrary: fc.Arbitrary<T>])[];
 
-/** Shrinks towards the first choice. A weight of `false` leaves a choice out. */
+/** A weight of `false` leaves a choice out. */
 function weighted<T>(...choices: Choices<T>): fc.Arbitrary<T> {
-  return fc.oneof({ withCrossShrink: true }, ...choices.flatMap(([weight, arbitrary]) => (weight ? [{ weight, arbitrary }] : [])));
+  return fc.oneof(...choices.flatMap(([weight, arbitrary]) => (weight ? [{ weight, arbitrary }] : [])));
 }
 
 const rarely = <T>(odds: number | false, usual: T, ...others: T[]): fc.Arbitrary<T> =>
@@ -126,20 +127,44 @@ class Generator {
     });
   }
 
-  tests(): fc.Arbitrary<LitmusTest> {
-    const plan = fc.record({
+  plans(): fc.Arbitrary<TestPlan> {
+    return fc.record({
       cores: weighted([3, this.cores(false)], [this.has('mixed') && 1, this.cores(true)]),
       size: this.favoured ? fc.constant(this.favoured.size) : rarely(1, 4, 8, 8, 1, 2),
       lse2: rarely(this.has('lse128') && 5, false, true),
       quadwords: fc.boolean(),
       orderedWriteBack: fc.constant(this.has('unscaled')),
     });
+  }
+}
+
+/** Generates a plan, and shrinks that rather than the test, so that every step is a valid test. */
+class Tests extends fc.Arbitrary<LitmusTest> {
+  constructor(private readonly plans: fc.Arbitrary<TestPlan>) {
+    super();
+  }
+
+  private build(plan: TestPlan): fc.Value<LitmusTest> {
+    const test = buildTest(plan);
     // fast-check shows a counterexample with this method, so a failing property prints a test that can be run.
-    return plan.map(buildTest).map((test) => Object.defineProperty(test, fc.toStringMethod, { value: () => `\n${printLitmus(test)}` }));
+    Object.defineProperty(test, fc.toStringMethod, { value: () => `\n${printLitmus(test)}` });
+    return new fc.Value(test, plan);
+  }
+
+  generate(random: fc.Random): fc.Value<LitmusTest> {
+    return this.build(this.plans.generate(random, undefined).value);
+  }
+
+  canShrinkWithoutContext(_value: unknown): _value is LitmusTest {
+    return false;
+  }
+
+  shrink(_test: LitmusTest, plan: unknown): fc.Stream<fc.Value<LitmusTest>> {
+    return fc.stream(simplerPlans(plan as TestPlan)).map((simpler) => this.build(simpler));
   }
 }
 
 /** Litmus tests built around a cycle of communication. They shrink to a small, valid test. */
 export function litmusTests(options: GeneratorOptions = {}): fc.Arbitrary<LitmusTest> {
-  return new Generator(options).tests();
+  return new Tests(new Generator(options).plans());
 }

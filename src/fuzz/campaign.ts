@@ -71,9 +71,9 @@ export class Campaign {
     this.tests = litmusTests(generator);
   }
 
-  private parameters(run: number): { seed: number; numRuns: number; unbiased: boolean } {
+  private parameters(run: number): { seed: number; numRuns: number } {
     const mixed = Math.imul(this.seed ^ (this.seed >>> 15), 0x2c1b3c6d) + Math.imul(run + 1, 0x9e3779b1);
-    return { seed: Math.imul(mixed ^ (mixed >>> 13), 0x297a2d39), numRuns: 1, unbiased: true };
+    return { seed: Math.imul(mixed ^ (mixed >>> 13), 0x297a2d39), numRuns: 1 };
   }
 
   trial(run: number, needsText = false): Trial {

@@ -2,6 +2,7 @@
 import { lower } from '../isa/instructions.js';
 import { Kind } from '../isa/operation.js';
 import { parseInstruction } from '../isa/syntax.js';
+import { formatPlace } from '../litmus/print.js';
 import { atomsOf, type Line, type LitmusTest, type Place } from '../litmus/test.js';
 import { normalise } from '../text/decode.js';
 import { InputError, inFragment, type Position } from '../text/input-error.js';
@@ -98,7 +99,8 @@ export function applyRewrite(test: LitmusTest, { pattern, replacement }: Rewrite
   );
   if (applied === 0) return undefined;
   const isShown = (place: Place): boolean => place.kind !== 'register' || !hidden.has(`${place.core}:${place.name.toUpperCase()}`);
-  const locations = [...test.locations, ...atomsOf(test.condition)].flatMap((item) => ('place' in item && isShown(item.place) ? [{ place: item.place }] : []));
+  const places = [...test.locations, ...atomsOf(test.condition)].flatMap((item) => ('place' in item && isShown(item.place) ? [item.place] : []));
+  const locations = [...new Map(places.map((place) => [formatPlace(place), { place }])).values()];
   const before: LitmusTest = { ...test, locations, condition: { kind: 'and', operands: [] } };
   return [before, { ...before, cores }];
 }

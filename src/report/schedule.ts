@@ -6,7 +6,7 @@ import { printable } from './escape.js';
 export type SourceLookup = (file: string, line: number) => string | undefined;
 
 export interface Row {
-  /** Its steps in the witness: two for an atomic whose read and write are adjacent. */
+  /** Its steps in the witness: several for an atomic's read and write, or for a read that a spin loop repeats. */
   readonly steps: readonly number[];
   readonly core: number;
   readonly source?: string;
@@ -15,14 +15,19 @@ export interface Row {
   readonly remark?: string;
 }
 
-function isOneAtomic(read: Step, write: Step | undefined): write is Step {
-  const isSame = write?.core === read.core && write.line === read.line && write.address === read.address && write.instruction === read.instruction;
-  return isSame && read.kind === 'read' && write.kind === 'write' && read.line !== undefined && write.overtakes.length === read.overtakes.length;
+function continues(read: Step, next: Step): boolean {
+  const isSame = next.core === read.core && next.line === read.line && next.address === read.address && next.instruction === read.instruction;
+  if (!isSame || read.kind !== 'read' || read.line === undefined || next.overtakes.length !== read.overtakes.length) return false;
+  return next.kind === 'write' || next.value === read.value;
 }
 
 export function rowsOf({ steps }: Witness, lookUp?: SourceLookup): Row[] {
   const groups: number[][] = [];
-  for (let index = 0; index < steps.length; index++) groups.push(isOneAtomic(steps[index], steps[index + 1]) ? [index, ++index] : [index]);
+  steps.forEach((step, index) => {
+    const previous = groups.at(-1);
+    if (previous && continues(steps[index - 1], step)) previous.push(index);
+    else groups.push([index]);
+  });
   const rowNumber = (step: number): number => groups.findIndex((group) => group.includes(step)) + 1;
   const numbers = (indexes: readonly number[]): string => {
     const rows = [...new Set(indexes.map(rowNumber))];
@@ -30,7 +35,8 @@ export function rowsOf({ steps }: Witness, lookUp?: SourceLookup): Row[] {
   };
   return groups.map((group) => {
     const { core, kind, location, value, instruction, line, origin, overtakes, forwarded, sources } = steps[group[0]];
-    const written = group.length > 1 ? `, writes ${steps[group[1]].value}` : '';
+    const last = steps[group[group.length - 1]];
+    const written = last.kind === kind ? '' : `, writes ${last.value}`;
     const own = forwarded ? sources.filter((source) => overtakes.includes(source)) : [];
     const passed = overtakes.filter((other) => !own.includes(other));
     const remarks = [own.length > 0 && `forwarded from ${numbers(own)}`, passed.length > 0 && `overtakes ${numbers(passed)}`].filter(Boolean);

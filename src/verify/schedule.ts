@@ -10,31 +10,66 @@ export interface Scheduled {
   readonly isForwarded: boolean;
 }
 
-/** Keeps to program order, and to one core, for as long as it can; otherwise overtakes as little as it can. */
-export function schedule({ events, ends }: Execution, stages: readonly number[]): Scheduled[] {
+/** Past this many events, the access that overtakes is chosen without looking ahead. */
+const MOST_FOR_LOOKAHEAD = 150;
+
+/** A schedule in the making. */
+class Draft {
+  constructor(
+    private readonly events: Execution['events'],
+    /** Each core's events that have not yet taken effect, in program order. */
+    private readonly remaining: number[][],
+    private readonly isDone: boolean[],
+    readonly steps: Scheduled[],
+    private core: number,
+  ) {}
+
+  private isReady(event: number): boolean {
+    return this.events[event].after.every((earlier) => this.isDone[earlier]);
+  }
+
+  private overtaken(event: number): number[] {
+    const queue = this.remaining[this.events[event].core];
+    return queue.slice(0, queue.indexOf(event));
+  }
+
+  /** The accesses that are ready and that some core's next access is ordered after, those that overtake least first. */
+  private needed(): number[] {
+    const ancestors = new Set(this.remaining.flatMap((queue) => queue.slice(0, 1)));
+    for (const event of ancestors) for (const earlier of this.events[event].after) if (!this.isDone[earlier]) ancestors.add(earlier);
+    return [...ancestors].filter((event) => this.isReady(event)).sort((a, b) => this.overtaken(a).length - this.overtaken(b).length);
+  }
+
+  private take(event: number): this {
+    const { core, isWrite, sources } = this.events[event];
+    const overtakes = this.overtaken(event);
+    this.steps.push({ event, overtakes, isForwarded: !isWrite && sources.some((source) => source >= 0 && !this.isDone[source]) });
+    this.remaining[core].splice(overtakes.length, 1);
+    this.isDone[event] = true;
+    this.core = core;
+    return this;
+  }
+
+  private costOf(event: number): number {
+    const copy = new Draft(this.events, structuredClone(this.remaining), [...this.isDone], [], this.core);
+    return countReorderings(copy.take(event).finish(false));
+  }
+
+  finish(looksAhead: boolean): Scheduled[] {
+    while (this.remaining.some((queue) => queue.length > 0)) {
+      const inOrder = [this.remaining[this.core], ...this.remaining].find((queue) => queue.length > 0 && this.isReady(queue[0]));
+      const options = inOrder?.slice(0, 1) ?? this.needed();
+      const costs = looksAhead && options.length > 1 ? options.map((event) => this.costOf(event)) : [0];
+      this.take(options[costs.indexOf(Math.min(...costs))]);
+    }
+    return this.steps;
+  }
+}
+
+/** Keeps to program order, and to one core, for as long as it can; otherwise reorders as little as it can. */
+export function schedule({ events, ends }: Execution): Scheduled[] {
   const remaining = ends.map((_, core) => events.flatMap((event, index) => (event.core === core ? [index] : [])));
-  const isDone = events.map(() => false);
-  const isReady = (event: number): boolean => events[event].after.every((earlier) => isDone[earlier]);
-  const steps: Scheduled[] = [];
-
-  /** The accesses that are ready and that some core's next access is ordered after. */
-  function needed(): number[] {
-    const ancestors = new Set(remaining.flatMap((queue) => queue.slice(0, 1)));
-    for (const event of ancestors) for (const earlier of events[event].after) if (!isDone[earlier]) ancestors.add(earlier);
-    return [...ancestors].filter(isReady);
-  }
-
-  const overtaken = (event: number): number[] => remaining[events[event].core].filter((other) => other < event);
-  for (let core = stages.indexOf(Math.min(...stages)); steps.length < events.length; ) {
-    const inOrder = [remaining[core], ...remaining].find((queue) => queue.length > 0 && isReady(queue[0]))?.[0];
-    const event = inOrder ?? needed().reduce((best, other) => (overtaken(other).length < overtaken(best).length ? other : best));
-    const { isWrite, sources } = events[event];
-    core = events[event].core;
-    steps.push({ event, overtakes: inOrder === undefined ? overtaken(event) : [], isForwarded: !isWrite && sources.some((source) => source >= 0 && !isDone[source]) });
-    remaining[core].splice(remaining[core].indexOf(event), 1);
-    isDone[event] = true;
-  }
-  return steps;
+  return new Draft(events, remaining, events.map(() => false), [], 0).finish(events.length <= MOST_FOR_LOOKAHEAD);
 }
 
 export function countReorderings(steps: readonly Scheduled[]): number {

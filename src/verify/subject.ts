@@ -6,10 +6,11 @@ import type { Query } from '../search/explorer.js';
 import { searchOptions } from '../search/settings.js';
 import { InputError } from '../text/input-error.js';
 import { buildHarness, type VerifySettings } from './harness.js';
+import type { Language } from './language.js';
 
 /** A file to verify, explain, fix or relax, as plain data. */
 export interface Source {
-  readonly language: 'litmus' | 'assembly';
+  readonly language: Language;
   readonly text: string;
   readonly settings: VerifySettings;
   /** For a litmus test: a state to look for, in place of its condition. */
@@ -27,10 +28,6 @@ export interface Subject {
   readonly expanded: ReadonlySet<number>;
   /** The outcomes in question: a lost increment, or the state that a litmus condition singles out. */
   readonly isSingledOut?: (outcome: Outcome) => boolean;
-}
-
-export function languageOf(text: string): Source['language'] {
-  return /^\s*(\(\*|AArch64\s|(ARM|PPC|X86(_64)?|RISCV|C|LISA) \S+\s*$)/im.test(text.slice(0, 2000).replace(/\ufeff/, '').trimStart().split('\n')[0]) ? 'litmus' : 'assembly';
 }
 
 function compileWithState({ text, settings, state }: Source): CompiledLitmus {

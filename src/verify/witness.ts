@@ -112,7 +112,7 @@ function describeEndings(program: Program, { ends, events }: Execution): Witness
 
 export function witnessOf(program: Program, execution: Execution): Witness {
   const { events } = execution;
-  const order = schedule(execution, program.cores.map(({ stage }) => stage));
+  const order = schedule(execution);
   const stepOf = new Map(order.map(({ event }, step) => [event, step]));
   const toSteps = (indexes: readonly number[]): number[] => [...new Set(indexes)].map((index) => stepOf.get(index) ?? -1);
   const firstOfCore = program.cores.map((_, core) => events.findIndex((event) => event.core === core));

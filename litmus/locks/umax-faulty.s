@@ -1,0 +1,19 @@
+// An LDUMAX lock with no acquire.
+// mutual-exclusion: --threads 2
+
+lock:
+    mov     w8, #1
+1:
+    ldumaxb w8, w9, [x0]
+    cbz     w9, 3f
+2:
+    wfe
+    ldrb    w9, [x0]
+    cbnz    w9, 2b
+    b       1b
+3:
+    ret
+
+unlock:
+    stlrb   wzr, [x0]
+    ret

@@ -1,0 +1,130 @@
+import examples from 'heddle:examples';
+import { grouped } from '../text/numbers.js';
+import { languageOf } from '../verify/language.js';
+import type { Source } from '../verify/subject.js';
+import { byId, element } from './dom.js';
+import { Editor } from './editor.js';
+import { Engine } from './engine.js';
+import { readFields, readSettings, writeFields } from './harness-form.js';
+import { cancelledView, editView, errorView, explanationView, outcomesView, verificationView } from './views.js';
+import type { Answer, Method } from './worker.js';
+
+const FIRST_EXAMPLE = 'classic/MP.litmus';
+const TYPING_PAUSE_MILLISECONDS = 250;
+
+const [results, detail, change, busy] = ['results', 'detail', 'change', 'busy'].map((id) => byId(id));
+const menu = byId<HTMLSelectElement>('examples');
+const bar = byId<HTMLProgressElement>('bar');
+let pause: ReturnType<typeof setTimeout> | undefined;
+/** Where the answer that is being waited for will go. */
+let awaited = results;
+
+const engine = new Engine(({ executions, covered }) => {
+  bar.value = covered;
+  byId('progress').textContent = `${grouped(executions)} executions`;
+});
+
+const editor = new Editor(byId('editor'), () => {
+  clearTimeout(pause);
+  engine.cancel();
+  change.replaceChildren();
+  document.body.classList.add('stale');
+  pause = setTimeout(run, TYPING_PAUSE_MILLISECONDS);
+});
+
+function currentSource(): Source {
+  const { text } = editor;
+  const language = languageOf(text);
+  byId('harness').hidden = language === 'litmus';
+  return { language, text, settings: language === 'litmus' ? {} : readSettings() };
+}
+
+/** Shows an error in `place`, and then gives no answer. */
+async function ask<Name extends Method>(method: Name, source: Source, place: HTMLElement): Promise<Answer<Name> | undefined> {
+  awaited = place;
+  bar.removeAttribute('value');
+  byId('progress').textContent = 'Searching';
+  busy.hidden = false;
+  const reply = await engine.ask(method, source);
+  busy.hidden = true;
+  if (place === results) document.body.classList.remove('stale');
+  editor.markError('error' in reply ? reply.error : undefined);
+  if ('error' in reply) place.replaceChildren(errorView(reply.error));
+  return 'answer' in reply ? reply.answer : undefined;
+}
+
+async function showExplanation(source: Source): Promise<void> {
+  const explanation = await ask('explain', source, detail);
+  if (explanation) detail.replaceChildren(...explanationView(explanation));
+}
+
+async function run(): Promise<void> {
+  clearTimeout(pause);
+  const source = currentSource();
+  history.replaceState(null, '', `#${new URLSearchParams([...readFields(), ['text', source.text]])}`);
+  menu.value = Object.keys(examples).find((path) => examples[path] === source.text) ?? '';
+  document.body.classList.add('stale');
+  if (source.language === 'assembly') {
+    const verification = await ask('verify', source, results);
+    if (verification) results.replaceChildren(verificationView(verification));
+    detail.replaceChildren(...(verification?.detail.witness ? explanationView(verification.detail) : []));
+    return;
+  }
+  const outcomes = await ask('run', source, results);
+  detail.replaceChildren();
+  if (!outcomes) return;
+  results.replaceChildren(...outcomesView(outcomes, (state) => showExplanation({ ...source, state })));
+  await showExplanation(source);
+}
+
+async function edit(method: 'fix' | 'relax'): Promise<void> {
+  clearTimeout(pause);
+  const answer = await ask(method, currentSource(), change);
+  if (answer?.text) editor.text = answer.text;
+  if (answer) change.replaceChildren(...editView(answer));
+  if (answer?.text || document.body.classList.contains('stale')) await run();
+}
+
+function open(text: string, fieldValue: (name: string) => string | undefined): void {
+  writeFields(fieldValue);
+  editor.text = text;
+  run();
+}
+
+/** A lock's second line gives its verdict and the flags for it. */
+function openExample(path: string): void {
+  open(examples[path], (name) => new RegExp(`--${name} (\\S+)`).exec(examples[path].split('\n')[1])?.[1]);
+}
+
+function openLink(): void {
+  const link = new URLSearchParams(location.hash.slice(1));
+  const text = link.get('text');
+  if (text === null) openExample(FIRST_EXAMPLE);
+  else open(text, (name) => link.get(name) ?? undefined);
+}
+
+for (const topic of new Set(Object.keys(examples).map((path) => path.split('/')[0]))) {
+  const paths = Object.keys(examples).filter((path) => path.startsWith(`${topic}/`));
+  const options = paths.map((path) => new Option(path.replace(/.*\/|\.litmus$/g, ''), path));
+  menu.append(Object.assign(element('optgroup', '', ...options), { label: topic }));
+}
+menu.addEventListener('change', () => openExample(menu.value));
+byId('harness').addEventListener('input', run);
+byId('run').addEventListener('click', run);
+byId('fix').addEventListener('click', () => edit('fix'));
+byId('relax').addEventListener('click', () => edit('relax'));
+byId('cancel').addEventListener('click', () => {
+  engine.cancel();
+  busy.hidden = true;
+  document.body.classList.remove('stale');
+  if (awaited === results) detail.replaceChildren();
+  awaited.replaceChildren(cancelledView());
+  byId('run').focus();
+});
+byId('share').addEventListener('click', async () => {
+  const isCopied = await navigator.clipboard?.writeText(location.href).then(() => true, () => false);
+  byId('shared').textContent = isCopied ? 'Link copied' : 'Copy the address bar: it holds this test';
+  setTimeout(() => byId('shared').replaceChildren(), 4000);
+});
+addEventListener('hashchange', openLink);
+openLink();

@@ -1,0 +1,70 @@
+/** The engine, off the page's thread. */
+import { diagramsOf } from '../explain/diagram.js';
+import { type Explanation, explain } from '../explain/explain.js';
+import { fix } from '../explain/fix.js';
+import { framesOf } from '../explain/frames.js';
+import { relax } from '../explain/relax.js';
+import { formatDiff } from '../report/diff.js';
+import { formatDot } from '../report/dot.js';
+import { explanationHeading, formatCoverage, formatKept, scAdvice } from '../report/findings.js';
+import { renderSvg } from '../report/svg.js';
+import { compareModels } from '../run/compare.js';
+import { type Progress, search } from '../search/search.js';
+import { diagnose } from '../text/input-error.js';
+import { failureQuery, prepare, type Source, type Subject } from '../verify/subject.js';
+import { conclude } from '../verify/verdict.js';
+
+const MOST_ROWS = 300;
+const MOST_REASONS = 6;
+
+const limits = { onProgress: ({ executions, covered }: Progress): void => postMessage({ progress: { executions, covered } }) };
+
+async function illustrated({ program }: Subject, { witness, reasons: all }: Pick<Explanation, 'witness' | 'reasons'>) {
+  const reasons = all.slice(0, MOST_REASONS);
+  const pictures = await Promise.all(diagramsOf({ witness, reasons }).map((diagram) => renderSvg(formatDot([diagram]))));
+  return { witness, reasons, pictures, frames: witness ? framesOf(program, witness) : [] };
+}
+
+const methods = {
+  run({ litmus }: Subject) {
+    const results = litmus ? compareModels(litmus, limits) : [];
+    const allowed = results.map(({ states }) => new Set(states.map(({ state }) => state)));
+    const { states, ...result } = results[results.length - 1];
+    const rows = states.slice(0, MOST_ROWS).map(({ state, satisfies }) => ({ state, satisfies, allowed: allowed.map((set) => set.has(state)) }));
+    return { ...result, models: results.map(({ model }) => model), rows, total: states.length, weak: states.length - allowed[0].size };
+  },
+
+  async explain(subject: Subject) {
+    const explanation = explain(subject, limits);
+    return { heading: explanationHeading(explanation), ...(await illustrated(subject, explanation)) };
+  },
+
+  async verify(subject: Subject) {
+    const verification = conclude(subject, search(failureQuery(subject), limits));
+    const { verdict, message, executions, witness } = verification;
+    const detail = { heading: scAdvice(verification) ?? '', ...(await illustrated(subject, { witness, reasons: [] })) };
+    return { verdict, message, executions, coverage: formatCoverage(verification), detail };
+  },
+
+  fix: (subject: Subject) => edit(subject, fix(subject), ''),
+
+  relax(subject: Subject) {
+    const relaxation = relax(subject);
+    return edit(subject, relaxation, relaxation.kept.length > 0 || relaxation.text ? formatKept(relaxation, !!subject.litmus) : '');
+  },
+};
+
+function edit({ source }: Subject, { status, message, text }: { status: string; message: string; text: string | null }, notes: string) {
+  return { status, message, text, notes, diff: text === null ? '' : formatDiff('source', source.text, text).replace(/^[^@]*/, '') };
+}
+
+export type Method = keyof typeof methods;
+export type Answer<Name extends Method> = Awaited<ReturnType<(typeof methods)[Name]>>;
+
+addEventListener('message', async ({ data: { method, source } }: MessageEvent<{ method: Method; source: Source }>) => {
+  try {
+    postMessage({ answer: await methods[method](prepare(source)) });
+  } catch (error) {
+    postMessage({ error: diagnose(error) });
+  }
+});
