@@ -49,12 +49,15 @@ function ofWitness({ cores, steps }: Witness): Diagram {
   return { cores, accesses: steps, edges: withHighlights(steps, reordered) };
 }
 
+/** `Barrier-ordered-before (release)` is `release`, and `Pick-ordered-before` is `pick`. */
+const shortName = (rule: string): string => /\((.*)\)/.exec(rule)?.[1] ?? rule.replace('-ordered-before', '').toLowerCase();
+
 function ofReason({ accesses, cycle }: Reason): Diagram {
   const highlights = cycle.map(({ from, to, rule }): Edge => {
     const [a, b] = [accesses[from], accesses[to]];
     const isLocal = a.core === b.core && !/^(Reads-from|From-read|Coherence)/.test(rule);
     const kind = isLocal ? 'po' : a.kind === 'read' ? 'fr' : b.kind === 'read' ? 'rf' : 'co';
-    return { from, to, kind, highlight: isLocal || rule.startsWith('Hazard') ? (/\((.*)\)/.exec(rule)?.[1] ?? rule) : '' };
+    return { from, to, kind, highlight: isLocal || rule.startsWith('Hazard') ? shortName(rule) : '' };
   });
   const cores = Array.from({ length: Math.max(...accesses.map(({ core }) => core)) + 1 }, (_, core) => `P${core}`);
   return { cores, accesses, edges: withHighlights(accesses, highlights) };

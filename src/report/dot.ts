@@ -1,44 +1,57 @@
-/** Diagrams for Graphviz. Nodes are pinned to a grid, so the `neato` layout only routes the edges. */
+/** Diagrams for Graphviz. Every position is given, and the `nop2` layout only draws them. */
 import type { Diagram, Edge } from '../explain/diagram.js';
 import type { Access } from '../explain/reasons.js';
 import { escapeMarkup } from './escape.js';
+import { BOX_HEIGHT, type Cell, Grid, type Point, ROW, type Route } from './routes.js';
 
 const COLOURS = { po: '#555555', rf: '#1a7f37', co: '#0550ae', fr: '#b35900' };
 const HIGHLIGHT = '#cf222e';
-/** In points. */
-const COLUMN_GAP = 110;
-const ROW = 92;
-const CHARACTER = 6.7;
-const MONOSPACE = 'Courier';
+const POINTS_PER_INCH = 72;
+const ARROW_LENGTH = 9;
+const HEADING_HEIGHT = 42;
 
 /** Text within an HTML-like label, where a backslash would still start an escape. */
 const label = (text: string): string => escapeMarkup(text).replaceAll('\\', '\\\\');
-
+const at = ([x, y]: Point): string => `${x.toFixed(1)},${(-y).toFixed(1)}`;
 const effectOf = ({ kind, location, value }: Access): string => `${kind === 'read' ? 'R' : 'W'} ${location} = ${value}`;
 
-function edgeLine(name: (access: number) => string, { from, to, kind, highlight }: Edge, isStraightDown: boolean): string {
+/** Graphviz wants the tip of the arrow first, and the curve to stop short of it. */
+function spline({ points }: Route): string {
+  const [control, tip] = points.slice(-2);
+  const share = ARROW_LENGTH / Math.hypot(tip[0] - control[0], tip[1] - control[1]);
+  const base: Point = [tip[0] + (control[0] - tip[0]) * share, tip[1] + (control[1] - tip[1]) * share];
+  return `e,${[tip, ...points.slice(0, -1), base].map(at).join(' ')}`;
+}
+
+/** Edges with the same ends are drawn as one. */
+function edgeAttributes(parallel: readonly Edge[], route: (labelWidth: number) => Route): string {
+  const { kind, highlight } = parallel.find((edge) => edge.highlight !== undefined) ?? parallel[0];
+  const kinds = [...new Set(parallel.map((edge) => edge.kind))].sort().join(', ');
+  const text = highlight ? `${kinds}: ${highlight}` : kinds;
   const colour = highlight === undefined ? COLOURS[kind] : HIGHLIGHT;
-  const text = `<font color="${colour}">${highlight ? `${kind}: ${label(highlight)}` : kind}</font>`;
-  const style = highlight === undefined ? '' : `, penwidth=2.2${highlight === 'reordered' ? ', style=dashed' : ''}`;
-  // Edges between cores often cross half way, so their labels go near their tails.
-  const placed = isStraightDown ? `label=<${text}>` : `taillabel=<${text}>, labeldistance=2.6, labelangle=22`;
-  return `  ${name(from)} -> ${name(to)} [color="${colour}"${style}, ${placed}];`;
+  const style = highlight === undefined ? '' : `, penwidth=2${highlight === 'reordered' ? ', style=dashed' : ''}`;
+  const drawn = route(text.length * 5.4);
+  return `color="${colour}", fontcolor="${colour}"${style}, label=<${label(text)}>, pos="${spline(drawn)}", lp="${at(drawn.label)}"`;
 }
 
 function diagramLines({ cores, accesses, edges }: Diagram, number: number, top: number): string[] {
   const name = (access: number): string => `e${number}_${access}`;
-  const width = Math.max(90, ...accesses.map((access) => Math.max(access.instruction.length * 0.92, effectOf(access).length * 1.1) * CHARACTER + 16));
+  const grid = new Grid(Math.max(90, ...accesses.map((access) => Math.max(access.instruction.length * 6.1, effectOf(access).length * 7.2) + 18)), top + HEADING_HEIGHT);
   const used = cores.flatMap((_, core) => (accesses.some((access) => access.core === core) ? [core] : []));
-  const at = (core: number, y: number): string => `pos="${(used.indexOf(core) * (width + COLUMN_GAP)).toFixed(0)},${-(top + y)}!"`;
-  const isMarked = (access: number): boolean => edges.some(({ from, to, highlight }) => highlight !== undefined && (from === access || to === access));
-  return [
-    ...used.map((core) => `  c${number}_${core} [shape=plaintext, style="", ${at(core, 0)}, label=<<b>${label(cores[core])}</b>>];`),
-    ...accesses.map((access, index) => {
-      const text = `<b>${label(effectOf(access))}</b><br/><font face="${MONOSPACE}" point-size="10">${label(access.instruction)}</font>`;
-      return `  ${name(index)} [${at(access.core, 46 + access.programOrder * ROW)}, width=${(width / 72).toFixed(2)}${isMarked(index) ? `, color="${HIGHLIGHT}"` : ''}, label=<${text}>];`;
-    }),
-    ...edges.map((edge) => edgeLine(name, edge, edge.kind === 'po')),
-  ];
+  const cellOf = (access: number): Cell => ({ column: used.indexOf(accesses[access].core), row: accesses[access].programOrder });
+  const headings = used.map((core, column) => `  c${number}_${core} [shape=plain, style="", pos="${at([grid.centre({ column, row: 0 })[0], top])}", label=<<b>${label(cores[core])}</b>>];`);
+  const size = `fixedsize=shape, width=${(grid.boxWidth / POINTS_PER_INCH).toFixed(2)}, height=${(BOX_HEIGHT / POINTS_PER_INCH).toFixed(2)}`;
+  const boxes = accesses.map((access, index) => {
+    const isMarked = edges.some(({ from, to, highlight }) => highlight !== undefined && (from === index || to === index));
+    const text = `<b>${label(effectOf(access))}</b><br/><font face="Courier" point-size="10">${label(access.instruction)}</font>`;
+    return `  ${name(index)} [pos="${at(grid.centre(cellOf(index)))}", ${size}${isMarked ? `, color="${HIGHLIGHT}"` : ''}, label=<${text}>];`;
+  });
+  const arrows = edges.flatMap(({ from, to }, index) => {
+    const parallel = edges.filter((other) => other.from === from && other.to === to);
+    if (parallel[0] !== edges[index] || from === to) return [];
+    return [`  ${name(from)} -> ${name(to)} [${edgeAttributes(parallel, (width) => grid.route(cellOf(from), cellOf(to), width))}];`];
+  });
+  return [...headings, ...boxes, ...arrows];
 }
 
 /** One graph, with the diagrams one below the other, and a caption. */
@@ -46,14 +59,14 @@ export function formatDot(diagrams: readonly Diagram[], caption = ''): string {
   let top = 0;
   const body = diagrams.flatMap((diagram, number) => {
     const lines = diagramLines(diagram, number, top);
-    top += (Math.max(0, ...diagram.accesses.map(({ programOrder }) => programOrder)) + 1) * ROW + 46;
+    top += (Math.max(0, ...diagram.accesses.map(({ programOrder }) => programOrder)) + 1) * ROW + HEADING_HEIGHT;
     return lines;
   });
-  const wrapped = (caption.match(/\S.{0,63}(?=\s|$)|\S+/g) ?? []).map(label).join('<br/>');
+  const wrapped = (caption.match(/\S.{0,69}(?=\s|$)|\S+/g) ?? []).map(label).join('<br/>');
   return `${[
     'digraph execution {',
-    `  graph [layout=neato, inputscale=72, splines=true, esep="+9", sep="+12", pad=0.2, fontname=Helvetica, fontsize=11${wrapped && `, label=< <br/>${wrapped}>`}];`,
-    '  node [shape=box, style="rounded,filled", fillcolor="#f6f8fa", color="#8c959f", height=0.56, fontname=Helvetica, fontsize=12];',
+    `  graph [layout=nop2, pad=0.2, fontname=Helvetica, fontsize=11${wrapped && `, label=< <br/>${wrapped}>`}];`,
+    '  node [shape=box, style="rounded,filled", fillcolor="#f6f8fa", color="#8c959f", fontname=Helvetica, fontsize=12];',
     '  edge [fontname=Helvetica, fontsize=11, arrowsize=0.8];',
     ...body,
     '}',

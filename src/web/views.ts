@@ -7,7 +7,7 @@ import { button, element, picture } from './dom.js';
 import { stepper } from './stepper.js';
 import type { Answer } from './worker.js';
 
-type Tone = 'good' | 'bad' | 'unsure';
+type Tone = 'good' | 'bad' | 'unsure' | 'neutral';
 
 function verdict(tone: Tone, word: string, ...lines: string[]): HTMLElement {
   return element('div', `verdict ${tone}`, element('strong', '', word), element('div', '', ...lines.filter(Boolean).map((line) => element('p', '', line))));
@@ -35,7 +35,7 @@ export function outcomesView(result: Answer<'run'>, onPick: (state: string) => v
   const summary = `${count(total, 'outcome')} under arm, ${weak} of them weak${total > rows.length ? `; the first ${rows.length} are shown` : ''}.`;
   const cut = status === 'complete' ? '' : 'A loop was cut short, so outcomes may be missing.';
   return [
-    verdict(holds === null ? 'unsure' : holds ? 'good' : 'bad', observation ?? 'Incomplete', `${condition} ${holds === null ? 'is not settled' : holds ? 'holds' : 'does not hold'}.`, summary, cut),
+    verdict(holds === null ? 'unsure' : 'neutral', observation ?? 'Incomplete', `${condition} ${holds === null ? 'is not settled' : holds ? 'holds' : 'does not hold'}.`, summary, cut),
     element('table', 'outcomes', element('thead', '', heading), element('tbody', '', ...body)),
   ];
 }
