@@ -1,15 +1,19 @@
 // Bundles tsc's output from build/ into dist/. One file starts sooner than many, and V8 treats the search's heap as a
 // constant only when the code that uses it is in the same file.
-import { readdirSync, readFileSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { chmodSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { defineConfig } from 'rolldown';
+
+for (const folder of ['cli', 'lib', 'web']) rmSync(`dist/${folder}`, { recursive: true, force: true });
 
 const external = [/^node:/, 'yargs', 'workerpool', 'fast-check', 'diff', '@viz-js/viz'];
 
 /** CommonJS, which Node starts faster than modules. */
-const command = (name) => ({
+const command = (name, plugins) => ({
   input: { [name]: `build/cli/${name}.js` },
   platform: 'node',
   external,
+  plugins,
   output: {
     dir: 'dist/cli',
     format: 'cjs',
@@ -19,6 +23,18 @@ const command = (name) => ({
     dynamicImportInCjs: false,
   },
 });
+
+/** Each run adds the functions that it used to the code cache that cli/heddle.ts reads. */
+const codeCache = {
+  name: 'code-cache',
+  writeBundle() {
+    const entry = 'dist/cli/heddle.cjs';
+    const options = { env: { ...process.env, HEDDLE_WRITE_CACHE: '1' }, stdio: 'ignore' };
+    chmodSync(entry, 0o755);
+    execFileSync(process.execPath, [entry, 'run', 'litmus', '--jobs', '1'], options);
+    execFileSync(process.execPath, [entry, 'verify', 'litmus/locks/mcs.s', '--jobs', '1'], options);
+  },
+};
 
 /** The playground's page, and its examples as a module. */
 const playground = {
@@ -37,18 +53,32 @@ const playground = {
   },
 };
 
-const web = (name, plugins) => ({
+/** The playground carries its libraries with it, and so must carry their licences. */
+const licences = (fileName) => ({
+  name: 'licences',
+  generateBundle() {
+    const folders = new Set([...this.getModuleIds()].flatMap((id) => /^.*node_modules.(@[^/\\]+.)?[^/\\]+/.exec(id)?.[0] ?? []));
+    const notices = [...folders].sort().map((folder) => {
+      const { name, license } = JSON.parse(readFileSync(`${folder}/package.json`, 'utf8'));
+      const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
+      return `${name} (${license})\n\n${file ? readFileSync(`${folder}/${file}`, 'utf8') : ''}`;
+    });
+    this.emitFile({ type: 'asset', fileName, source: notices.join('\n') });
+  },
+});
+
+const web = (name, plugins = []) => ({
   input: { [name]: `build/src/web/${name}.js` },
   external: [/^node:/],
-  plugins,
+  plugins: [...plugins, licences(`${name}-licences.txt`)],
   output: { dir: 'dist/web', chunkFileNames: `${name}-[name].js`, minify: true, comments: { legal: true } },
 });
 
 export default defineConfig([
-  command('heddle'),
+  { input: { index: 'build/src/index.js', fuzz: 'build/src/fuzz/index.js' }, external, output: { dir: 'dist/lib' } },
+  web('main', [playground]),
+  web('worker'),
   command('main'),
   command('worker'),
-  web('main', [playground]),
-  web('worker', []),
-  { input: { index: 'build/src/index.js', fuzz: 'build/src/fuzz/index.js' }, external, output: { dir: 'dist', chunkFileNames: 'shared.js' } },
+  command('heddle', [codeCache]),
 ]);

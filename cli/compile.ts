@@ -7,10 +7,16 @@ import { LIMITS } from '../src/text/limits.js';
 import { onDisk } from './files.js';
 import { warn } from './terminal.js';
 
-const INSTALL = 'install gcc-aarch64-linux-gnu or clang (apt install gcc-aarch64-linux-gnu), name a compiler with --cc, or give heddle the assembly';
+const INSTALL =
+  'install gcc-aarch64-linux-gnu or clang (apt install gcc-aarch64-linux-gnu), name a compiler with --cc, or give heddle the assembly';
 
 /** In order of preference. Distributions add a version to the name. */
-const COMPILERS = [/^aarch64(-\w+)?-linux-(gnu|musl)-gcc(-\d+)?$/, /^clang(-\d+)?$/, /^aarch64(-none)?-elf-gcc$/, ...(process.arch === 'arm64' && process.platform === 'linux' ? [/^gcc$/] : [])];
+const COMPILERS = [
+  /^aarch64(-\w+)?-linux-(gnu|musl)-gcc(-\d+)?$/,
+  /^clang(-\d+)?$/,
+  /^aarch64(-none)?-elf-gcc$/,
+  ...(process.arch === 'arm64' && process.platform === 'linux' ? [/^gcc$/] : []),
+];
 
 function programsOnPath(): string[] {
   return (process.env.PATH ?? '').split(delimiter).flatMap((folder) => {
@@ -35,10 +41,22 @@ export function compileC(file: string, requested: string | undefined, flags: rea
   const compiler = requested ?? findCompiler();
   const target = basename(compiler).includes('clang') ? ['--target=aarch64-linux-gnu'] : [];
   const path = /^[-@]/.test(file) ? `./${file}` : file;
-  const { error, status, stdout, stderr } = spawnSync(compiler, [...target, '-O2', '-g', '-S', '-o', '-', ...flags, path], { encoding: 'utf8', maxBuffer: LIMITS.fileBytes });
-  if (error) throw new InputError(`the compiler ${compiler} could not be run (${(error as NodeJS.ErrnoException).code})`, INSTALL);
+  const { error, status, stdout, stderr } = spawnSync(
+    compiler,
+    [...target, '-O2', '-g', '-S', '-o', '-', ...flags, path],
+    { encoding: 'utf8', maxBuffer: LIMITS.fileBytes },
+  );
+  if (error)
+    throw new InputError(
+      `the compiler ${compiler} could not be run (${(error as NodeJS.ErrnoException).code})`,
+      INSTALL,
+    );
   if (stderr) warn(stderr.trimEnd());
-  if (status !== 0) throw new InputError(`${compiler} could not compile this file`, 'its messages are above; compiler flags go after --');
+  if (status !== 0)
+    throw new InputError(
+      `${compiler} could not compile this file`,
+      'its messages are above; compiler flags go after --',
+    );
   if (/%[re][abcds][xpi]\b/.test(stdout)) throw new InputError(`${compiler} does not compile for AArch64`, INSTALL);
   return stdout;
 }

@@ -1,5 +1,16 @@
 /** Reading and writing the user's files, with errors in plain words. */
-import { chmodSync, closeSync, fstatSync, openSync, readSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  closeSync,
+  fstatSync,
+  openSync,
+  readSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { dirname, join } from 'node:path';
 import { decode, type Encoding } from '../src/text/decode.js';
 import { type Diagnostic, diagnose, InputError } from '../src/text/input-error.js';
@@ -84,7 +95,8 @@ export function writeFile(file: string, text: string): void {
 export function replaceFile(file: string, before: string, after: string): void {
   const { text, encoding } = readSource(file);
   onDisk(file, () => {
-    if (text !== before) throw new InputError('the file changed while heddle was working, so it was left alone', 'run the command again');
+    if (text !== before)
+      throw new InputError('the file changed while heddle was working, so it was left alone', 'run the command again');
     const target = realpathSync(file);
     const temporary = `${target}.${process.pid}.tmp`;
     const bytes = Buffer.from(after, encoding === 'utf-16be' ? 'utf-16le' : encoding);

@@ -22,8 +22,13 @@ export interface Command {
   readonly examples: readonly (readonly [command: string, describe: string])[];
 }
 
-const flag = <Type extends Flag['type']>(type: Type, describe: string, more?: Partial<Flag>) => ({ ...more, type, describe });
-const count = (describe: string, lowest: number, highest: number) => flag('count', describe, { range: [lowest, highest] });
+const flag = <Type extends Flag['type']>(type: Type, describe: string, more?: Partial<Flag>) => ({
+  ...more,
+  type,
+  describe,
+});
+const count = (describe: string, lowest: number, highest: number) =>
+  flag('count', describe, { range: [lowest, highest] });
 const size = (what: string, fallback: number) => count(`Bytes in ${what} (default ${fallback})`, 1, 512 * 1024);
 
 export const PROPERTY_NAMES = ['reference', 'models', 'stronger', 'rename', 'spin', 'print', 'symmetry', 'split'];
@@ -38,11 +43,18 @@ const MACHINE = {
   feature: flag('list', `Switch a feature on, or off with no-: ${Object.keys(FEATURES).join(', ')}`),
   variant: flag('list', "herd7's spelling of --feature; mixed is accepted and changes nothing"),
   endian: flag('string', 'Byte order of data (default little)', { choices: ['little', 'big'] }),
-  unpredictable: flag('string', 'What CONSTRAINED UNPREDICTABLE forms do (default: refuse them)', { choices: Object.keys(BEHAVIOURS) }),
+  unpredictable: flag('string', 'What CONSTRAINED UNPREDICTABLE forms do (default: refuse them)', {
+    choices: Object.keys(BEHAVIOURS),
+  }),
   unroll: count(`Iterations of a loop that neither ends nor spins (default ${DEFAULT_UNROLL})`, 0, 1_000_000),
 };
 
-const SEARCH = { ...MACHINE, jobs, timeout: flag('seconds', 'Give up after this many seconds (for run, on each test)'), json };
+const SEARCH = {
+  ...MACHINE,
+  jobs,
+  timeout: flag('seconds', 'Give up after this many seconds (for run, on each test)'),
+  json,
+};
 
 const HARNESS = {
   threads: count(`Cores that contend for the lock (default ${DEFAULTS.threads})`, 1, 62),
@@ -77,16 +89,24 @@ export const COMMANDS = {
       check: flag('boolean', "Exit 1 if a test's own condition does not hold"),
       kinds: flag('list', 'Exit 1 if a test is not of the kind that this file gives'),
       html: flag('output', 'Write one page that explains every test'),
-      engine: flag('string', 'The reference engine is slow, and a second opinion', { choices: ['kernel', 'reference'] }),
+      engine: flag('string', 'The reference engine is slow, and a second opinion', {
+        choices: ['kernel', 'reference'],
+      }),
       shard,
     },
-    examples: [['heddle run tests/', 'Every .litmus file under a folder'], ['heddle run --summary --kinds kinds.txt @all', 'Check a list against expected kinds']],
+    examples: [
+      ['heddle run tests/', 'Every .litmus file under a folder'],
+      ['heddle run --summary --kinds kinds.txt @all', 'Check a list against expected kinds'],
+    ],
   },
   verify: {
     operands: '[file]',
     describe: "Check a lock, or a program's assertions, in every execution",
     flags: { ...SEARCH, ...HARNESS, shard },
-    examples: [['heddle verify mcs.s --threads 3', 'A lock on three cores'], ['heddle verify ring.c --cores producer,consumer -- -O3', 'A program, from C']],
+    examples: [
+      ['heddle verify mcs.s --threads 3', 'A lock on three cores'],
+      ['heddle verify ring.c --cores producer,consumer -- -O3', 'A program, from C'],
+    ],
   },
   explain: {
     operands: '[file]',
@@ -99,7 +119,10 @@ export const COMMANDS = {
       svg: flag('output', 'Write a picture'),
       html: flag('output', 'Write a self-contained page'),
     },
-    examples: [["heddle explain MP.litmus --state '1:X0=1 /\\ 1:X2=0'", 'One state'], ['heddle explain MP.litmus --svg MP.svg', 'A picture']],
+    examples: [
+      ["heddle explain MP.litmus --state '1:X0=1 /\\ 1:X2=0'", 'One state'],
+      ['heddle explain MP.litmus --svg MP.svg', 'A picture'],
+    ],
   },
   fix: {
     operands: '[file]',
@@ -134,7 +157,11 @@ export const COMMANDS = {
       out: flag('string', 'The folder for a failing test (default: the current one)'),
       replay: flag('string', 'Check this litmus file instead of random programs'),
     },
-    examples: [['heddle fuzz --seed 1 --runs 300', "heddle's own properties"], ["heddle fuzz --rewrite 'DMB ISH => DMB ISHLD'", 'Is a rewrite safe?'], ["heddle fuzz --against 'herd7 {}'", 'Compare with another tool']],
+    examples: [
+      ['heddle fuzz --seed 1 --runs 300', "heddle's own properties"],
+      ["heddle fuzz --rewrite 'DMB ISH => DMB ISHLD'", 'Is a rewrite safe?'],
+      ["heddle fuzz --against 'herd7 {}'", 'Compare with another tool'],
+    ],
   },
   merge: {
     operands: '[shards..]',
@@ -171,6 +198,11 @@ interface Values {
 type FlagsOf<Name extends CommandName> = (typeof COMMANDS)[Name]['flags'];
 
 /** A command's arguments, checked. `passed` is what follows `--`. */
-export type Arguments<Name extends CommandName> = { readonly operands: readonly string[]; readonly passed: readonly string[] } & {
-  readonly [Key in keyof FlagsOf<Name>]?: FlagsOf<Name>[Key] extends { type: infer Type extends keyof Values } ? Values[Type] : never;
+export type Arguments<Name extends CommandName> = {
+  readonly operands: readonly string[];
+  readonly passed: readonly string[];
+} & {
+  readonly [Key in keyof FlagsOf<Name>]?: FlagsOf<Name>[Key] extends { type: infer Type extends keyof Values }
+    ? Values[Type]
+    : never;
 };

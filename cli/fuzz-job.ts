@@ -30,9 +30,19 @@ export function runCommand({ command, timeout }: NonNullable<FuzzJob['against']>
   try {
     const file = join(folder, 'test.litmus');
     writeFileSync(file, text);
-    const line = command.includes('{}') ? command.replace(/(['"]?)\{\}\1/g, () => shellWord(file)) : `${command} ${shellWord(file)}`;
-    const { error, status, stdout, stderr } = spawnSync(line, { shell: true, encoding: 'utf8', timeout: Math.ceil(timeout * 1000), maxBuffer: 2 ** 26, stdio: ['ignore', 'pipe', 'pipe'] });
-    return (error as NodeJS.ErrnoException | undefined)?.code === 'ETIMEDOUT' || status === TIMED_OUT ? undefined : `${stdout ?? ''}${stderr ?? ''}`;
+    const line = command.includes('{}')
+      ? command.replace(/(['"]?)\{\}\1/g, () => shellWord(file))
+      : `${command} ${shellWord(file)}`;
+    const { error, status, stdout, stderr } = spawnSync(line, {
+      shell: true,
+      encoding: 'utf8',
+      timeout: Math.ceil(timeout * 1000),
+      maxBuffer: 2 ** 26,
+      stdio: ['ignore', 'pipe', 'pipe'],
+    });
+    return (error as NodeJS.ErrnoException | undefined)?.code === 'ETIMEDOUT' || status === TIMED_OUT
+      ? undefined
+      : `${stdout ?? ''}${stderr ?? ''}`;
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }
@@ -51,8 +61,10 @@ let latest: { key: string; campaign: Campaign } | undefined;
 /** Stops after a failure. */
 export function runTrials(job: FuzzJob, first: number, count: number): Trial[] {
   const key = JSON.stringify(job);
-  if (latest?.key !== key) latest = { key, campaign: new Campaign(job.seed, job.generator, checksOf(job), job.settings) };
+  if (latest?.key !== key)
+    latest = { key, campaign: new Campaign(job.seed, job.generator, checksOf(job), job.settings) };
   const trials: Trial[] = [];
-  while (trials.length < count && !trials.at(-1)?.failure) trials.push(latest.campaign.trial(first + trials.length, job.needsTexts));
+  while (trials.length < count && !trials.at(-1)?.failure)
+    trials.push(latest.campaign.trial(first + trials.length, job.needsTexts));
   return trials;
 }

@@ -19,10 +19,13 @@ function walk(folder: string, visited: Set<string>, inputs: Input[]): void {
   if (visited.has(real)) return;
   visited.add(real);
   const prefix = join(folder, '/');
-  for (const entry of onDisk(folder, () => readdirSync(folder, { withFileTypes: true })).sort((a, b) => (a.name < b.name ? -1 : 1))) {
+  for (const entry of onDisk(folder, () => readdirSync(folder, { withFileTypes: true })).sort((a, b) =>
+    a.name < b.name ? -1 : 1,
+  )) {
     const file = prefix + entry.name;
     if (entry.name.startsWith('.')) continue;
-    if (entry.isDirectory() || (entry.isSymbolicLink() && existsSync(file) && isFolder(file))) guarded(file, inputs, () => walk(file, visited, inputs));
+    if (entry.isDirectory() || (entry.isSymbolicLink() && existsSync(file) && isFolder(file)))
+      guarded(file, inputs, () => walk(file, visited, inputs));
     else if (/\.litmus$/i.test(entry.name)) inputs.push({ file });
   }
 }
@@ -43,12 +46,26 @@ function addList(list: string, enclosing: readonly string[], inputs: Input[]): v
   normalise(text)
     .split('\n')
     .forEach((line, index) => {
-      const name = line.replace(/(^|\s)(#|%|\/\/).*/, '').trim().replace(/^"(.*)"$/, '$1');
+      const name = line
+        .replace(/(^|\s)(#|%|\/\/).*/, '')
+        .trim()
+        .replace(/^"(.*)"$/, '$1');
       if (name === '') return;
       const resolve = (path: string): string => (isAbsolute(path) ? path : join(dirname(list), path));
       const path = name.startsWith('@') && !existsSync(resolve(name)) ? `@${resolve(name.slice(1))}` : resolve(name);
       if (path.startsWith('@') || existsSync(path)) add(path, [...enclosing, real], inputs);
-      else inputs.push({ file: path, error: { file: list, line: index + 1, column: line.indexOf(name) + 1, excerpt: line, message: `no such file or folder: ${path}`, hint: "paths are relative to the list's folder" } });
+      else
+        inputs.push({
+          file: path,
+          error: {
+            file: list,
+            line: index + 1,
+            column: line.indexOf(name) + 1,
+            excerpt: line,
+            message: `no such file or folder: ${path}`,
+            hint: "paths are relative to the list's folder",
+          },
+        });
     });
 }
 
@@ -72,7 +89,11 @@ function add(argument: string, enclosing: readonly string[], inputs: Input[]): v
     else if (onDisk(argument, () => isFolder(argument))) walk(argument, new Set(), inputs);
     else if (isList) addList(existsSync(argument) ? argument : argument.replace(/^@/, ''), enclosing, inputs);
     else inputs.push({ file: argument });
-    if (inputs.length === before) throw new InputError(isList ? 'this list names no test' : 'this folder has no .litmus files', 'give a test, a folder of tests or an @list');
+    if (inputs.length === before)
+      throw new InputError(
+        isList ? 'this list names no test' : 'this folder has no .litmus files',
+        'give a test, a folder of tests or an @list',
+      );
   });
 }
 

@@ -25,8 +25,12 @@ function dispatch<Name extends CommandName>(command: Name, words: readonly strin
 }
 
 async function main(words: readonly string[]): Promise<Exit> {
-  const own = words.slice(0, words.includes('--') ? words.indexOf('--') : undefined).map((word) => word.replace(/^-(?=(help|version)$)/, '--'));
-  const wantsHelp = own.some((word) => /^(--help|-h|--version|--get-yargs-completions)$/.test(word)) || /^(help|completion)$/.test(own[0]);
+  const own = words
+    .slice(0, words.includes('--') ? words.indexOf('--') : undefined)
+    .map((word) => word.replace(/^-(?=(help|version)$)/, '--'));
+  const wantsHelp =
+    own.some((word) => /^(--help|-h|--version|--get-yargs-completions)$/.test(word)) ||
+    /^(help|completion)$/.test(own[0]);
   if (words.length > 0 && !wantsHelp) return dispatch(commandNamed(words[0]), words.slice(1));
   const { showHelp } = await import('./help.js');
   await showHelp(words.length === 0 || own[0] === 'help' ? [...own.slice(1), '--help'] : own);

@@ -1,8 +1,8 @@
 /** Writes the entries of a run in the formats that were asked for, as they come. */
 import { closeSync, openSync, readSync, rmSync, writeSync } from 'node:fs';
-import { formatLog } from '../src/report/log.js';
 import { entryAsJson, RUN_JSON } from '../src/report/json.js';
 import { formatTestCase, JUNIT_CLOSING, junitOpening } from '../src/report/junit.js';
+import { formatLog } from '../src/report/log.js';
 import { formatSummaryRow, SUMMARY_HEADING } from '../src/report/summary.js';
 import { complaintAbout, type Entry, Standing, standingOf } from '../src/run/entry.js';
 import { onDisk } from './files.js';
@@ -93,7 +93,8 @@ export class RunOutput {
     if (this.formats.json) this.pending += RUN_JSON.closing;
     this.flush();
     this.junit?.finish(this.counts);
-    if (this.notRun > 0) warn(`heddle: interrupted; ${this.notRun} ${this.notRun === 1 ? 'test was' : 'tests were'} not run`);
+    if (this.notRun > 0)
+      warn(`heddle: interrupted; ${this.notRun} ${this.notRun === 1 ? 'test was' : 'tests were'} not run`);
     return EXITS[this.counts.findLastIndex((count) => count > 0)] ?? Exit.Done;
   }
 }

@@ -8,12 +8,29 @@ import type { Input } from './inputs.js';
 import { type Job, litmusQuery, type RunSettings } from './jobs.js';
 
 /** Runs a search. Undefined means that it is too long for this caller, who will hand the test on. */
-export type Searcher = (job: Job, query: Query, deadline: number) => Promise<(Explored & Pick<Presentation, 'stoppedBy'>) | undefined>;
+export type Searcher = (
+  job: Job,
+  query: Query,
+  deadline: number,
+) => Promise<(Explored & Pick<Presentation, 'stoppedBy'>) | undefined>;
 
-export function entryOf(file: string, compiled: CompiledLitmus, explored: Explored, settings: RunSettings, { seconds, stoppedBy, sequential }: Omit<Presentation, 'model'>): Entry {
+export function entryOf(
+  file: string,
+  compiled: CompiledLitmus,
+  explored: Explored,
+  settings: RunSettings,
+  { seconds, stoppedBy, sequential }: Omit<Presentation, 'model'>,
+): Entry {
   const { name } = compiled.test;
   const kind = Object.hasOwn(settings.kinds, name) ? settings.kinds[name] : undefined;
-  const result = resultOf(compiled, explored, { seconds, stoppedBy, sequential, model: settings.model ?? 'arm', hexadecimal: settings.hexadecimal, kind });
+  const result = resultOf(compiled, explored, {
+    seconds,
+    stoppedBy,
+    sequential,
+    model: settings.model ?? 'arm',
+    hexadecimal: settings.hexadecimal,
+    kind,
+  });
   return { file, result, isChecked: settings.check || kind !== undefined };
 }
 
@@ -22,7 +39,11 @@ const referenceSearcher: Searcher = async (_job, { program, options }, deadline)
   return enumerate(program, { ...options, deadline });
 };
 
-export async function runTest(input: Input, settings: RunSettings, kernelSearcher: Searcher): Promise<Entry | undefined> {
+export async function runTest(
+  input: Input,
+  settings: RunSettings,
+  kernelSearcher: Searcher,
+): Promise<Entry | undefined> {
   const { file, error } = input;
   if (error) return { file, error };
   let { text } = input;

@@ -36,7 +36,14 @@ export class Session {
       start: () => this.start(workers),
       explore: (assignment, budget) => workers.call('explore', id, job, assignment, budget),
     };
-    await drive(search, runner, { deadline, isInterrupted: () => interruption.hasHappened, onProgress: searchProgress(name) }, helpers);
-    return Object.assign(search.result(), { stoppedBy: interruption.hasHappened ? ('interrupted' as const) : ('timeout' as const) });
+    await drive(
+      search,
+      runner,
+      { deadline, isInterrupted: () => interruption.hasHappened, onProgress: searchProgress(name) },
+      helpers,
+    );
+    return Object.assign(search.result(), {
+      stoppedBy: interruption.hasHappened ? ('interrupted' as const) : ('timeout' as const),
+    });
   }
 }

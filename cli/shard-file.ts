@@ -13,7 +13,14 @@ import { VERSION } from './version.js';
 /** Some of the tests of a suite, or some subtrees of one search. */
 export type Share =
   | { readonly kind: 'suite'; readonly tests: number; readonly entries: readonly Entry[] }
-  | { readonly kind: 'test'; readonly file: string; readonly text: string; readonly settings: RunSettings; readonly result: SearchResult; readonly seconds: number }
+  | {
+      readonly kind: 'test';
+      readonly file: string;
+      readonly text: string;
+      readonly settings: RunSettings;
+      readonly result: SearchResult;
+      readonly seconds: number;
+    }
   | { readonly kind: 'verify'; readonly file: string; readonly source: Source; readonly result: SearchResult };
 
 export interface ShardFile {
@@ -38,7 +45,9 @@ export function formatShard(file: ShardFile): string {
 }
 
 function checksumOf({ shard, input, finished, share }: ShardFile): string {
-  return createHash('sha256').update(JSON.stringify([shard, input, finished, share])).digest('hex');
+  return createHash('sha256')
+    .update(JSON.stringify([shard, input, finished, share]))
+    .digest('hex');
 }
 
 function parseJson(text: string): Partial<ShardFile & { format: unknown; version: unknown; checksum: unknown }> {
@@ -53,9 +62,15 @@ export function readShard(file: string): ShardFile {
   const { text } = readSource(file, LARGEST_SHARD);
   return about(file, undefined, () => {
     const json = parseJson(text);
-    if (json.format !== 'heddle-shard') throw new InputError('this is not the result of a shard', 'make one with --shard i/n --json');
-    if (json.version !== JSON_VERSION) throw new InputError(`this shard has format version ${json.version}, and this heddle reads ${JSON_VERSION}`, 'merge with the heddle that made it');
-    if (json.checksum !== checksumOf(json as ShardFile)) throw new InputError('this shard has been changed since it was written', 'run it again');
+    if (json.format !== 'heddle-shard')
+      throw new InputError('this is not the result of a shard', 'make one with --shard i/n --json');
+    if (json.version !== JSON_VERSION)
+      throw new InputError(
+        `this shard has format version ${json.version}, and this heddle reads ${JSON_VERSION}`,
+        'merge with the heddle that made it',
+      );
+    if (json.checksum !== checksumOf(json as ShardFile))
+      throw new InputError('this shard has been changed since it was written', 'run it again');
     return json as ShardFile;
   });
 }

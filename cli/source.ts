@@ -25,17 +25,25 @@ function refuseFlags(args: Arguments<'verify'>, names: readonly (keyof Arguments
 
 export async function loadSubject(args: Arguments<'verify'> & { readonly state?: string }): Promise<Loaded> {
   const [path] = args.operands;
-  if (path === undefined) throw new InputError('no file was given', 'name a .s, .c or .litmus file, or - for standard input');
+  if (path === undefined)
+    throw new InputError('no file was given', 'name a .s, .c or .litmus file, or - for standard input');
   const isC = /\.c$/i.test(path);
-  if (!isC && args.passed.length > 0) throw new InputError('flags after -- are for the compiler, and this is not a .c file', 'leave them out');
+  if (!isC && args.passed.length > 0)
+    throw new InputError('flags after -- are for the compiler, and this is not a .c file', 'leave them out');
   const compileC = isC ? (await import('./compile.js')).compileC : undefined;
   const text = compileC ? about(path, undefined, () => compileC(path, args.cc, args.passed)) : readSource(path).text;
   const language = /\.litmus$/i.test(path) ? 'litmus' : /\.[sc]$/i.test(path) ? 'assembly' : languageOf(text);
-  if (language === 'litmus') refuseFlags(args, [...LOCK_FLAGS, 'cores', 'init', 'final'], 'to a litmus test, which has its own cores');
+  if (language === 'litmus')
+    refuseFlags(args, [...LOCK_FLAGS, 'cores', 'init', 'final'], 'to a litmus test, which has its own cores');
   if (args.cores) refuseFlags(args, LOCK_FLAGS, 'with --cores, which says what each core runs');
   const { threads, rounds, lock, unlock, cores, init, final, symmetry, state } = args;
   const sizes = { lockSize: args['lock-size'], nodeSize: args['node-size'], stackSize: args['stack-size'] };
-  const source: Source = { language, text, state, settings: { ...settingsOf(args), threads, rounds, lock, unlock, cores, init, final, symmetry, ...sizes } };
+  const source: Source = {
+    language,
+    text,
+    state,
+    settings: { ...settingsOf(args), threads, rounds, lock, unlock, cores, init, final, symmetry, ...sizes },
+  };
   const file = isC ? `${path} (assembly)` : path === STDIN ? '<stdin>' : path;
   return { file, path: isC || path === STDIN ? undefined : path, subject: about(file, text, () => prepare(source)) };
 }
@@ -43,7 +51,9 @@ export async function loadSubject(args: Arguments<'verify'> & { readonly state?:
 /** Quotes the C files that `.file` directives name. Nothing else is opened on an input's say-so. */
 export const lookUpSource: SourceLookup = (file, line) => {
   try {
-    return /\.(c|h|cc|cpp|hpp|rs)$/.test(file) && statSync(file).isFile() ? readSource(file).text.split('\n', line)[line - 1] : undefined;
+    return /\.(c|h|cc|cpp|hpp|rs)$/.test(file) && statSync(file).isFile()
+      ? readSource(file).text.split('\n', line)[line - 1]
+      : undefined;
   } catch {
     return undefined;
   }

@@ -28,7 +28,9 @@ export class SuitePage {
     let detail = '';
     if ('result' in entry && entry.result.status === 'complete') {
       const text = input.text ?? readSource(input.file).text;
-      const explanation = explain(prepare({ language: 'litmus', text, settings: this.settings }), { deadline: performance.now() + EXPLAIN_MILLISECONDS });
+      const explanation = explain(prepare({ language: 'litmus', text, settings: this.settings }), {
+        deadline: performance.now() + EXPLAIN_MILLISECONDS,
+      });
       detail = (await explanationHtml(explanation)) + sourceHtml(text);
     }
     writeAll(this.descriptor, entryHtml(entry, detail));

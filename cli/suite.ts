@@ -19,11 +19,17 @@ const LARGEST_BATCH = 64;
 
 async function runHere(input: Input, settings: RunSettings, session: Session): Promise<Entry> {
   if (session.interruption.hasHappened) return { file: input.file, notRun: true };
-  return (await runTest(input, settings, (job, query, deadline) => session.search(input.file, job, query, deadline))) as Entry;
+  return (await runTest(input, settings, (job, query, deadline) =>
+    session.search(input.file, job, query, deadline),
+  )) as Entry;
 }
 
 /** If a batch keeps killing its worker, its tests are run one by one, so that only the culprit is lost. */
-async function runBatch(batch: readonly Input[], settings: RunSettings, workers: Workers<WorkerApi>): Promise<(Entry | undefined)[]> {
+async function runBatch(
+  batch: readonly Input[],
+  settings: RunSettings,
+  workers: Workers<WorkerApi>,
+): Promise<(Entry | undefined)[]> {
   try {
     return await workers.call('runTests', batch, settings);
   } catch (error) {
@@ -32,12 +38,21 @@ async function runBatch(batch: readonly Input[], settings: RunSettings, workers:
   }
 }
 
-async function* runOnWorkers(inputs: readonly Input[], settings: RunSettings, session: Session, workers: Workers<WorkerApi>, size: number): AsyncGenerator<Entry> {
+async function* runOnWorkers(
+  inputs: readonly Input[],
+  settings: RunSettings,
+  session: Session,
+  workers: Workers<WorkerApi>,
+  size: number,
+): AsyncGenerator<Entry> {
   const { interruption } = session;
   function* tasks(): Generator<() => Promise<[readonly Input[], (Entry | undefined)[]]>> {
     for (let start = 0; start < inputs.length; start += size) {
       const batch = inputs.slice(start, start + size);
-      yield async () => [batch, interruption.hasHappened ? [] : await interruption.race(runBatch(batch, settings, workers), [])];
+      yield async () => [
+        batch,
+        interruption.hasHappened ? [] : await interruption.race(runBatch(batch, settings, workers), []),
+      ];
     }
   }
   for await (const [batch, entries] of inOrder(tasks(), workers.size * 3)) {
@@ -45,7 +60,11 @@ async function* runOnWorkers(inputs: readonly Input[], settings: RunSettings, se
   }
 }
 
-export async function* runSuite(inputs: readonly Input[], settings: RunSettings, session: Session): AsyncGenerator<Entry> {
+export async function* runSuite(
+  inputs: readonly Input[],
+  settings: RunSettings,
+  session: Session,
+): AsyncGenerator<Entry> {
   const started = performance.now();
   let nextTurnAt = started + BETWEEN_TURNS;
   for (let done = 0; done < inputs.length; done++) {

@@ -32,7 +32,8 @@ export function writeAll(descriptor: number, text: string): void {
 }
 
 /** Asking `process.stderr` loads Node's streams, which a redirected run can do without. */
-const isTerminal = (descriptor: number): boolean => fstatSync(descriptor).isCharacterDevice() && (descriptor === STDOUT ? process.stdout : process.stderr).isTTY;
+const isTerminal = (descriptor: number): boolean =>
+  fstatSync(descriptor).isCharacterDevice() && (descriptor === STDOUT ? process.stdout : process.stderr).isTTY;
 
 const status = { isShown: false, nextAt: 400, isWanted: undefined as boolean | undefined };
 
@@ -56,7 +57,11 @@ export function showProgress(fraction: number, describe: () => string): void {
 export function searchProgress(name: string): (progress: Progress) => void {
   const started = performance.now();
   return ({ covered, executions }) =>
-    showProgress(covered, () => `about ${Math.floor(covered * 100)}%, ${grouped(executions)} executions, ${grouped((executions * 1000) / (performance.now() - started))}/s, ${name}`);
+    showProgress(
+      covered,
+      () =>
+        `about ${Math.floor(covered * 100)}%, ${grouped(executions)} executions, ${grouped((executions * 1000) / (performance.now() - started))}/s, ${name}`,
+    );
 }
 
 export function print(text: string): void {

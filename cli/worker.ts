@@ -30,7 +30,8 @@ const api = {
 
   /** `id` tells one job from the next, so that a job is compiled once on each worker. */
   async explore(id: number, job: Job, { work, assumptions }: Assignment, budget: Budget): Promise<Slice> {
-    if (current?.id !== id && job.command === 'run') current = { id, runner: new Runner(litmusQuery(job.text, job.settings).query) };
+    if (current?.id !== id && job.command === 'run')
+      current = { id, runner: new Runner(litmusQuery(job.text, job.settings).query) };
     if (current?.id !== id && job.command === 'verify') {
       const { failureQuery, prepare } = await import('../src/verify/subject.js');
       current = { id, runner: new Runner(failureQuery(prepare(job.source))) };

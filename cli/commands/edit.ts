@@ -16,21 +16,36 @@ import { Exit, print, printVerdict } from '../terminal.js';
 async function loadForEditing(args: Arguments<'fix'>): Promise<Loaded> {
   const loaded = await loadSubject(args);
   if (args.write && loaded.path === undefined) {
-    throw new InputError('--write changes only assembly and litmus files', 'leave it out; the report names the lines of C to change');
+    throw new InputError(
+      '--write changes only assembly and litmus files',
+      'leave it out; the report names the lines of C to change',
+    );
   }
   return loaded;
 }
 
-function finish(command: string, args: Arguments<'fix'>, { file, path, subject }: Loaded, result: Repair | Relaxation, details: string): Exit {
+function finish(
+  command: string,
+  args: Arguments<'fix'>,
+  { file, path, subject }: Loaded,
+  result: Repair | Relaxation,
+  details: string,
+): Exit {
   const { status, message, text, changes } = result;
   const diff = text === null ? null : formatDiff(file, subject.source.text, text);
   const written = args.write === true && path !== undefined && text !== null;
   if (written) replaceFile(path, subject.source.text, text);
-  const exit = status === 'inconclusive' ? Exit.Inconclusive : text !== null || status === 'unchanged' ? Exit.Done : Exit.Violated;
+  const exit =
+    status === 'inconclusive' ? Exit.Inconclusive : text !== null || status === 'unchanged' ? Exit.Done : Exit.Violated;
   if (args.json) print(formatJson(command, { file, ...result, diff, written }));
   else {
-    const inC = changes.flatMap(({ origin, before, after }) => (origin ? [`${origin.file}:${origin.line}: ${before} becomes ${after.join('; ') || 'nothing'}\n`] : []));
-    printVerdict(`${printable(`${status}: ${message}`)}\n${diff ?? ''}${printable(inC.join(''))}${details}${written ? `Wrote ${printable(file)}.\n` : ''}`, exit);
+    const inC = changes.flatMap(({ origin, before, after }) =>
+      origin ? [`${origin.file}:${origin.line}: ${before} becomes ${after.join('; ') || 'nothing'}\n`] : [],
+    );
+    printVerdict(
+      `${printable(`${status}: ${message}`)}\n${diff ?? ''}${printable(inC.join(''))}${details}${written ? `Wrote ${printable(file)}.\n` : ''}`,
+      exit,
+    );
   }
   return exit;
 }
@@ -38,13 +53,26 @@ function finish(command: string, args: Arguments<'fix'>, { file, path, subject }
 export async function fixCommand(args: Arguments<'fix'>): Promise<Exit> {
   const loaded = await loadForEditing(args);
   const repair = about(loaded.file, loaded.subject.source.text, () => fix(loaded.subject, deadlineOf(args)));
-  const checked = repair.status === 'fixed' ? `Cost ${repair.cost}. Searched again with ${formatCoverage(repair)}.\n` : '';
-  return finish('fix', args, loaded, repair, repair.witness ? `\n${formatSchedule(repair.witness, lookUpSource)}` : checked);
+  const checked =
+    repair.status === 'fixed' ? `Cost ${repair.cost}. Searched again with ${formatCoverage(repair)}.\n` : '';
+  return finish(
+    'fix',
+    args,
+    loaded,
+    repair,
+    repair.witness ? `\n${formatSchedule(repair.witness, lookUpSource)}` : checked,
+  );
 }
 
 export async function relaxCommand(args: Arguments<'relax'>): Promise<Exit> {
   const loaded = await loadForEditing(args);
   const relaxation = about(loaded.file, loaded.subject.source.text, () => relax(loaded.subject, deadlineOf(args)));
   const isSafe = relaxation.status === 'relaxed' || relaxation.status === 'unchanged';
-  return finish('relax', args, loaded, relaxation, isSafe ? formatKept(relaxation, loaded.subject.litmus !== undefined) : '');
+  return finish(
+    'relax',
+    args,
+    loaded,
+    relaxation,
+    isSafe ? formatKept(relaxation, loaded.subject.litmus !== undefined) : '',
+  );
 }

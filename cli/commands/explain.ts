@@ -19,13 +19,26 @@ export async function explainCommand(args: Arguments<'explain'>): Promise<Exit> 
   requireOneFormat({ json, dot, svg, html });
   const { file, subject } = await loadSubject(args);
   const { text } = subject.source;
-  const explanation = about(file, text, () => explain(subject, { deadline: deadlineOf(args), onProgress: searchProgress(file) }));
+  const explanation = about(file, text, () =>
+    explain(subject, { deadline: deadlineOf(args), onProgress: searchProgress(file) }),
+  );
   const title = subject.litmus?.test.name ?? file;
-  const graph = formatDot(diagramsOf(explanation).slice(0, MOST_DIAGRAMS), `${title}: ${explanationHeading(explanation)}`);
-  const write = (target: string, content: string): void => (target === '' ? print(content) : writeFile(target, content));
+  const graph = formatDot(
+    diagramsOf(explanation).slice(0, MOST_DIAGRAMS),
+    `${title}: ${explanationHeading(explanation)}`,
+  );
+  const write = (target: string, content: string): void =>
+    target === '' ? print(content) : writeFile(target, content);
   if (dot !== undefined) write(dot, graph);
   if (svg !== undefined) write(svg, await renderSvg(graph));
-  if (html !== undefined) write(html, pageOpening(title) + (await explanationHtml(explanation, lookUpSource)) + (subject.litmus ? sourceHtml(text) : '') + PAGE_CLOSING);
+  if (html !== undefined)
+    write(
+      html,
+      pageOpening(title) +
+        (await explanationHtml(explanation, lookUpSource)) +
+        (subject.litmus ? sourceHtml(text) : '') +
+        PAGE_CLOSING,
+    );
   if (json) print(formatJson('explain', { file, ...explanation }));
   else if (![dot, svg, html].includes('')) print(formatExplanation(explanation, lookUpSource));
   return explanation.reachable === null ? Exit.Inconclusive : Exit.Done;

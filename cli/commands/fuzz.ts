@@ -9,9 +9,9 @@ import { parseLitmus } from '../../src/litmus/parse.js';
 import { inOrder } from '../../src/parallel/in-order.js';
 import { nextTurn } from '../../src/parallel/split-search.js';
 import { printable, shellWord } from '../../src/report/escape.js';
-import { count } from '../../src/text/numbers.js';
 import { formatJson } from '../../src/report/json.js';
 import { InputError } from '../../src/text/input-error.js';
+import { count } from '../../src/text/numbers.js';
 import { about, onDisk, readSource, writeFile } from '../files.js';
 import type { Arguments } from '../flags.js';
 import { checksOf, type FuzzJob, runCommand, runTrials } from '../fuzz-job.js';
@@ -26,15 +26,31 @@ const PROBE = 'AArch64 probe\n{ 0:X1=x; }\nP0;\nLDR W0,[X1];\nexists (0:X0=0)\n'
 function jobOf(args: Arguments<'fuzz'>): FuzzJob {
   const isInline = args.rewrite?.includes('=>');
   const text = args.rewrite === undefined || isInline ? args.rewrite : readSource(args.rewrite).text;
-  const rewrite = text === undefined ? undefined : about(isInline ? '--rewrite' : (args.rewrite as string), text, () => parseRewrite(text));
+  const rewrite =
+    text === undefined
+      ? undefined
+      : about(isInline ? '--rewrite' : (args.rewrite as string), text, () => parseRewrite(text));
   const against = args.against === undefined ? undefined : { command: args.against, timeout: args.timeout ?? 60 };
   const log = against && runCommand(against, PROBE);
   if (log !== undefined && !/^States \d/m.test(log)) {
-    throw new InputError(`the command printed no herd7-style log for a trivial test: ${log.trim().split('\n')[0] || 'it printed nothing'}`, "{} stands for the test's file");
+    throw new InputError(
+      `the command printed no herd7-style log for a trivial test: ${log.trim().split('\n')[0] || 'it printed nothing'}`,
+      "{} stands for the test's file",
+    );
   }
   const settings = settingsOf(args);
-  const needs = { atomics: 'lse', cas: 'lse', pairs: 'lse', lse128: 'lse128', rcw: 'the', ordered: 'rcpc', unscaled: 'rcpc' } as const;
-  const isAvailable = (family: string): boolean => settings.features?.[needs[family as keyof typeof needs]] !== false && (family !== 'rcw' || settings.features?.d128 === undefined);
+  const needs = {
+    atomics: 'lse',
+    cas: 'lse',
+    pairs: 'lse',
+    lse128: 'lse128',
+    rcw: 'the',
+    ordered: 'rcpc',
+    unscaled: 'rcpc',
+  } as const;
+  const isAvailable = (family: string): boolean =>
+    settings.features?.[needs[family as keyof typeof needs]] !== false &&
+    (family !== 'rcw' || settings.features?.d128 === undefined);
   const families = FAMILIES.filter((family) => (args.families ?? FAMILIES).includes(family) && isAvailable(family));
   return {
     seed: args.seed ?? Math.floor(Math.random() * 2 ** 31),
@@ -56,7 +72,10 @@ async function* trialsOf(job: FuzzJob, args: Arguments<'fuzz'>, session: Session
   function* tasks(): Generator<() => Promise<Trial[]>> {
     for (let first = 0; first < runs && timeUsed() < 1 && !interruption.hasHappened; first += size) {
       const length = Math.min(size, runs - first);
-      yield () => (workers ? interruption.race(workers.call('fuzz', job, first, length), []) : nextTurn().then(() => runTrials(job, first, length)));
+      yield () =>
+        workers
+          ? interruption.race(workers.call('fuzz', job, first, length), [])
+          : nextTurn().then(() => runTrials(job, first, length));
     }
   }
   let done = 0;
@@ -74,8 +93,13 @@ function replay(file: string, job: FuzzJob): Trial {
 }
 
 function replayCommand(args: Arguments<'fuzz'>, { property }: Failure, file: string): string {
-  const own = property === 'against' || property === 'rewrite' ? [`--${property}`, args[property] as string] : ['--property', property];
-  const carried = (['model', 'feature', 'variant', 'endian', 'unroll'] as const).flatMap((name) => (args[name] === undefined ? [] : [`--${name}`, String(args[name])]));
+  const own =
+    property === 'against' || property === 'rewrite'
+      ? [`--${property}`, args[property] as string]
+      : ['--property', property];
+  const carried = (['model', 'feature', 'variant', 'endian', 'unroll'] as const).flatMap((name) =>
+    args[name] === undefined ? [] : [`--${name}`, String(args[name])],
+  );
   return ['heddle', 'fuzz', '--replay', file, ...own, ...carried].map(shellWord).join(' ');
 }
 
@@ -99,21 +123,40 @@ export async function fuzz(args: Arguments<'fuzz'>): Promise<Exit> {
     runs++;
     weak += trial.isWeak ? 1 : 0;
     for (const name of trial.checked) checked[name]++;
-    if (emit !== undefined && trial.text) writeFile(join(emit, `${/\S+(?=\n)/.exec(trial.text)?.[0]}.litmus`), trial.text);
+    if (emit !== undefined && trial.text)
+      writeFile(join(emit, `${/\S+(?=\n)/.exec(trial.text)?.[0]}.litmus`), trial.text);
     failure = trial.failure;
     if (failure) break;
   }
   const file = failure && save(args, `fuzz-${failure.property}-${job.seed}-${runs - 1}`, failure);
   const found = failure && { ...failure, file, replay: replayCommand(args, failure, file as string) };
   const isIdle = Object.values(checked).every((times) => times === 0);
-  const status = found ? 'failed' : session.interruption.hasHappened ? 'interrupted' : isIdle ? 'inconclusive' : 'passed';
+  const status = found
+    ? 'failed'
+    : session.interruption.hasHappened
+      ? 'interrupted'
+      : isIdle
+        ? 'inconclusive'
+        : 'passed';
   const exit = found ? Exit.Violated : status === 'passed' ? Exit.Done : Exit.Inconclusive;
   if (args.json) print(formatJson('fuzz', { status, seed: job.seed, runs, weak, checked, failure: found ?? null }));
   else {
-    const scope = args.replay ?? `${count(runs, 'program')}, seed ${job.seed}${found ? '' : `; ${Math.round((weak * 100) / (runs || 1))}% have an outcome that sc cannot give`}`;
+    const scope =
+      args.replay ??
+      `${count(runs, 'program')}, seed ${job.seed}${found ? '' : `; ${Math.round((weak * 100) / (runs || 1))}% have an outcome that sc cannot give`}`;
     const lines = found
-      ? [`${found.property}: ${found.message}${found.state ? `: ${found.state}` : ''}`, '', found.test, ...(found.other ? [found.other] : []), `Saved as ${file}. To replay it:`, `  ${found.replay}`]
-      : Object.entries(checked).map(([name, times]) => `  ${name.padEnd(10)} held on ${times}${times < runs ? ` (${runs - times} skipped: it did not apply, or the search was too long)` : ''}`);
+      ? [
+          `${found.property}: ${found.message}${found.state ? `: ${found.state}` : ''}`,
+          '',
+          found.test,
+          ...(found.other ? [found.other] : []),
+          `Saved as ${file}. To replay it:`,
+          `  ${found.replay}`,
+        ]
+      : Object.entries(checked).map(
+          ([name, times]) =>
+            `  ${name.padEnd(10)} held on ${times}${times < runs ? ` (${runs - times} skipped: it did not apply, or the search was too long)` : ''}`,
+        );
     printVerdict(printable(`${status}: ${scope}\n${lines.join('\n')}\n`), exit);
   }
   return exit;

@@ -19,15 +19,32 @@ function readShares(files: readonly string[]): Share[] {
   const [first] = shards;
   const { count } = first.shard;
   shards.forEach(({ file, shard, input, finished }, position) => {
-    if (input !== first.input) throw new InputError(`${file} is from another input than ${first.file}`, 'all shards need the same files, flags and version of heddle');
-    if (shard.count !== count) throw new InputError(`${file} is one of ${shard.count} shards, but ${first.file} is one of ${count}`, 'merge the shards of one run');
+    if (input !== first.input)
+      throw new InputError(
+        `${file} is from another input than ${first.file}`,
+        'all shards need the same files, flags and version of heddle',
+      );
+    if (shard.count !== count)
+      throw new InputError(
+        `${file} is one of ${shard.count} shards, but ${first.file} is one of ${count}`,
+        'merge the shards of one run',
+      );
     const previous = shards[position - 1];
-    if (previous?.shard.index === shard.index) throw new InputError(`shard ${shard.index}/${count} is repeated, in ${previous.file} and ${file}`, 'give each shard once');
-    if (!finished) throw new InputError(`shard ${shard.index}/${count}, in ${file}, is unfinished`, 'run it again with more time');
+    if (previous?.shard.index === shard.index)
+      throw new InputError(
+        `shard ${shard.index}/${count} is repeated, in ${previous.file} and ${file}`,
+        'give each shard once',
+      );
+    if (!finished)
+      throw new InputError(`shard ${shard.index}/${count}, in ${file}, is unfinished`, 'run it again with more time');
   });
   const present = new Set(shards.map(({ shard }) => shard.index));
   const missing = Array.from({ length: count }, (_, index) => index + 1).filter((index) => !present.has(index));
-  if (missing.length > 0) throw new InputError(`missing ${missing.length === 1 ? 'shard' : 'shards'} ${missing.slice(0, 20).join(', ')} of ${count}`, 'run those too');
+  if (missing.length > 0)
+    throw new InputError(
+      `missing ${missing.length === 1 ? 'shard' : 'shards'} ${missing.slice(0, 20).join(', ')} of ${count}`,
+      'run those too',
+    );
   return shards.map(({ share }) => share);
 }
 
@@ -36,14 +53,22 @@ export async function merge(args: Arguments<'merge'>): Promise<Exit> {
   const shares = readShares(args.operands);
   const [first] = shares;
   const results = shares.flatMap((share) => (share.kind === 'suite' ? [] : [share.result]));
-  if (first.kind === 'verify') return reportVerification(first.file, conclude(prepare(first.source), mergeResults(results)), args.json);
+  if (first.kind === 'verify')
+    return reportVerification(first.file, conclude(prepare(first.source), mergeResults(results)), args.json);
   let entries: Entry[];
   if (first.kind === 'suite') {
     const lists = shares.map((share) => (share.kind === 'suite' ? share.entries : []));
-    entries = Array.from({ length: first.tests }, (_, position) => lists[position % lists.length][Math.floor(position / lists.length)]);
+    entries = Array.from(
+      { length: first.tests },
+      (_, position) => lists[position % lists.length][Math.floor(position / lists.length)],
+    );
   } else {
     const seconds = shares.reduce((sum, share) => sum + (share.kind === 'test' ? share.seconds : 0), 0);
-    entries = [entryOf(first.file, litmusQuery(first.text, first.settings).compiled, mergeResults(results), first.settings, { seconds })];
+    entries = [
+      entryOf(first.file, litmusQuery(first.text, first.settings).compiled, mergeResults(results), first.settings, {
+        seconds,
+      }),
+    ];
   }
   const output = new RunOutput(args);
   for (const entry of entries) output.add(entry, true);

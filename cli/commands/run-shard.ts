@@ -23,21 +23,41 @@ function* textsOf(inputs: readonly Input[]): Generator<string> {
   }
 }
 
-async function shareOfSuite(inputs: readonly Input[], settings: RunSettings, shard: Shard, session: Session): Promise<Exit> {
+async function shareOfSuite(
+  inputs: readonly Input[],
+  settings: RunSettings,
+  shard: Shard,
+  session: Session,
+): Promise<Exit> {
   const mine = inputs.filter((_, position) => position % shard.count === shard.index - 1);
   const output = new RunOutput({ isQuiet: true });
   const entries: Entry[] = [];
   for await (const entry of runSuite(mine, settings, session)) {
     output.add(entry, entries.push(entry) === mine.length);
   }
-  const finished = entries.every((entry) => 'error' in entry || ('result' in entry && ['complete', 'loop'].includes(entry.result.status)));
-  print(formatShard({ shard, input: digest(settings, textsOf(inputs)), finished, share: { kind: 'suite', tests: inputs.length, entries } }));
+  const finished = entries.every(
+    (entry) => 'error' in entry || ('result' in entry && ['complete', 'loop'].includes(entry.result.status)),
+  );
+  print(
+    formatShard({
+      shard,
+      input: digest(settings, textsOf(inputs)),
+      finished,
+      share: { kind: 'suite', tests: inputs.length, entries },
+    }),
+  );
   return output.finish();
 }
 
-async function shareOfTest({ file, text: given, error }: Input, settings: RunSettings, shard: Shard, session: Session): Promise<Exit> {
+async function shareOfTest(
+  { file, text: given, error }: Input,
+  settings: RunSettings,
+  shard: Shard,
+  session: Session,
+): Promise<Exit> {
   if (error) throw new FileError(error);
-  if (settings.engine === 'reference') throw new InputError('the reference engine cannot divide one test', 'leave out --engine or --shard');
+  if (settings.engine === 'reference')
+    throw new InputError('the reference engine cannot divide one test', 'leave out --engine or --shard');
   const text = given ?? readSource(file).text;
   const started = performance.now();
   const { query } = about(file, text, () => litmusQuery(text, settings));
@@ -48,6 +68,13 @@ async function shareOfTest({ file, text: given, error }: Input, settings: RunSet
   return result.isFinished ? Exit.Done : Exit.Inconclusive;
 }
 
-export function runShard(inputs: readonly Input[], settings: RunSettings, shard: Shard, session: Session): Promise<Exit> {
-  return inputs.length === 1 ? shareOfTest(inputs[0], settings, shard, session) : shareOfSuite(inputs, settings, shard, session);
+export function runShard(
+  inputs: readonly Input[],
+  settings: RunSettings,
+  shard: Shard,
+  session: Session,
+): Promise<Exit> {
+  return inputs.length === 1
+    ? shareOfTest(inputs[0], settings, shard, session)
+    : shareOfSuite(inputs, settings, shard, session);
 }

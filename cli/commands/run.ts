@@ -22,7 +22,8 @@ function readKinds(files: readonly string[]): Record<string, Kind> {
 export async function run(args: Arguments<'run'>): Promise<Exit> {
   const { json, summary, html, junit } = args;
   requireOneFormat({ json, summary, html });
-  if (args.operands.length === 0 && process.stdin.isTTY) throw new InputError('no tests were given', 'heddle run takes files, folders, @lists, or - for standard input');
+  if (args.operands.length === 0 && process.stdin.isTTY)
+    throw new InputError('no tests were given', 'heddle run takes files, folders, @lists, or - for standard input');
   const settings: RunSettings = {
     ...settingsOf(args),
     engine: args.engine === 'reference' ? 'reference' : 'kernel',
@@ -35,7 +36,8 @@ export async function run(args: Arguments<'run'>): Promise<Exit> {
   const shard = shardOf(args);
   const inputs = collectInputs(args.operands.length > 0 ? args.operands : [STDIN]);
   const session = new Session(jobsOf(args));
-  if (shard && (json || inputs.length === 1)) return (await import('./run-shard.js')).runShard(inputs, settings, shard, session);
+  if (shard && (json || inputs.length === 1))
+    return (await import('./run-shard.js')).runShard(inputs, settings, shard, session);
 
   const mine = shard ? inputs.filter((_, position) => position % shard.count === shard.index - 1) : inputs;
   const page = html === undefined ? undefined : new (await import('../suite-page.js')).SuitePage(html, settings);

@@ -22,11 +22,25 @@ export async function verify(args: Arguments<'verify'>): Promise<Exit> {
   const { file, subject } = await loadSubject(args);
   const { source } = subject;
   const deadline = deadlineOf(args);
-  const result = await new Session(jobsOf(args)).search(file, { command: 'verify', source }, failureQuery(subject), deadline, shard).catch((error) => {
-    throw new FileError(diagnosticOf(error, file, source.text));
-  });
-  if (!shard) return reportVerification(file, about(file, source.text, () => conclude(subject, result, result.stoppedBy, deadline)), args.json);
+  const result = await new Session(jobsOf(args))
+    .search(file, { command: 'verify', source }, failureQuery(subject), deadline, shard)
+    .catch((error) => {
+      throw new FileError(diagnosticOf(error, file, source.text));
+    });
+  if (!shard)
+    return reportVerification(
+      file,
+      about(file, source.text, () => conclude(subject, result, result.stoppedBy, deadline)),
+      args.json,
+    );
   const { digest, formatShard } = await import('../shard-file.js');
-  print(formatShard({ shard, input: digest(source.settings, [source.text]), finished: result.isFinished, share: { kind: 'verify', file, source, result } }));
+  print(
+    formatShard({
+      shard,
+      input: digest(source.settings, [source.text]),
+      finished: result.isFinished,
+      share: { kind: 'verify', file, source, result },
+    }),
+  );
   return result.finding ? Exit.Violated : result.isFinished ? Exit.Done : Exit.Inconclusive;
 }

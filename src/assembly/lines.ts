@@ -22,7 +22,11 @@ function splitLines(source: string): SourceLine[] {
   const directive = PREPROCESSOR.exec(text);
   if (directive) {
     const position = { line: text.slice(0, directive.index).split('\n').length, column: 1 };
-    throw new InputError(`#${directive[1]} needs the C preprocessor`, 'run it first: aarch64-linux-gnu-gcc -E file.S -o file.s', position);
+    throw new InputError(
+      `#${directive[1]} needs the C preprocessor`,
+      'run it first: aarch64-linux-gnu-gcc -E file.S -o file.s',
+      position,
+    );
   }
   const lines: SourceLine[] = [];
   text
@@ -31,7 +35,11 @@ function splitLines(source: string): SourceLine[] {
     .forEach((line, index) => {
       for (const found of line.matchAll(PIECE)) {
         const position = { line: index + 1, column: found.index + 1 };
-        lines.push(found[1] ? { kind: 'label', text: found[1].replaceAll('"', ''), position } : { kind: 'statement', text: found[0].trimEnd(), position });
+        lines.push(
+          found[1]
+            ? { kind: 'label', text: found[1].replaceAll('"', ''), position }
+            : { kind: 'statement', text: found[0].trimEnd(), position },
+        );
       }
     });
   return lines;
@@ -51,7 +59,11 @@ export function splitArguments(text: string): string[] {
 
 export function headAndRest({ kind, text }: SourceLine): [head: string, rest: string] {
   const space = text.search(/\s/);
-  return kind === 'label' ? ['', ''] : space < 0 ? [text.toLowerCase(), ''] : [text.slice(0, space).toLowerCase(), text.slice(space).trim()];
+  return kind === 'label'
+    ? ['', '']
+    : space < 0
+      ? [text.toLowerCase(), '']
+      : [text.slice(0, space).toLowerCase(), text.slice(space).trim()];
 }
 
 interface Macro {
@@ -80,23 +92,31 @@ class Expander {
       if (depth === 0 && closing === '.endif' && head.startsWith('.else')) parts.push(index);
       depth += opening.test(head) ? 1 : head === closing ? -1 : 0;
     }
-    throw new InputError(`this ${headAndRest(lines[start])[0]} is never closed`, `end it with ${closing}`, lines[start].position);
+    throw new InputError(
+      `this ${headAndRest(lines[start])[0]} is never closed`,
+      `end it with ${closing}`,
+      lines[start].position,
+    );
   }
 
   private holds(line: SourceLine): boolean {
     const [head, rest] = headAndRest(line);
     if (head === '.else') return true;
     if (head === '.ifdef' || head === '.ifndef') return this.evaluator.isDefined(rest) === (head === '.ifdef');
-    if (head !== '.if' && head !== '.elseif') throw new InputError(`the directive ${head} is not supported`, 'use .if, .ifdef or .ifndef', line.position);
+    if (head !== '.if' && head !== '.elseif')
+      throw new InputError(`the directive ${head} is not supported`, 'use .if, .ifdef or .ifndef', line.position);
     const [left, operator, right = '0'] = rest.split(/(==|!=|<=|>=|(?<![<>])[<>](?![<>]))/);
     const difference = inFragment(line.position, () => this.evaluator.number(left) - this.evaluator.number(right));
-    return (operator ?? '!=') === '!=' ? difference !== 0n : operator.includes(difference === 0n ? '=' : difference < 0n ? '<' : '>');
+    return (operator ?? '!=') === '!='
+      ? difference !== 0n
+      : operator.includes(difference === 0n ? '=' : difference < 0n ? '<' : '>');
   }
 
   private substitute({ parameters, body }: Macro, given: readonly string[], position: Position): SourceLine[] {
     const values = new Map(parameters.map(([name, fallback], index) => [name, given[index] || fallback || '']));
     values.set('@', String(this.expansions++)).set('()', '');
-    const fill = (text: string): string => text.replace(/\\(\w+|@|\(\))/g, (found, name: string) => values.get(name) ?? found);
+    const fill = (text: string): string =>
+      text.replace(/\\(\w+|@|\(\))/g, (found, name: string) => values.get(name) ?? found);
     return body.map(({ kind, text }) => {
       checkLimit('fileBytes', text.length * 1024, position);
       return { kind, text: fill(text), position, isExpanded: true };
@@ -115,8 +135,14 @@ class Expander {
       if (macro) yield* this.expand(this.substitute(macro, splitArguments(rest), line.position), depth + 1);
       else if (head === '.macro') {
         [index] = this.partsOfBlock(lines, start, /^\.macro$/, '.endm');
-        const [name, ...parameters] = rest.replace(/:(req|vararg)/g, '').replace(/\s*=\s*/g, '=').split(/[\s,]+/);
-        this.macros.set(name.toLowerCase(), { parameters: parameters.map((text) => text.split('=') as [string, string?]), body: lines.slice(start + 1, index) });
+        const [name, ...parameters] = rest
+          .replace(/:(req|vararg)/g, '')
+          .replace(/\s*=\s*/g, '=')
+          .split(/[\s,]+/);
+        this.macros.set(name.toLowerCase(), {
+          parameters: parameters.map((text) => text.split('=') as [string, string?]),
+          body: lines.slice(start + 1, index),
+        });
       } else if (head === '.rept') {
         [index] = this.partsOfBlock(lines, start, /^\.rept$/, '.endr');
         const times = Number(inFragment(line.position, () => this.evaluator.number(rest)));

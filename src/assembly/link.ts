@@ -5,7 +5,14 @@ import type { Surroundings } from '../isa/operands.js';
 import { type Operation, type Stop, stop } from '../isa/operation.js';
 import { formatOperand, type Instruction, parseInstruction } from '../isa/syntax.js';
 import { vectorMeaning } from '../isa/vector.js';
-import { allocate, codeAddress, type MemoryObject, type NamedRange, statementAt, writeBytes } from '../program/layout.js';
+import {
+  allocate,
+  codeAddress,
+  type MemoryObject,
+  type NamedRange,
+  statementAt,
+  writeBytes,
+} from '../program/layout.js';
 import type { Statement } from '../program/program.js';
 import { evaluate } from '../text/expression.js';
 import { InputError, inFragment } from '../text/input-error.js';
@@ -50,9 +57,15 @@ export class Image {
     const isSource = assembly === this.source;
     for (const section of assembly.sections) {
       this.codeStarts.set(section, this.statements.length);
-      const error = new InputError('execution runs past the last instruction', 'end the function with RET', section.code.at(-1)?.position);
-      for (let index = 0; index <= section.code.length; index++) this.statements.push(ending('', { reason: 'unsupported', error }));
-      if (section.size > 0 || !section.isCode) this.dataStarts.set(section, allocate(this.objects, { name: section.name, size: section.size }));
+      const error = new InputError(
+        'execution runs past the last instruction',
+        'end the function with RET',
+        section.code.at(-1)?.position,
+      );
+      for (let index = 0; index <= section.code.length; index++)
+        this.statements.push(ending('', { reason: 'unsupported', error }));
+      if (section.size > 0 || !section.isCode)
+        this.dataStarts.set(section, allocate(this.objects, { name: section.name, size: section.size }));
     }
     for (const section of assembly.sections) {
       this.nameData(assembly, section);
@@ -60,7 +73,9 @@ export class Image {
         const { bytes } = this.dataStarts.get(section) as MemoryObject;
         if (!('expression' in content)) bytes.set(content, offset);
         else {
-          const value = inFragment(position, () => this.evaluate(assembly, content.expression, { section, isCode: false, offset }, serial, 0));
+          const value = inFragment(position, () =>
+            this.evaluate(assembly, content.expression, { section, isCode: false, offset }, serial, 0),
+          );
           writeBytes(bytes, offset, content.size, value, this.processor.endian === 'big');
         }
       }
@@ -80,40 +95,55 @@ export class Image {
       definition.section === section && !definition.isCode && !definition.expression && !/^\d/.test(name);
     const named = [...symbols].filter(isHere).sort(([, [a]], [, [b]]) => a.offset - b.offset);
     named.forEach(([name, [{ offset }]], index) => {
-      this.symbols.push({ name, address: object.address + offset, size: (named[index + 1]?.[1][0].offset ?? section.size) - offset });
+      this.symbols.push({
+        name,
+        address: object.address + offset,
+        size: (named[index + 1]?.[1][0].offset ?? section.size) - offset,
+      });
     });
   }
 
   private addressOf({ section, isCode, offset }: Spot): bigint {
-    return isCode ? codeAddress((this.codeStarts.get(section) as number) + offset) : BigInt((this.dataStarts.get(section)?.address ?? 0) + offset);
+    return isCode
+      ? codeAddress((this.codeStarts.get(section) as number) + offset)
+      : BigInt((this.dataStarts.get(section)?.address ?? 0) + offset);
   }
 
   private evaluate(assembly: Assembly, expression: string, here: Spot, serial: number, depth: number): bigint {
     checkLimit('nesting', depth);
-    return evaluate(expression, (name) => (name === '.' ? this.addressOf(here) : this.valueOf(assembly, name, serial, depth + 1)));
+    return evaluate(expression, (name) =>
+      name === '.' ? this.addressOf(here) : this.valueOf(assembly, name, serial, depth + 1),
+    );
   }
 
   private valueOf(assembly: Assembly, name: string, serial: number, depth: number): bigint {
     const [, number, direction] = /^(\d+)([bf])$/.exec(name) ?? [];
     const definitions = assembly.symbols.get(number ?? name) ?? [];
     const backward = direction === 'f' ? undefined : definitions.findLast((definition) => definition.serial < serial);
-    const definition = backward ?? (direction === 'b' ? undefined : definitions.find((candidate) => candidate.serial >= serial));
+    const definition =
+      backward ?? (direction === 'b' ? undefined : definitions.find((candidate) => candidate.serial >= serial));
     if (!definition) return this.supply(name);
     const { expression } = definition;
-    return expression === undefined ? this.addressOf(definition) : this.evaluate(assembly, expression, definition, definition.serial, depth);
+    return expression === undefined
+      ? this.addressOf(definition)
+      : this.evaluate(assembly, expression, definition, definition.serial, depth);
   }
 
   private supply(name: string): bigint {
     let value = this.supplied.get(name);
     const text = runtimeDefinition(name, this.processor.features?.lse !== false);
-    if (value === undefined && FAILURES.has(name)) value = codeAddress(this.statements.push(ending(name, { reason: 'assertion', callee: name })) - 1);
+    if (value === undefined && FAILURES.has(name))
+      value = codeAddress(this.statements.push(ending(name, { reason: 'assertion', callee: name })) - 1);
     else if (value === undefined && text !== undefined) {
       const library = parseAssembly(text);
       this.load(library);
       value = this.valueOf(library, name, 0, 0);
     }
     if (value === undefined) {
-      throw new InputError(`${name} is not defined in this file`, didYouMean(name, this.source.symbols.keys()) ?? 'define it in the same file, or inline it');
+      throw new InputError(
+        `${name} is not defined in this file`,
+        didYouMean(name, this.source.symbols.keys()) ?? 'define it in the same file, or inline it',
+      );
     }
     this.supplied.set(name, value);
     return value;
@@ -122,13 +152,20 @@ export class Image {
   /** A call of an outline atomic is its one instruction, so that schedules and fixes point at the call. */
   private inlined({ mnemonic, operands }: Instruction, surroundings: Surroundings): Operation[] | undefined {
     const name = (mnemonic === 'bl' || mnemonic === 'b') && operands.length === 1 ? formatOperand(operands[0]) : '';
-    const outline = this.processor.features?.lse === false || this.source.symbols.has(name) ? undefined : parseOutline(name);
+    const outline =
+      this.processor.features?.lse === false || this.source.symbols.has(name) ? undefined : parseOutline(name);
     if (!outline) return undefined;
-    return [outlineInstruction(outline), ...(mnemonic === 'b' ? ['ret'] : [])].flatMap((text) => lower(parseInstruction(text), surroundings));
+    return [outlineInstruction(outline), ...(mnemonic === 'b' ? ['ret'] : [])].flatMap((text) =>
+      lower(parseInstruction(text), surroundings),
+    );
   }
 
   private lower(assembly: Assembly, { text, position, origin, serial }: Code, index: number): Statement {
-    const surroundings = { processor: this.processor, address: codeAddress(index), symbol: (name: string) => this.valueOf(assembly, name, serial, 0) };
+    const surroundings = {
+      processor: this.processor,
+      address: codeAddress(index),
+      symbol: (name: string) => this.valueOf(assembly, name, serial, 0),
+    };
     try {
       const instruction = readInstruction(text, surroundings);
       const vector = this.processor.endian === 'big' ? undefined : vectorMeaning(instruction);

@@ -53,17 +53,32 @@ export interface Assembly {
 }
 
 const SIZES: Record<string, number> = {
-  '.byte': 1, '.hword': 2, '.short': 2, '.2byte': 2, '.word': 4, '.long': 4, '.int': 4, '.4byte': 4,
-  '.xword': 8, '.quad': 8, '.dword': 8, '.8byte': 8, '.octa': 16,
+  '.byte': 1,
+  '.hword': 2,
+  '.short': 2,
+  '.2byte': 2,
+  '.word': 4,
+  '.long': 4,
+  '.int': 4,
+  '.4byte': 4,
+  '.xword': 8,
+  '.quad': 8,
+  '.dword': 8,
+  '.8byte': 8,
+  '.octa': 16,
 };
-const IGNORED = /^\.(cfi_\w+|arch\w*|cpu|globa?l|local|weak\w*|hidden|protected|internal|type|size|ident|addrsig\w*|ltorg|pool|extern|variant_pcs|aeabi_\w+|end|(end)?func|tlsdesccall|symver|(no)?list|reloc|unreq|purgem|loc_\w+)$/;
+const IGNORED =
+  /^\.(cfi_\w+|arch\w*|cpu|globa?l|local|weak\w*|hidden|protected|internal|type|size|ident|addrsig\w*|ltorg|pool|extern|variant_pcs|aeabi_\w+|end|(end)?func|tlsdesccall|symver|(no)?list|reloc|unreq|purgem|loc_\w+)$/;
 const UNLOADED_SECTION = /^\.(debug|note|comment|eh_frame|llvm|gnu\.|GCC|stack_sizes)/;
 const ESCAPES: Record<string, string> = { n: '\n', t: '\t', r: '\r', b: '\b', f: '\f' };
 
 function stringBytes(literal: string): number[] {
   if (!/^".*"$/.test(literal)) throw new InputError(`expected a string in quotes, found ${literal}`);
-  return [...literal.slice(1, -1).matchAll(/\\([0-7]{1,3})|\\x([\da-f]{1,2})|\\(.)|[^\\]+/gi)].flatMap(([text, octal, hex, letter]) =>
-    octal || hex ? [Number.parseInt(octal ?? hex, octal ? 8 : 16) & 255] : [...new TextEncoder().encode(letter ? (ESCAPES[letter] ?? letter) : text)],
+  return [...literal.slice(1, -1).matchAll(/\\([0-7]{1,3})|\\x([\da-f]{1,2})|\\(.)|[^\\]+/gi)].flatMap(
+    ([text, octal, hex, letter]) =>
+      octal || hex
+        ? [Number.parseInt(octal ?? hex, octal ? 8 : 16) & 255]
+        : [...new TextEncoder().encode(letter ? (ESCAPES[letter] ?? letter) : text)],
   );
 }
 
@@ -114,14 +129,16 @@ class Parser {
   number(expression = '0'): bigint {
     return evaluate(expression, (name) => {
       const value = this.constants.get(name);
-      if (value === undefined) throw new InputError(`the value of ${name} is not known here`, 'define it earlier, as a number');
+      if (value === undefined)
+        throw new InputError(`the value of ${name} is not known here`, 'define it earlier, as a number');
       return value;
     });
   }
 
   private grow(size: number, content?: Datum['content'], position?: Position): void {
     this.bindLabels(false);
-    if (content && position) this.section.data.push({ offset: this.section.size, content, position, serial: this.serial });
+    if (content && position)
+      this.section.data.push({ offset: this.section.size, content, position, serial: this.serial });
     if (size < 0) throw new InputError('a size cannot be negative');
     this.section.size += size;
     checkLimit('objectBytes', this.section.size);
@@ -130,8 +147,15 @@ class Parser {
   private instruction(text: string, { position, isExpanded }: SourceLine): void {
     checkLimit('instructions', ++this.instructions);
     this.bindLabels(true);
-    const resolved = this.aliases.size === 0 ? text : text.replace(/(?<=[\s,[])\w+/g, (word) => this.aliases.get(word) ?? word);
-    this.section.code.push({ text: resolved, position, origin: this.origin, isExpanded: isExpanded || resolved !== text, serial: this.serial });
+    const resolved =
+      this.aliases.size === 0 ? text : text.replace(/(?<=[\s,[])\w+/g, (word) => this.aliases.get(word) ?? word);
+    this.section.code.push({
+      text: resolved,
+      position,
+      origin: this.origin,
+      isExpanded: isExpanded || resolved !== text,
+      serial: this.serial,
+    });
   }
 
   private equate(name: string, expression: string): void {
@@ -145,12 +169,18 @@ class Parser {
     const [head, rest] = headAndRest(line);
     const assignment = /^([\w.$]+)\s*(?:=|\s\.req\s)\s*(.+)$/.exec(line.text);
     if (line.kind === 'label') {
-      if (!/^\d+$/.test(line.text) && this.isDefined(line.text)) throw new InputError(`the symbol ${line.text} is defined twice`, 'rename one, or use a numeric label');
+      if (!/^\d+$/.test(line.text) && this.isDefined(line.text))
+        throw new InputError(`the symbol ${line.text} is defined twice`, 'rename one, or use a numeric label');
       if (!UNLOADED_SECTION.test(this.section.name)) this.labels.push([line.text, this.serial++]);
     } else if (assignment && line.text.includes('.req')) this.aliases.set(assignment[1], assignment[2]);
     else if (assignment) this.equate(assignment[1], assignment[2]);
     else if (!head.startsWith('.')) this.instruction(line.text, line);
-    else if (IGNORED.test(head) || this.sectionDirective(head, splitArguments(rest)) || UNLOADED_SECTION.test(this.section.name)) return;
+    else if (
+      IGNORED.test(head) ||
+      this.sectionDirective(head, splitArguments(rest)) ||
+      UNLOADED_SECTION.test(this.section.name)
+    )
+      return;
     else if (head === '.loc' || head === '.file') this.debugDirective(head, rest);
     else this.contentDirective(head, splitArguments(rest), line);
   }
@@ -158,9 +188,14 @@ class Parser {
   private sectionDirective(head: string, [first = '', flags = '']: string[]): boolean {
     const name = first.replaceAll('"', '');
     if (head === '.pushsection') this.stack.push(this.section);
-    if (head === '.section' || head === '.pushsection') this.switchTo(this.sectionNamed(name, name.startsWith('.text') || flags.includes('x')));
-    else if (['.text', '.data', '.bss', '.rodata'].includes(head)) this.switchTo(this.sectionNamed(head, head === '.text'));
-    else if (head === '.subsection') this.switchTo(this.sectionNamed(`${this.section.name.split(' ')[0]}${name === '0' ? '' : ` ${name}`}`, this.section.isCode));
+    if (head === '.section' || head === '.pushsection')
+      this.switchTo(this.sectionNamed(name, name.startsWith('.text') || flags.includes('x')));
+    else if (['.text', '.data', '.bss', '.rodata'].includes(head))
+      this.switchTo(this.sectionNamed(head, head === '.text'));
+    else if (head === '.subsection')
+      this.switchTo(
+        this.sectionNamed(`${this.section.name.split(' ')[0]}${name === '0' ? '' : ` ${name}`}`, this.section.isCode),
+      );
     else if (head === '.previous') this.switchTo(this.previous);
     else if (head === '.popsection') this.switchTo(this.stack.pop() ?? this.section);
     else return false;
@@ -172,17 +207,25 @@ class Parser {
     const names = [...rest.matchAll(/"([^"]*)"/g)].map(([, name]) => name);
     const file = this.files.get(number);
     if (head === '.loc') this.origin = file && Number(line) > 0 ? { file, line: Number(line) } : undefined;
-    else this.files.set(number, names.length > 1 && !names[1].startsWith('/') ? `${names[0]}/${names[1]}` : (names.at(-1) ?? ''));
+    else
+      this.files.set(
+        number,
+        names.length > 1 && !names[1].startsWith('/') ? `${names[0]}/${names[1]}` : (names.at(-1) ?? ''),
+      );
   }
 
   private contentDirective(head: string, parts: string[], line: SourceLine): void {
-    const isInstruction = (word: string): boolean => head === '.inst' || (SIZES[head] === 4 && this.section.isCode && /^0x[\da-f]{8}$/i.test(word) && !!decode(Number(word)));
+    const isInstruction = (word: string): boolean =>
+      head === '.inst' ||
+      (SIZES[head] === 4 && this.section.isCode && /^0x[\da-f]{8}$/i.test(word) && !!decode(Number(word)));
     if (parts.length > 0 && parts.every(isInstruction)) {
-      for (const word of parts) this.instruction(parts.length === 1 && head === '.inst' ? line.text : `.inst ${word}`, line);
+      for (const word of parts)
+        this.instruction(parts.length === 1 && head === '.inst' ? line.text : `.inst ${word}`, line);
     } else if (Object.hasOwn(SIZES, head)) {
       for (const expression of parts) this.grow(SIZES[head], { expression, size: SIZES[head] }, line.position);
     } else if (['.ascii', '.asciz', '.string'].includes(head)) {
-      for (const bytes of parts.map((part) => [...stringBytes(part), ...(head === '.ascii' ? [] : [0])])) this.grow(bytes.length, bytes, line.position);
+      for (const bytes of parts.map((part) => [...stringBytes(part), ...(head === '.ascii' ? [] : [0])]))
+        this.grow(bytes.length, bytes, line.position);
     } else if (['.zero', '.skip', '.space', '.fill'].includes(head)) this.fill(head, parts, line.position);
     else if (['.align', '.p2align', '.balign'].includes(head)) {
       const amount = Math.max(0, Number(this.number(parts[0])));
@@ -196,8 +239,24 @@ class Parser {
       this.define(parts[0], { section, isCode: false, offset: 0, serial: this.serial++ });
     } else if (['.set', '.equ', '.equiv'].includes(head) && parts.length === 2) this.equate(parts[0], parts[1]);
     else {
-      const known = [...Object.keys(SIZES), '.text', '.data', '.section', '.global', '.align', '.inst', '.asciz', '.zero', '.comm', '.equ', '.macro'];
-      throw new InputError(`the directive ${head} is not supported here`, didYouMean(head, known) ?? 'docs/verify.md lists the directives');
+      const known = [
+        ...Object.keys(SIZES),
+        '.text',
+        '.data',
+        '.section',
+        '.global',
+        '.align',
+        '.inst',
+        '.asciz',
+        '.zero',
+        '.comm',
+        '.equ',
+        '.macro',
+      ];
+      throw new InputError(
+        `the directive ${head} is not supported here`,
+        didYouMean(head, known) ?? 'docs/verify.md lists the directives',
+      );
     }
   }
 

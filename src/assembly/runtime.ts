@@ -1,7 +1,14 @@
 /** The functions that compiled code calls and that heddle supplies. */
 
 /** Reaching one of these is a failure. */
-export const FAILURES = new Set(['__assert_fail', '__assert_func', '__assert', '__assert2', 'abort', '__stack_chk_fail']);
+export const FAILURES = new Set([
+  '__assert_fail',
+  '__assert_func',
+  '__assert',
+  '__assert2',
+  'abort',
+  '__stack_chk_fail',
+]);
 
 export const OUTLINE_ATOMIC = /^__aarch64_(cas|swp|ldadd|ldclr|ldeor|ldset)(1|2|4|8|16)_(relax|acq|rel|acq_rel|sync)$/;
 
@@ -45,7 +52,8 @@ function outlineLoop({ operation, size, acquire, release, isSync }: Outline): st
       3: ${store} w15, x0, x1, [x4]; ${end}`;
   }
   const keep = size < 4 ? `uxt${suffixOf(size)} w16, w0` : `mov ${r}16, ${r}0`;
-  if (operation === 'cas') return `${keep}; 1: ${load} ${r}0, [x2]; cmp ${r}0, ${r}16; b.ne 2f; ${store} w15, ${r}1, [x2]; ${end}`;
+  if (operation === 'cas')
+    return `${keep}; 1: ${load} ${r}0, [x2]; cmp ${r}0, ${r}16; b.ne 2f; ${store} w15, ${r}1, [x2]; ${end}`;
   const combine = operation === 'swp' ? `mov ${r}17, ${r}16` : `${COMBINE[operation]} ${r}17, ${r}0, ${r}16`;
   return `${keep}; 1: ${load} ${r}0, [x1]; ${combine}; ${store} w15, ${r}17, [x1]; ${end}`;
 }

@@ -42,7 +42,9 @@ export function attempt(original: Subject, edits: Edits, deadline: number): Atte
   const result = search(outcomeQuery(subject), { deadline });
   const isLate = performance.now() > deadline;
   if (isLate || (!result.finding && (!result.isFinished || result.wasCut))) {
-    throw new Inconclusive(describeShortfall(subject, { ...result, isFinished: result.isFinished && !isLate }, 'timeout'));
+    throw new Inconclusive(
+      describeShortfall(subject, { ...result, isFinished: result.isFinished && !isLate }, 'timeout'),
+    );
   }
   return { subject, finding: result.finding, assumptions: result.assumptions };
 }

@@ -1,4 +1,5 @@
 /** Replaces instructions in a source, and leaves every other character as it was. */
+import { columnOf } from '../litmus/compile.js';
 import { Scanner } from '../litmus/scanner.js';
 import { normalise } from '../text/decode.js';
 import type { Position } from '../text/input-error.js';
@@ -14,13 +15,27 @@ interface Splice {
   readonly text: string;
 }
 
-function inAssembly(line: string, { line: number, column }: Position, length: number, instructions: readonly string[], newline: string): Splice[] {
+function inAssembly(
+  line: string,
+  { line: number, column }: Position,
+  length: number,
+  instructions: readonly string[],
+  newline: string,
+): Splice[] {
   const indent = line.slice(0, column - 1).replace(/[^\t]/g, ' ');
   return [{ line: number, column, length, text: instructions.join(newline + indent) }];
 }
 
 /** The first instruction goes in the cell, and each further one in a new row below, aligned with this one. */
-function inLitmus(bare: Scanner, core: number, cores: number, { line, column }: Position, length: number, [first = '', ...more]: readonly string[], newline: string): Splice[] {
+function inLitmus(
+  bare: Scanner,
+  core: number,
+  cores: number,
+  { line, column }: Position,
+  length: number,
+  [first = '', ...more]: readonly string[],
+  newline: string,
+): Splice[] {
   const lines = bare.text.split('\n');
   const text = lines[line - 1];
   const padding = /^ *(?= [|;])/.exec(text.slice(column - 1 + length))?.[0].length ?? 0;
@@ -51,7 +66,15 @@ export function applyEdits({ source, program, litmus }: Subject, edits: Edits): 
     const { position, text } = program.statements[statement];
     if (!position) return [];
     if (!litmus) return inAssembly(parts[position.line * 2 - 2], position, text.length, instructions, newline);
-    return inLitmus(bare, program.cores.findLastIndex(({ entry }) => entry <= statement), program.cores.length, position, text.length, instructions, newline);
+    return inLitmus(
+      bare,
+      columnOf(program, statement),
+      program.cores.length,
+      position,
+      text.length,
+      instructions,
+      newline,
+    );
   });
   for (const { line, column, length, text } of splices.sort((a, b) => b.line - a.line || b.column - a.column)) {
     const index = line * 2 - 2;
@@ -63,5 +86,7 @@ export function applyEdits({ source, program, litmus }: Subject, edits: Edits): 
 
 /** For each statement of the edited program, the statement of the original that it comes from. */
 export function originsAfter(subject: Subject, edits: Edits): number[] {
-  return subject.program.statements.flatMap((_, statement) => Array<number>(edits.get(statement)?.length ?? 1).fill(statement));
+  return subject.program.statements.flatMap((_, statement) =>
+    Array<number>(edits.get(statement)?.length ?? 1).fill(statement),
+  );
 }

@@ -43,11 +43,26 @@ function simplestWitness(query: Query, first: Execution, { deadline }: Limits): 
 function whyNot(subject: Subject, query: Query, { deadline }: Limits): Pick<Explanation, 'message' | 'reasons'> {
   try {
     const bounds = { ...query.options, unroll: 1, steps: REFERENCE_STEPS, deadline };
-    const { reasons, isComplete } = reasonsAgainst(subject.program, bounds, (outcome) => subject.isSingledOut?.(outcome) === true);
-    if (!isComplete) return { reasons, message: `the test has too many candidate executions to give ${reasons.length > 0 ? 'every' : 'a'} reason` };
-    if (reasons.length === 0) return { reasons, message: 'no execution gives those values, in whatever order its accesses take effect' };
+    const { reasons, isComplete } = reasonsAgainst(
+      subject.program,
+      bounds,
+      (outcome) => subject.isSingledOut?.(outcome) === true,
+    );
+    if (!isComplete)
+      return {
+        reasons,
+        message: `the test has too many candidate executions to give ${reasons.length > 0 ? 'every' : 'a'} reason`,
+      };
+    if (reasons.length === 0)
+      return { reasons, message: 'no execution gives those values, in whatever order its accesses take effect' };
     const executions = reasons.reduce((sum, reason) => sum + reason.executions, 0);
-    return { reasons, message: executions === 1 ? 'the one execution that would give it breaks the model' : `each of the ${executions} executions that would give it breaks the model` };
+    return {
+      reasons,
+      message:
+        executions === 1
+          ? 'the one execution that would give it breaks the model'
+          : `each of the ${executions} executions that would give it breaks the model`,
+    };
   } catch (error) {
     if (error instanceof InputError) return { reasons: [], message: `no reason can be given, since ${error.message}` };
     throw error;
@@ -61,16 +76,36 @@ export function explain(subject: Subject, limits: Limits = {}): Explanation {
   const { litmus } = subject;
   if (!litmus) {
     const { verdict, message, witness } = conclude(subject, result, 'timeout', limits.deadline);
-    return { question: 'a failure', model, reachable: verdict === 'inconclusive' ? null : verdict !== 'verified', message, witness, reasons: [] };
+    return {
+      question: 'a failure',
+      model,
+      reachable: verdict === 'inconclusive' ? null : verdict !== 'verified',
+      message,
+      witness,
+      reasons: [],
+    };
   }
   const proposition = litmus.observer.propositionText(false);
-  const answer = { question: litmus.test.quantifier === 'forall' ? `not (${proposition})` : proposition, model, witness: null, reasons: [] };
+  const answer = {
+    question: litmus.test.quantifier === 'forall' ? `not (${proposition})` : proposition,
+    model,
+    witness: null,
+    reasons: [],
+  };
   if (result.finding) {
     const witness = witnessOf(subject.program, simplestWitness(query, result.finding.execution, limits));
     const count = witness.steps.filter(({ overtakes }) => overtakes.length > 0).length;
-    const message = count === 0 ? 'it needs no reordering' : `${count} ${count === 1 ? 'access takes' : 'accesses take'} effect out of program order`;
+    const message =
+      count === 0
+        ? 'it needs no reordering'
+        : `${count} ${count === 1 ? 'access takes' : 'accesses take'} effect out of program order`;
     return { ...answer, reachable: true, message, witness };
   }
-  if (!result.isFinished || result.wasCut) return { ...answer, reachable: null, message: `it was not found, but ${describeShortfall(subject, result, 'timeout')}` };
+  if (!result.isFinished || result.wasCut)
+    return {
+      ...answer,
+      reachable: null,
+      message: `it was not found, but ${describeShortfall(subject, result, 'timeout')}`,
+    };
   return { ...answer, reachable: false, ...whyNot(subject, query, limits) };
 }

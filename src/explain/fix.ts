@@ -57,7 +57,10 @@ class Planner {
     let total = 0;
     for (const [statement, { variant, before, after, fence }] of plan) {
       total += variant ? variant.cost - this.variants.of(statement)[0].cost : 0;
-      total += (before ? fenceCost(before) : 0) + (after ? fenceCost(after) : 0) + (fence ? fenceCost(fence) - fenceCost('ld') : 0);
+      total +=
+        (before ? fenceCost(before) : 0) +
+        (after ? fenceCost(after) : 0) +
+        (fence ? fenceCost(fence) - fenceCost('ld') : 0);
     }
     return total;
   }
@@ -67,7 +70,9 @@ class Planner {
       [...plan].map(([statement, { variant, before, after, fence }]) => {
         const barrier = (kind: Fence | undefined): string[] => (kind ? [this.variants.barrier(statement, kind)] : []);
         const { text } = this.subject.program.statements[statement];
-        const own = fence ? [text.replace(/(sh)(ld|st)$/i, '$1').replace(/\b(ld|st)$/i, (kind) => (kind < 'a' ? 'SY' : 'sy'))] : (variant?.instructions ?? [text]);
+        const own = fence
+          ? [text.replace(/(sh)(ld|st)$/i, '$1').replace(/\b(ld|st)$/i, (kind) => (kind < 'a' ? 'SY' : 'sy'))]
+          : (variant?.instructions ?? [text]);
         return [statement, [...barrier(before), ...own, ...barrier(after)]];
       }),
     );
@@ -78,27 +83,41 @@ class Planner {
     const forms = this.variants.of(statement);
     const current = plan?.get(statement)?.variant ?? forms[0];
     if (!plan || !current || isAtLeast(current, wanted)) return current && plan;
-    const [variant] = forms.filter((form) => isAtLeast(form, wanted) && isAtLeast(form, current)).sort((a, b) => a.cost - b.cost);
+    const [variant] = forms
+      .filter((form) => isAtLeast(form, wanted) && isAtLeast(form, current))
+      .sort((a, b) => a.cost - b.cost);
     return variant && new Map(plan).set(statement, { ...plan.get(statement), variant });
   }
 
   private fenced(plan: Plan, statement: number, side: 'before' | 'after', fence: Fence): Plan | undefined {
     const { operations } = this.subject.program.statements[statement];
     // A barrier between the halves of an exclusive may make it fail for ever.
-    const isWithinExclusive = operations.some(({ role, kind }) => role === Role.Exclusive && kind === (side === 'after' ? Kind.Load : Kind.Store));
+    const isWithinExclusive = operations.some(
+      ({ role, kind }) => role === Role.Exclusive && kind === (side === 'after' ? Kind.Load : Kind.Store),
+    );
     if (!this.variants.isEditable(statement) || isWithinExclusive) return undefined;
     const existing = plan.get(statement)?.[side];
-    return new Map(plan).set(statement, { ...plan.get(statement), [side]: existing && existing !== fence ? 'full' : fence });
+    return new Map(plan).set(statement, {
+      ...plan.get(statement),
+      [side]: existing && existing !== fence ? 'full' : fence,
+    });
   }
 
   /** The ways to order `earlier` before `later`. `between` are the accesses that lie between them. */
   private orderings(plan: Plan, earlier: End, later: End, between: readonly number[]): (Plan | undefined)[] {
     const stronger = (from: Plan | undefined, { statement }: End, acquire: number, release: number): Plan | undefined =>
       this.strengthened(from, statement, { acquire, release });
-    const isAtomic = this.subject.program.statements[earlier.statement].operations.some(({ role }) => role === Role.Atomic);
+    const isAtomic = this.subject.program.statements[earlier.statement].operations.some(
+      ({ role }) => role === Role.Atomic,
+    );
     const fences: Fence[] = !earlier.isWrite ? ['ld', 'full'] : later.isWrite ? ['st', 'full'] : ['full'];
-    const barriers = Array.from({ length: Math.max(0, later.statement - earlier.statement) }, (_, offset) => earlier.statement + offset)
-      .filter((statement) => ['ld', 'st'].includes(this.variants.fenceAt(statement) ?? '') && this.variants.isEditable(statement));
+    const barriers = Array.from(
+      { length: Math.max(0, later.statement - earlier.statement) },
+      (_, offset) => earlier.statement + offset,
+    ).filter(
+      (statement) =>
+        ['ld', 'st'].includes(this.variants.fenceAt(statement) ?? '') && this.variants.isEditable(statement),
+    );
     return [
       earlier.isWrite ? undefined : stronger(plan, earlier, 1, 0),
       later.isWrite ? stronger(plan, later, 0, 1) : undefined,
@@ -115,11 +134,17 @@ class Planner {
   /** The plans that each order one of the pairs that an execution reorders. */
   refinements(plan: Plan, execution: Execution): Plan[] {
     const origins = originsAfter(this.subject, this.edits(plan));
-    const endOf = (event: number): End => ({ statement: origins[execution.events[event].statement], isWrite: execution.events[event].isWrite });
+    const endOf = (event: number): End => ({
+      statement: origins[execution.events[event].statement],
+      isWrite: execution.events[event].isWrite,
+    });
     return schedule(execution)
       .flatMap(({ event, overtakes }) =>
         overtakes.flatMap((earlier) => {
-          const between = Array.from({ length: event - earlier - 1 }, (_, offset) => endOf(earlier + 1 + offset).statement);
+          const between = Array.from(
+            { length: event - earlier - 1 },
+            (_, offset) => endOf(earlier + 1 + offset).statement,
+          );
           return this.orderings(plan, endOf(earlier), endOf(event), between);
         }),
       )
@@ -146,10 +171,17 @@ function cheapestRepair(subject: Subject, deadline: number): Outcome {
       return { status: 'fixed', message, changes: changesOf(subject, edits), cost, text: edited.source.text };
     }
     const refinements = planner.refinements(plan, finding.execution);
-    const sequential = tries === 0 || refinements.length === 0 ? search(underSc(outcomeQuery(subject)), { deadline, steps: SC_STEPS }).finding : undefined;
+    const sequential =
+      tries === 0 || refinements.length === 0
+        ? search(underSc(outcomeQuery(subject)), { deadline, steps: SC_STEPS }).finding
+        : undefined;
     if (sequential) {
       const witness = witnessOf(subject.program, sequential.execution);
-      return { status: 'logic-bug', message: `no ordering can help: even under sc, ${describeFinding(subject, sequential, witness)}`, witness };
+      return {
+        status: 'logic-bug',
+        message: `no ordering can help: even under sc, ${describeFinding(subject, sequential, witness)}`,
+        witness,
+      };
     }
     for (const refined of refinements) {
       const key = JSON.stringify([...planner.edits(refined)].sort(([a], [b]) => a - b));
@@ -157,15 +189,27 @@ function cheapestRepair(subject: Subject, deadline: number): Outcome {
       seen.add(key);
     }
   }
-  return { status: 'unfixable', message: 'no repair was found: the accesses that need ordering are in a macro, or within one instruction' };
+  return {
+    status: 'unfixable',
+    message: 'no repair was found: the accesses that need ordering are in a macro, or within one instruction',
+  };
 }
 
 export function fix(subject: Subject, deadline = Infinity): Repair {
-  const report = (outcome: Outcome): Repair => ({ ...outcome, ...coverageOf(subject), changes: [], cost: 0, text: null, witness: null, ...outcome });
+  const report = (outcome: Outcome): Repair => ({
+    ...outcome,
+    ...coverageOf(subject),
+    changes: [],
+    cost: 0,
+    text: null,
+    witness: null,
+    ...outcome,
+  });
   try {
     return report(cheapestRepair(subject, deadline));
   } catch (signal) {
-    if (signal instanceof Inconclusive) return report({ status: 'inconclusive', message: `no repair could be confirmed: ${signal.why}` });
+    if (signal instanceof Inconclusive)
+      return report({ status: 'inconclusive', message: `no repair could be confirmed: ${signal.why}` });
     throw signal;
   }
 }

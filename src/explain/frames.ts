@@ -18,14 +18,27 @@ export function framesOf(program: Program, { cores, steps }: Witness): Frame[] {
     return written.get(address) ?? object?.bytes[address - object.address] ?? 0;
   };
   // Sorted so that the widest access to a location is the one that stays.
-  const places = new Map(steps.toSorted((a, b) => a.address - b.address || a.size - b.size).map((step) => [step.location, step]));
+  const places = new Map(
+    steps.toSorted((a, b) => a.address - b.address || a.size - b.size).map((step) => [step.location, step]),
+  );
   const memory = (): Frame['memory'] =>
-    Object.fromEntries([...places].map(([name, { address, bytes }]) => [name, formatDatum(program, bytes.map((_, offset) => byteAt(address + offset)))]));
+    Object.fromEntries(
+      [...places].map(([name, { address, bytes }]) => [
+        name,
+        formatDatum(
+          program,
+          bytes.map((_, offset) => byteAt(address + offset)),
+        ),
+      ]),
+    );
   const frames: Frame[] = [{ memory: memory(), registers: cores.map(() => ({})) }];
   for (const { core, kind, address, bytes, register, value } of steps) {
     for (const [offset, byte] of kind === 'write' ? bytes.entries() : []) written.set(address + offset, byte);
     const { registers } = frames[frames.length - 1];
-    frames.push({ memory: memory(), registers: register ? registers.with(core, { ...registers[core], [register]: value }) : registers });
+    frames.push({
+      memory: memory(),
+      registers: register ? registers.with(core, { ...registers[core], [register]: value }) : registers,
+    });
   }
   return frames;
 }

@@ -35,10 +35,13 @@ function shortestCycle(size: number, rules: readonly Rule[]): Violation | undefi
     for (const [last, path] of paths) {
       if (path.length >= (shortest?.length ?? Infinity)) break;
       if (ruleOf(last, start)) shortest = path;
-      for (let next = start + 1; next < size; next++) if (!paths.has(next) && ruleOf(last, next)) paths.set(next, [...path, next]);
+      for (let next = start + 1; next < size; next++)
+        if (!paths.has(next) && ruleOf(last, next)) paths.set(next, [...path, next]);
     }
   }
-  const cycle = shortest?.map((from, index, path) => [from, ruleOf(from, path[(index + 1) % path.length]) as string] as const);
+  const cycle = shortest?.map(
+    (from, index, path) => [from, ruleOf(from, path[(index + 1) % path.length]) as string] as const,
+  );
   return cycle && { axiom: 'External visibility (ordered-before has a cycle)', cycle };
 }
 
@@ -56,23 +59,45 @@ function reasonOf(program: Program, candidate: Candidate, { axiom, cycle }: Viol
   const indexOf = (effect: number): number => (effect < 0 ? -1 : traced.indexOf(effects[effect].of as TracedAccess));
   const accesses = traced.map((access, index): Access => {
     const { core, statement, address } = access;
-    const event: Omit<Event, 'sources' | 'after'> = { core, statement, address, isWrite: access.kind === 'write', bytes: access.bytes?.(reading) ?? reading(access) };
-    const sources = cells.flatMap(({ co, rf }) => [...rf, ...co.map((write, position) => [write, co[position - 1] ?? -1])]).filter(([effect]) => indexOf(effect) === index);
+    const event: Omit<Event, 'sources' | 'after'> = {
+      core,
+      statement,
+      address,
+      isWrite: access.kind === 'write',
+      bytes: access.bytes?.(reading) ?? reading(access),
+    };
+    const sources = cells
+      .flatMap(({ co, rf }) => [...rf, ...co.map((write, position) => [write, co[position - 1] ?? -1])])
+      .filter(([effect]) => indexOf(effect) === index);
     const programOrder = index - traced.findIndex((other) => other.core === core);
-    return { ...describeAccess(program, event), programOrder, sources: [...new Set(sources.map(([, source]) => indexOf(source)))] };
+    return {
+      ...describeAccess(program, event),
+      programOrder,
+      sources: [...new Set(sources.map(([, source]) => indexOf(source)))],
+    };
   });
-  const edges = cycle.map(([from, rule], index) => ({ from: indexOf(from), to: indexOf(cycle[(index + 1) % cycle.length][0]), rule }));
+  const edges = cycle.map(([from, rule], index) => ({
+    from: indexOf(from),
+    to: indexOf(cycle[(index + 1) % cycle.length][0]),
+    rule,
+  }));
   return { axiom, accesses, cycle: edges, executions: 1 };
 }
 
 /** Candidates that are incoherent within one location are many and dull, so they are given only if there are no others. */
-export function reasonsAgainst(program: Program, bounds: Bounds, isSought: (outcome: Outcome) => boolean): { reasons: Reason[]; isComplete: boolean } {
+export function reasonsAgainst(
+  program: Program,
+  bounds: Bounds,
+  isSought: (outcome: Outcome) => boolean,
+): { reasons: Reason[]; isComplete: boolean } {
   const reasons = new Map<string, Reason>();
   let isComplete = true;
   const consider = (candidate: Candidate): void => {
     const violation = candidate.outcome && isSought(candidate.outcome) ? violationOf(candidate) : undefined;
     if (!violation) return;
-    const key = violation.cycle.map(([from, rule]) => `${candidate.effects[from].of.statement} ${candidate.effects[from].of.kind} ${rule}`).join();
+    const key = violation.cycle
+      .map(([from, rule]) => `${candidate.effects[from].of.statement} ${candidate.effects[from].of.kind} ${rule}`)
+      .join();
     const known = reasons.get(key);
     if (known) known.executions++;
     else if (reasons.size < MOST_REASONS) reasons.set(key, reasonOf(program, candidate, violation));

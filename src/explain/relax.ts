@@ -1,5 +1,6 @@
 /** Weakens orderings and removes barriers for as long as nothing fails. */
 import { isAtLeast } from '../isa/orderings.js';
+import { columnOf } from '../litmus/compile.js';
 import { Flow } from '../search/flow/analyse.js';
 import type { Subject } from '../verify/subject.js';
 import { type Coverage, coverageOf, describeFinding, type Failure, failureOf } from '../verify/verdict.js';
@@ -11,6 +12,8 @@ import { COSTS, fenceCost, Variants } from './variants.js';
 export interface Kept {
   /** Its line in the original. */
   readonly line: number;
+  /** In a litmus test, the core whose column it is in. */
+  readonly core?: number;
   readonly instruction: string;
   /** Null if the step is to remove it. */
   readonly weakerForm: string | null;
@@ -41,22 +44,44 @@ function optionsAt(subject: Subject, variants: Variants, statement: number): Opt
   if (!variants.isEditable(statement)) return [];
   if (!fence && instruction?.mnemonic !== 'isb') {
     const [own, ...others] = variants.of(statement);
-    const weaker = others.filter((other) => isAtLeast(own, other) && !isAtLeast(other, own) && other.instructions.length === 1).sort((a, b) => a.cost - b.cost);
+    const weaker = others
+      .filter((other) => isAtLeast(own, other) && !isAtLeast(other, own) && other.instructions.length === 1)
+      .sort((a, b) => a.cost - b.cost);
     const forms = own ? [own, ...weaker] : [];
-    const options = forms.map((form, index): Option => ({ ...form, isWeakerThan: (other) => other !== options[index] && isAtLeast(forms[options.indexOf(other)], form) }));
+    const options = forms.map(
+      (form, index): Option => ({
+        ...form,
+        isWeakerThan: (other) => other !== options[index] && isAtLeast(forms[options.indexOf(other)], form),
+      }),
+    );
     return options;
   }
-  const option = (instructions: string[], cost: number): Option => ({ instructions, cost, isWeakerThan: (other) => cost < other.cost });
+  const option = (instructions: string[], cost: number): Option => ({
+    instructions,
+    cost,
+    isWeakerThan: (other) => cost < other.cost,
+  });
   if (!fence) return [option([text], COSTS.isb), option([], 0)];
   const own = option([text], fenceCost(fence) + (instruction?.mnemonic === 'dsb' ? COSTS.dsbSurcharge : 0));
   const fences = fence === 'full' ? (['ld', 'st', 'full'] as const) : [fence];
-  return [own, option([], 0), ...fences.map((kind) => option([variants.barrier(statement, kind)], fenceCost(kind))).filter(({ cost }) => cost < own.cost)];
+  return [
+    own,
+    option([], 0),
+    ...fences
+      .map((kind) => option([variants.barrier(statement, kind)], fenceCost(kind)))
+      .filter(({ cost }) => cost < own.cost),
+  ];
 }
 
 type Outcome = Pick<Relaxation, 'status' | 'message'> & Partial<Relaxation>;
 
 function failureMessage({ subject, finding }: Attempt): Pick<Kept, 'failure' | 'message'> | undefined {
-  return finding && { failure: failureOf(subject, finding), message: describeFinding(subject, finding, witnessOf(subject.program, finding.execution)) };
+  return (
+    finding && {
+      failure: failureOf(subject, finding),
+      message: describeFinding(subject, finding, witnessOf(subject.program, finding.execution)),
+    }
+  );
 }
 
 /** Taking order away never removes a failure, so a step that fails once fails for good, and one pass is enough. */
@@ -68,11 +93,15 @@ function weaken(subject: Subject, deadline: number): Outcome {
   const variants = new Variants(subject);
   const reached = reachedStatements(safe);
   const sites = subject.program.statements
-    .map((_, statement) => ({ statement, options: reached.has(statement) ? optionsAt(subject, variants, statement) : [] }))
+    .map((_, statement) => ({
+      statement,
+      options: reached.has(statement) ? optionsAt(subject, variants, statement) : [],
+    }))
     .filter(({ options }) => options.length > 1)
     .sort((a, b) => b.options[0].cost - a.options[0].cost);
   const edits = new Map<number, readonly string[]>();
-  const trying = (statement: number, { instructions }: Option): Attempt => attempt(subject, new Map(edits).set(statement, instructions), deadline);
+  const trying = (statement: number, { instructions }: Option): Attempt =>
+    attempt(subject, new Map(edits).set(statement, instructions), deadline);
   const settled = sites.map(({ statement, options }) => {
     for (const option of options.slice(1)) {
       const tried = trying(statement, option);
@@ -91,25 +120,52 @@ function weaken(subject: Subject, deadline: number): Outcome {
       .flatMap((option): Kept[] => {
         const failure = failureMessage(trying(statement, option));
         const line = subject.program.statements[statement].position?.line ?? 0;
-        return failure ? [{ line, instruction: tidy(chosen.instructions[0]), weakerForm: option.instructions.map(tidy)[0] ?? null, ...failure }] : [];
+        return failure
+          ? [
+              {
+                line,
+                core: subject.litmus && columnOf(subject.program, statement),
+                instruction: tidy(chosen.instructions[0]),
+                weakerForm: option.instructions.map(tidy)[0] ?? null,
+                ...failure,
+              },
+            ]
+          : [];
       });
   });
   const found = { kept: kept.sort((a, b) => a.line - b.line), changes: changesOf(subject, edits) };
   if (edits.size === 0) return { status: 'unchanged', message: 'no ordering can be weakened', ...found };
-  return { status: 'relaxed', message: `${edits.size} ${edits.size === 1 ? 'ordering' : 'orderings'} can be weakened, and then no other can`, ...found, text: safe.subject.source.text };
+  return {
+    status: 'relaxed',
+    message: `${edits.size} ${edits.size === 1 ? 'ordering' : 'orderings'} can be weakened, and then no other can`,
+    ...found,
+    text: safe.subject.source.text,
+  };
 }
 
 /** Code that the harness never calls would verify with no ordering at all, and must be left alone. */
 function reachedStatements({ subject, assumptions }: Attempt): Set<number> {
-  return new Set(new Flow(subject.program, assumptions, { verifying: false, symmetry: false }).sites.map(({ statement }) => statement));
+  return new Set(
+    new Flow(subject.program, assumptions, { verifying: false, symmetry: false }).sites.map(
+      ({ statement }) => statement,
+    ),
+  );
 }
 
 export function relax(subject: Subject, deadline = Infinity): Relaxation {
-  const report = (outcome: Outcome): Relaxation => ({ ...outcome, ...coverageOf(subject), changes: [], kept: [], text: null, ...outcome });
+  const report = (outcome: Outcome): Relaxation => ({
+    ...outcome,
+    ...coverageOf(subject),
+    changes: [],
+    kept: [],
+    text: null,
+    ...outcome,
+  });
   try {
     return report(weaken(subject, deadline));
   } catch (signal) {
-    if (signal instanceof Inconclusive) return report({ status: 'inconclusive', message: `no relaxation could be confirmed: ${signal.why}` });
+    if (signal instanceof Inconclusive)
+      return report({ status: 'inconclusive', message: `no relaxation could be confirmed: ${signal.why}` });
     throw signal;
   }
 }

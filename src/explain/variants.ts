@@ -1,12 +1,29 @@
 /** The ways in which one instruction can be written with more or less ordering, and what each costs. */
 import { parseOutline } from '../assembly/runtime.js';
 import { MEMORY_FORMS, type MemoryForm } from '../isa/memory-forms.js';
-import { discardsResult, hasBareAddress, reorderings, type Strength, strengthOf, withMnemonic } from '../isa/orderings.js';
+import {
+  discardsResult,
+  hasBareAddress,
+  reorderings,
+  type Strength,
+  strengthOf,
+  withMnemonic,
+} from '../isa/orderings.js';
 import { formatOperand, type Instruction } from '../isa/syntax.js';
 import type { Subject } from '../verify/subject.js';
 
 /** Any stronger form of an access is cheaper than any barrier. docs/explain.md has this table. */
-export const COSTS = { acquirePC: 2, acquire: 3, release: 3, extraInstruction: 1, otherRegister: 1, oneWayBarrier: 10, fullBarrier: 14, isb: 16, dsbSurcharge: 8 } as const;
+export const COSTS = {
+  acquirePC: 2,
+  acquire: 3,
+  release: 3,
+  extraInstruction: 1,
+  otherRegister: 1,
+  oneWayBarrier: 10,
+  fullBarrier: 14,
+  isb: 16,
+  dsbSurcharge: 8,
+} as const;
 
 export interface Variant extends Strength {
   readonly instructions: readonly string[];
@@ -23,7 +40,11 @@ export function fenceCost(fence: Fence): number {
 const variant = (strength: Strength, instructions: readonly string[], extra = 0): Variant => ({
   ...strength,
   instructions,
-  cost: [0, COSTS.acquirePC, COSTS.acquire][strength.acquire] + strength.release * COSTS.release + (instructions.length - 1) * COSTS.extraInstruction + extra,
+  cost:
+    [0, COSTS.acquirePC, COSTS.acquire][strength.acquire] +
+    strength.release * COSTS.release +
+    (instructions.length - 1) * COSTS.extraInstruction +
+    extra,
 });
 
 export class Variants {
@@ -34,10 +55,21 @@ export class Variants {
   constructor(private readonly subject: Subject) {
     const { text, settings, state = '' } = subject.source;
     const named = new Set(`${text} ${state}`.toLowerCase().match(/(?<=\b[wx])\d+\b/g));
-    const candidates = [9, 10, 11, 12, 13, 14, 15, ...(subject.litmus ? [16, 17, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28] : [16, 17])];
+    const candidates = [
+      9,
+      10,
+      11,
+      12,
+      13,
+      14,
+      15,
+      ...(subject.litmus ? [16, 17, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28] : [16, 17]),
+    ];
     this.scratch = candidates.find((register) => !named.has(String(register)));
     // The result must still assemble for the processor that the file was compiled for.
-    const isAvailable = subject.litmus ? !/^variant.*no-?rcpc/im.test(text) : /^\s*(\.arch.*(rcpc|v8\.[3-9]|v9)|ldapu?r)/im.test(text);
+    const isAvailable = subject.litmus
+      ? !/^variant.*no-?rcpc/im.test(text)
+      : /^\s*(\.arch.*(rcpc|v8\.[3-9]|v9)|ldapu?r)/im.test(text);
     this.hasLdapr = settings.features?.rcpc ?? isAvailable;
   }
 
@@ -50,7 +82,9 @@ export class Variants {
   spell(statement: number, mnemonic: string, operands: string): string {
     const { text } = this.subject.program.statements[statement];
     const isUpper = /^[A-Z]/.test(text);
-    const written = isUpper ? operands.replace(/\b([wx](\d+|zr)|sp|[su]xt[wx]|lsl|ish\w*|sy|ld|st)\b/g, (word) => word.toUpperCase()) : operands;
+    const written = isUpper
+      ? operands.replace(/\b([wx](\d+|zr)|sp|[su]xt[wx]|lsl|ish\w*|sy|ld|st)\b/g, (word) => word.toUpperCase())
+      : operands;
     return `${isUpper ? mnemonic.toUpperCase() : mnemonic}${/\s+/.exec(text)?.[0] ?? ' '}${/,\S/.test(text) ? written.replaceAll(', ', ',') : written}`;
   }
 
@@ -73,10 +107,15 @@ export class Variants {
     if (!form) return outlineVariants(text);
     const isDiscarded = discardsResult(form, instruction);
     const effective = (other: MemoryForm): Strength => ({ ...strengthOf(other), ...(isDiscarded && { acquire: 0 }) });
-    const others = reorderings(form).filter((other) => other !== form && !(isDiscarded && other.acquire) && (this.hasLdapr || strengthOf(other).acquire !== 1));
+    const others = reorderings(form).filter(
+      (other) =>
+        other !== form && !(isDiscarded && other.acquire) && (this.hasLdapr || strengthOf(other).acquire !== 1),
+    );
     return [
       variant(effective(form), [text]),
-      ...others.flatMap((other) => this.rewritten(statement, instruction, other).map((instructions) => variant(effective(other), instructions))),
+      ...others.flatMap((other) =>
+        this.rewritten(statement, instruction, other).map((instructions) => variant(effective(other), instructions)),
+      ),
       ...(isDiscarded ? this.withResult(statement, instruction, form) : []),
     ];
   }
@@ -86,7 +125,13 @@ export class Variants {
     const operands = instruction.operands.map(formatOperand);
     const address = instruction.operands[instruction.operands.length - 1];
     if (hasBareAddress(instruction) || form.modes.scaled !== undefined) {
-      return [[text.startsWith('.') ? this.spell(statement, form.mnemonic, operands.join(', ')) : withMnemonic(text, form.mnemonic)]];
+      return [
+        [
+          text.startsWith('.')
+            ? this.spell(statement, form.mnemonic, operands.join(', '))
+            : withMnemonic(text, form.mnemonic),
+        ],
+      ];
     }
     if (address.kind !== 'address' || address.writeBack || this.scratch === undefined || text.includes('%')) return [];
     const sum = this.spell(statement, 'add', `x${this.scratch}, ${address.parts.map(formatOperand).join(', ')}`);
@@ -96,24 +141,35 @@ export class Variants {
   /** An atomic has no acquire unless its result goes to a real register. */
   private withResult(statement: number, instruction: Instruction, form: MemoryForm): Variant[] {
     const returning = MEMORY_FORMS.get(form.mnemonic.replace(/^st/, 'ld'));
-    if (!returning || this.scratch === undefined || this.subject.program.statements[statement].text.includes('%')) return [];
+    if (!returning || this.scratch === undefined || this.subject.program.statements[statement].text.includes('%'))
+      return [];
     const operands = instruction.operands.map(formatOperand);
     const register = `${operands[0][0]}${this.scratch}`;
     const isCas = form.stem.endsWith('cas');
-    const written = (isCas ? [register, ...operands.slice(1)] : [operands[0], register, operands[operands.length - 1]]).join(', ');
+    const written = (
+      isCas ? [register, ...operands.slice(1)] : [operands[0], register, operands[operands.length - 1]]
+    ).join(', ');
     const setUp = isCas ? [this.spell(statement, 'mov', `${register}, #0`)] : [];
     return reorderings(returning)
       .filter(({ acquire }) => acquire)
-      .map((other) => variant(strengthOf(other), [...setUp, this.spell(statement, other.mnemonic, written)], COSTS.otherRegister));
+      .map((other) =>
+        variant(strengthOf(other), [...setUp, this.spell(statement, other.mnemonic, written)], COSTS.otherRegister),
+      );
   }
 }
 
 function outlineVariants(text: string): Variant[] {
   const outline = parseOutline(/\w+$/.exec(text)?.[0] ?? '');
   if (!outline) return [];
-  const strength = (acquire: boolean, release: boolean): Strength => ({ acquire: acquire ? 2 : 0, release: release ? 1 : 0 });
+  const strength = (acquire: boolean, release: boolean): Strength => ({
+    acquire: acquire ? 2 : 0,
+    release: release ? 1 : 0,
+  });
   const others = ['relax', 'acq', 'rel', 'acq_rel'].map((order) =>
     variant(strength(order.startsWith('acq'), order.endsWith('rel')), [text.replace(/(?<=\d_)[a-z_]+$/, order)]),
   );
-  return [variant(strength(outline.acquire, outline.release), [text]), ...others.filter(({ instructions }) => instructions[0] !== text)];
+  return [
+    variant(strength(outline.acquire, outline.release), [text]),
+    ...others.filter(({ instructions }) => instructions[0] !== text),
+  ];
 }

@@ -19,7 +19,18 @@ export interface GeneratorOptions {
   readonly favour?: string;
 }
 
-const BARRIERS = ['DMB SY', 'DMB LD', 'DMB ST', 'DSB SY', 'DSB LD', 'DSB ST', 'ISB', 'DMB ISH', 'DMB ISHLD', 'DMB ISHST'];
+const BARRIERS = [
+  'DMB SY',
+  'DMB LD',
+  'DMB ST',
+  'DSB SY',
+  'DSB LD',
+  'DSB ST',
+  'ISB',
+  'DMB ISH',
+  'DMB ISHLD',
+  'DMB ISHST',
+];
 
 type Choices<T> = readonly (readonly [weight: number | false, arbitrary: fc.Arbitrary<T>])[];
 
@@ -48,10 +59,25 @@ class Generator {
   }
 
   private access(isMixed: boolean, mnemonics?: readonly string[]): fc.Arbitrary<AccessPlan> {
-    const family = (weight: number, name: AccessFamily): Choices<AccessFamily>[number] => [(name === 'plain' || this.has(name)) && weight, fc.constant(name)];
+    const family = (weight: number, name: AccessFamily): Choices<AccessFamily>[number] => [
+      (name === 'plain' || this.has(name)) && weight,
+      fc.constant(name),
+    ];
     return fc.record({
-      family: weighted(family(40, 'plain'), family(10, 'ordered'), family(3, 'unscaled'), family(8, 'atomics'), family(4, 'cas'), family(4, 'exclusives'), family(3, 'pairs'), family(1, 'lse128'), family(1, 'rcw')),
-      mnemonic: mnemonics ? fc.constantFrom(...mnemonics) : rarely<string | undefined>(!!this.favoured && 2, undefined, this.favoured?.mnemonic),
+      family: weighted(
+        family(40, 'plain'),
+        family(10, 'ordered'),
+        family(3, 'unscaled'),
+        family(8, 'atomics'),
+        family(4, 'cas'),
+        family(4, 'exclusives'),
+        family(3, 'pairs'),
+        family(1, 'lse128'),
+        family(1, 'rcw'),
+      ),
+      mnemonic: mnemonics
+        ? fc.constantFrom(...mnemonics)
+        : rarely<string | undefined>(!!this.favoured && 2, undefined, this.favoured?.mnemonic),
       choice: fc.nat(999),
       variation: fc.nat(119),
       size: rarely<number | undefined>(isMixed && 1, undefined, 1, 2, 4, 8),
@@ -60,8 +86,18 @@ class Generator {
     });
   }
 
-  private extra(isMixed: boolean, writes: boolean, places: readonly ('first' | 'last' | 'scratch')[], mnemonics?: readonly string[]): fc.Arbitrary<StepPlan> {
-    return fc.record({ kind: fc.constant('access' as const), writes: fc.constant(writes), place: fc.constantFrom(...places), access: this.access(isMixed, mnemonics) });
+  private extra(
+    isMixed: boolean,
+    writes: boolean,
+    places: readonly ('first' | 'last' | 'scratch')[],
+    mnemonics?: readonly string[],
+  ): fc.Arbitrary<StepPlan> {
+    return fc.record({
+      kind: fc.constant('access' as const),
+      writes: fc.constant(writes),
+      place: fc.constantFrom(...places),
+      access: this.access(isMixed, mnemonics),
+    });
   }
 
   /** Sequences that only the subtler rules order. Chance alone would seldom put them together. */
@@ -72,19 +108,29 @@ class Generator {
     const onward = depends('address', 'data', 'control-isb', 'control');
     const store = this.extra(isMixed, true, ['scratch']);
     const load = this.extra(isMixed, false, ['scratch']);
-    const acquire = (place: 'first' | 'scratch'): fc.Arbitrary<StepPlan> => this.extra(isMixed, false, [place], ['ldar', 'ldapr']);
+    const acquire = (place: 'first' | 'scratch'): fc.Arbitrary<StepPlan> =>
+      this.extra(isMixed, false, [place], ['ldar', 'ldapr']);
     const [dependent, ordered] = [has('dependencies'), has('ordered')];
     return [
       [dependent && 3, fc.tuple(into, store, load, onward)],
       [dependent && 3, fc.tuple(depends('data'), store, load, depends('address'))],
       [dependent && ordered && 3, fc.tuple(into, store, acquire('scratch'))],
-      [dependent && has('barriers') && 1, fc.tuple(into, store, load, fc.constantFrom('DMB LD', 'DMB ST').map(barrier))],
+      [
+        dependent && has('barriers') && 1,
+        fc.tuple(into, store, load, fc.constantFrom('DMB LD', 'DMB ST').map(barrier)),
+      ],
       [dependent && 2, fc.tuple(depends('address', 'pick-address'), load)],
-      [dependent && has('barriers') && 1, fc.tuple(depends('address', 'pick-address'), load, fc.constant(barrier('ISB')))],
+      [
+        dependent && has('barriers') && 1,
+        fc.tuple(depends('address', 'pick-address'), load, fc.constant(barrier('ISB'))),
+      ],
       [dependent && 2, fc.tuple(this.extra(isMixed, false, ['first']), onward)],
       [ordered && 3, fc.tuple(acquire('first'))],
       [ordered && 1, fc.tuple(this.extra(isMixed, true, ['scratch'], ['stlr']), acquire('scratch'))],
-      [has('atomics') && 1, fc.tuple(this.extra(isMixed, true, ['scratch', 'first'], ['swpal', 'ldaddal', 'swpa', 'swpl']))],
+      [
+        has('atomics') && 1,
+        fc.tuple(this.extra(isMixed, true, ['scratch', 'first'], ['swpal', 'ldaddal', 'swpa', 'swpl'])),
+      ],
       [has('cas') && ordered && 1, fc.tuple(this.extra(isMixed, true, ['first'], ['cas']), acquire('first'))],
       [isMixed && 4, fc.tuple(this.extra(isMixed, false, ['first', 'last']))],
     ];
@@ -96,7 +142,8 @@ class Generator {
     const dependencies = fc.constantFrom<Dependency>(...DEPENDENCIES, 'address', 'address').map(dependency);
     const extras = fc.boolean().chain((writes) => this.extra(isMixed, writes, ['scratch', 'first', 'last']));
     const anyStep = weighted([2, extras], [has('barriers') && 1, barriers], [has('dependencies') && 2, dependencies]);
-    const isWithinLimit = (steps: readonly StepPlan[]): boolean => steps.filter(({ kind }) => kind === 'access').length + 2 <= (options.maxAccesses ?? 4);
+    const isWithinLimit = (steps: readonly StepPlan[]): boolean =>
+      steps.filter(({ kind }) => kind === 'access').length + 2 <= (options.maxAccesses ?? 4);
     return weighted<readonly StepPlan[]>(
       [8, fc.constant([])],
       [options.favour !== undefined && !this.favoured && 40, fc.constant([barrier(options.favour as string)])],
@@ -116,11 +163,18 @@ class Generator {
       last: this.access(isMixed),
       sameLocation: rarely(isMixed ? 5 : 20, false, true),
     });
-    const cores = weighted([2, fc.array(core, { minLength: 2, maxLength: 2 })], [1, fc.array(core, { minLength: 2, maxLength: this.options.maxCores ?? 3, size: 'max' })]);
+    const cores = weighted(
+      [2, fc.array(core, { minLength: 2, maxLength: 2 })],
+      [1, fc.array(core, { minLength: 2, maxLength: this.options.maxCores ?? 3, size: 'max' })],
+    );
     const plain = (access: AccessPlan): AccessPlan => ({ ...access, family: 'plain', loop: undefined });
     return fc.tuple(cores, fc.nat(99)).map(([[first, ...rest], percent]) => {
       // A cycle can close if one core leaves its accesses unordered, and so half the tests get such a core.
-      if (percent < 52) return [{ ...first, steps: [], first: plain(first.first), last: plain(first.last), sameLocation: false }, ...rest];
+      if (percent < 52)
+        return [
+          { ...first, steps: [], first: plain(first.first), last: plain(first.last), sameLocation: false },
+          ...rest,
+        ];
       // With a barrier on every other core, the outcome turns on the rules that order this one.
       const isFocused = percent >= 72 && this.has('barriers');
       return [first, ...rest.map((other) => (isFocused ? { ...other, steps: [barrier('DMB SY')] } : other))];

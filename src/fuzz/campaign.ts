@@ -43,7 +43,9 @@ function attempt(check: Check, test: LitmusTest, settings: Settings): ReturnType
 
 function describe(property: string, test: LitmusTest, { message, state, other }: Difference): Failure {
   // A renamed test has other names, so the state would not be valid in it.
-  const evidence = other && printLitmus({ ...(property === 'rename' ? other : withCondition(other, state)), name: `${test.name}+changed` });
+  const evidence =
+    other &&
+    printLitmus({ ...(property === 'rename' ? other : withCondition(other, state)), name: `${test.name}+changed` });
   return { property, message, state, test: printLitmus(withCondition(test, state)), other: evidence };
 }
 
@@ -84,7 +86,11 @@ export class Campaign {
     if (failure) return { isWeak: false, checked, failure: this.shrink(run, failure) };
     const state = weak === 'skipped' ? undefined : weak?.state;
     const name = `${test.name}.${this.seed}.${run}`;
-    return { isWeak: state !== undefined, checked, text: needsText ? printLitmus({ ...withCondition(test, state), name }) : undefined };
+    return {
+      isWeak: state !== undefined,
+      checked,
+      text: needsText ? printLitmus({ ...withCondition(test, state), name }) : undefined,
+    };
   }
 
   private shrink(run: number, original: Failure): Failure {
@@ -93,7 +99,8 @@ export class Campaign {
     let smallest = original;
     const passes = (test: LitmusTest): boolean => {
       const text = printLitmus(test);
-      if (!verdicts.has(text)) verdicts.set(text, verdicts.size < MOST_SHRINKS ? checkTest(test, checks, this.settings).failure : undefined);
+      if (!verdicts.has(text))
+        verdicts.set(text, verdicts.size < MOST_SHRINKS ? checkTest(test, checks, this.settings).failure : undefined);
       smallest = verdicts.get(text) ?? smallest;
       return verdicts.get(text) === undefined;
     };

@@ -1,5 +1,13 @@
 /** Writes the code of one generated core. */
-import { IMMEDIATE_MODES, type ImmediateMode, isPair, MEMORY_FORMS, type MemoryForm, type Mode, sizeOf } from '../isa/memory-forms.js';
+import {
+  IMMEDIATE_MODES,
+  type ImmediateMode,
+  isPair,
+  MEMORY_FORMS,
+  type MemoryForm,
+  type Mode,
+  sizeOf,
+} from '../isa/memory-forms.js';
 import { Atomic } from '../isa/operation.js';
 import type { Line } from '../litmus/test.js';
 import { formsOf } from './families.js';
@@ -64,11 +72,13 @@ export class CoreBuilder {
     if (this.latestRead === undefined) return;
     const source = `W${this.latestRead}`;
     if (dependency.startsWith('pick')) this.emit(`CMP ${source},#1`, `CSEL W${ZERO},WZR,WZR,EQ`);
-    else if (dependency === 'select') this.emit(`EOR W${ZERO},${source},${source}`, `CMP ${source},#1`, `CSEL W${ZERO},W${ZERO},WZR,EQ`);
+    else if (dependency === 'select')
+      this.emit(`EOR W${ZERO},${source},${source}`, `CMP ${source},#1`, `CSEL W${ZERO},W${ZERO},WZR,EQ`);
     else if (dependency === 'value') this.emit(`AND W${ZERO},${source},#3`);
     else if (!dependency.startsWith('control')) this.emit(`EOR W${ZERO},${source},${source}`);
 
-    if (dependency.includes('control')) this.branchToNext(`CBNZ ${dependency === 'pick-control' ? `W${ZERO}` : source}`);
+    if (dependency.includes('control'))
+      this.branchToNext(`CBNZ ${dependency === 'pick-control' ? `W${ZERO}` : source}`);
     else if (dependency === 'value' || dependency === 'compare') this.carried = dependency;
     else this.carried = dependency.includes('address') ? 'address' : 'data';
     if (dependency === 'control-isb') this.emit('ISB');
@@ -93,12 +103,21 @@ export class CoreBuilder {
     if (isDependent) this.emit(`ADD ${name},${name},${name[0]}${ZERO}`);
   }
 
-  private addressOperand(form: MemoryForm, access: AccessPlan, location: Location, offset: number, total: number): string {
+  private addressOperand(
+    form: MemoryForm,
+    access: AccessPlan,
+    location: Location,
+    offset: number,
+    total: number,
+  ): string {
     if (!this.bases.has(location.name)) this.bases.set(location.name, FIRST_BASE + this.bases.size);
     let base = `X${this.bases.get(location.name)}`;
     const modes = Object.keys(form.modes) as Mode[];
     const isPlainOrPair = isPair(form) || !(form.acquire || form.release);
-    const mode = access.variation % 4 === 3 && (isPlainOrPair || this.plan.orderedWriteBack) ? modes[(access.variation >> 2) % modes.length] : modes[0];
+    const mode =
+      access.variation % 4 === 3 && (isPlainOrPair || this.plan.orderedWriteBack)
+        ? modes[(access.variation >> 2) % modes.length]
+        : modes[0];
     const layout: ImmediateMode | undefined = mode === 'register' ? undefined : IMMEDIATE_MODES[mode];
     const step = layout?.writeBack ? (layout.fixed ?? 1) * total : 0;
     const start = offset - (layout?.writeBack === 'pre' ? step : 0);
@@ -118,7 +137,9 @@ export class CoreBuilder {
     const isUsable = named && (named.access === 'atomic' || (named.access === 'store') === writes);
     if (!isUsable) return forms[access.choice % forms.length];
     // Idioms name the word form, and take the size of the program.
-    return (named.size === undefined && size < 4 && MEMORY_FORMS.get(named.mnemonic + (size === 1 ? 'b' : 'h'))) || named;
+    return (
+      (named.size === undefined && size < 4 && MEMORY_FORMS.get(named.mnemonic + (size === 1 ? 'b' : 'h'))) || named
+    );
   }
 
   access(access: AccessPlan, writes: boolean, location: Location): Emitted {
@@ -134,22 +155,34 @@ export class CoreBuilder {
     const loop = access.loop && form.access !== (form.exclusive ? 'load' : 'store') ? this.newLabel() : undefined;
     if (loop) this.lines.splice(access.loop === 'core' ? 0 : this.lines.length, 0, { kind: 'label', text: loop });
     const address = this.addressOperand(form, access, location, offset, size * count);
-    const names = (first: number): string[] => Array.from({ length: count }, (_, index) => `${wide ? 'X' : 'W'}${first + index}`);
+    const names = (first: number): string[] =>
+      Array.from({ length: count }, (_, index) => `${wide ? 'X' : 'W'}${first + index}`);
     const emitted = this.transfer(form, access, location, size, names, address, loop);
     this.carried = undefined;
     return emitted;
   }
 
-  private transfer(form: MemoryForm, { variation }: AccessPlan, location: Location, size: number, names: (first: number) => string[], address: string, loop?: string): Emitted {
-    const instruction = (mnemonic: string, ...registers: string[]): void => this.emit(`${mnemonic.toUpperCase()} ${[...registers, address].join(',')}`);
+  private transfer(
+    form: MemoryForm,
+    { variation }: AccessPlan,
+    location: Location,
+    size: number,
+    names: (first: number) => string[],
+    address: string,
+    loop?: string,
+  ): Emitted {
+    const instruction = (mnemonic: string, ...registers: string[]): void =>
+      this.emit(`${mnemonic.toUpperCase()} ${[...registers, address].join(',')}`);
     const isCas = form.atomic === Atomic.CompareAndSwap;
     const isInPlace = form.access === 'atomic' && isPair(form) && !isCas;
     const isDiscarded = form.access === 'atomic' && !isPair(form) && (form.slots.length === 1 || variation % 8 === 7);
-    const result = isDiscarded || (form.access === 'store' && !form.exclusive) ? undefined : this.newResult(names(0).length);
+    const result =
+      isDiscarded || (form.access === 'store' && !form.exclusive) ? undefined : this.newResult(names(0).length);
     const results = result === undefined ? [`${names(0)[0][0]}ZR`] : names(result);
     const data = isInPlace ? results : names(DATA);
     const value = form.access === 'load' ? undefined : this.valueNumbered(++location.writes, size);
-    for (const name of value === undefined ? [] : data) this.setRegister(name, value as bigint, this.carried === 'data' || this.carried === 'value');
+    for (const name of value === undefined ? [] : data)
+      this.setRegister(name, value as bigint, this.carried === 'data' || this.carried === 'value');
     let retry = result === undefined ? undefined : `${variation % 5 === 4 ? 'CBNZ' : 'CBZ'} W${result}`;
 
     if (form.access === 'load' || isInPlace) instruction(form.mnemonic, ...results);
@@ -160,7 +193,8 @@ export class CoreBuilder {
       retry = `CBNZ ${status}`;
     } else if (isCas) {
       const expected = this.valueNumbered((variation >> 1) % 3, size);
-      for (const name of result === undefined ? [] : results) this.setRegister(name, expected, this.carried === 'compare');
+      for (const name of result === undefined ? [] : results)
+        this.setRegister(name, expected, this.carried === 'compare');
       instruction(form.mnemonic, ...results, ...data);
       if (retry) retry = `${expected === 0n ? 'CBNZ' : 'CBZ'} W${result}`;
     } else instruction(form.mnemonic, ...data, ...(form.access === 'atomic' && form.slots.length > 1 ? results : []));

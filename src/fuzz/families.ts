@@ -2,7 +2,20 @@ import { isPair, isUnscaled, MEMORY_FORMS, type MemoryForm } from '../isa/memory
 import { Atomic } from '../isa/operation.js';
 
 /** What generated programs may be made of. Plain loads and stores are always there. */
-export const FAMILIES = ['ordered', 'unscaled', 'atomics', 'cas', 'exclusives', 'pairs', 'lse128', 'rcw', 'mixed', 'barriers', 'dependencies', 'loops'] as const;
+export const FAMILIES = [
+  'ordered',
+  'unscaled',
+  'atomics',
+  'cas',
+  'exclusives',
+  'pairs',
+  'lse128',
+  'rcw',
+  'mixed',
+  'barriers',
+  'dependencies',
+  'loops',
+] as const;
 
 export type Family = (typeof FAMILIES)[number];
 
@@ -19,7 +32,9 @@ function familyOf(form: MemoryForm): AccessFamily {
 }
 
 /** Swaps are repeated, to be drawn as often as all the other operations together. */
-const ALL_FORMS = [...MEMORY_FORMS.values()].flatMap((form) => Array<MemoryForm>(form.stem === 'swp' ? 8 : 1).fill(form));
+const ALL_FORMS = [...MEMORY_FORMS.values()].flatMap((form) =>
+  Array<MemoryForm>(form.stem === 'swp' ? 8 : 1).fill(form),
+);
 
 function fits(form: MemoryForm, size: number, quadwords: boolean): boolean {
   if (form.check) return isPair(form) === quadwords;
@@ -36,7 +51,8 @@ export function formsOf(family: AccessFamily, writes: boolean, size: number, qua
   const key = `${family} ${writes} ${size} ${quadwords}`;
   let forms = cache.get(key);
   if (!forms) {
-    const hasDirection = (form: MemoryForm): boolean => form.access === 'atomic' || (form.access === 'store' ? writes || !!form.exclusive : !writes);
+    const hasDirection = (form: MemoryForm): boolean =>
+      form.access === 'atomic' || (form.access === 'store' ? writes || !!form.exclusive : !writes);
     forms = ALL_FORMS.filter((form) => familyOf(form) === family && hasDirection(form) && fits(form, size, quadwords));
     cache.set(key, forms);
   }

@@ -17,14 +17,30 @@ export interface AccessPlan {
 }
 
 /** From the core's latest read to its next access. A `value` dependency is a real one; the others are false. */
-export const DEPENDENCIES = ['address', 'data', 'control', 'control-isb', 'pick-address', 'pick-data', 'pick-control', 'value', 'select', 'compare'] as const;
+export const DEPENDENCIES = [
+  'address',
+  'data',
+  'control',
+  'control-isb',
+  'pick-address',
+  'pick-data',
+  'pick-control',
+  'value',
+  'select',
+  'compare',
+] as const;
 
 export type Dependency = (typeof DEPENDENCIES)[number];
 
 export type StepPlan =
   | { readonly kind: 'barrier'; readonly text: string }
   | { readonly kind: 'dependency'; readonly dependency: Dependency }
-  | { readonly kind: 'access'; readonly writes: boolean; readonly place: 'first' | 'last' | 'scratch'; readonly access: AccessPlan };
+  | {
+      readonly kind: 'access';
+      readonly writes: boolean;
+      readonly place: 'first' | 'last' | 'scratch';
+      readonly access: AccessPlan;
+    };
 
 /** One core of a cycle: its first access meets the previous core's last, and its last meets the next core's first. */
 export interface CorePlan {

@@ -68,25 +68,43 @@ function extra(states: readonly string[], within: readonly string[], message: st
   return state === undefined ? undefined : { message, state };
 }
 
-function differing(first: readonly string[], firstName: string, second: readonly string[], secondName: string): Difference | undefined {
-  return extra(first, second, `${firstName} has a state that ${secondName} lacks`) ?? extra(second, first, `${secondName} has a state that ${firstName} lacks`);
+function differing(
+  first: readonly string[],
+  firstName: string,
+  second: readonly string[],
+  secondName: string,
+): Difference | undefined {
+  return (
+    extra(first, second, `${firstName} has a state that ${secondName} lacks`) ??
+    extra(second, first, `${secondName} has a state that ${firstName} lacks`)
+  );
 }
 
 /** Finds the first state that Arm allows and sequential consistency does not. */
-export const weakState = property((test, settings) => extra(kernelStates(test, settings, 'arm'), kernelStates(test, settings, 'sc'), 'weak'));
+export const weakState = property((test, settings) =>
+  extra(kernelStates(test, settings, 'arm'), kernelStates(test, settings, 'sc'), 'weak'),
+);
 
 const reference: Check = (test, settings) => {
   const compiled = compileLitmus(test, settings);
   const { program } = compiled;
   const found = statesIn(compiled, explore(program, settings));
-  const enumerated = complete(enumerate(program, { ...searchOptions(settings), unroll: 1, steps: REFERENCE_STEPS }), true);
+  const enumerated = complete(
+    enumerate(program, { ...searchOptions(settings), unroll: 1, steps: REFERENCE_STEPS }),
+    true,
+  );
   const expected = statesIn(compiled, enumerated);
   const missed = extra(texts(expected), texts(found), 'the reference has a state that the kernel lacks');
   if (missed || enumerated.wasCut) return missed;
   // The kernel leaves out the variants of a CAS that add nothing, so only other tests have equal counts.
-  const hasCas = program.statements.some(({ operations }) => operations.some(({ kind, atomic }) => kind === Kind.Update && atomic === Atomic.CompareAndSwap));
+  const hasCas = program.statements.some(({ operations }) =>
+    operations.some(({ kind, atomic }) => kind === Kind.Update && atomic === Atomic.CompareAndSwap),
+  );
   const miscounted = found.find(({ executions }, index) => executions !== expected[index]?.executions);
-  const counts = !hasCas && miscounted ? { message: 'the kernel and the reference count different executions', state: miscounted.state } : undefined;
+  const counts =
+    !hasCas && miscounted
+      ? { message: 'the kernel and the reference count different executions', state: miscounted.state }
+      : undefined;
   return extra(texts(found), texts(expected), 'the kernel has a state that the reference lacks') ?? counts;
 };
 
@@ -106,25 +124,53 @@ const stronger: Check = (test, settings) => {
 
 const rename: Check = (test, settings) => {
   const { test: other, restore } = renamed(test);
-  const difference = differing(kernelStates(test, settings), 'the test', kernelStates(other, settings).map(restore), 'its renaming');
+  const difference = differing(
+    kernelStates(test, settings),
+    'the test',
+    kernelStates(other, settings).map(restore),
+    'its renaming',
+  );
   return difference && { ...difference, other };
 };
 
 const spin: Check = (test, settings) => {
   const other = unrolled(test);
   if (!other) return 'skipped';
-  const difference = extra(kernelStates(other, settings), kernelStates(test, settings), 'the unrolled loop has a state that the spin loop lacks');
+  const difference = extra(
+    kernelStates(other, settings),
+    kernelStates(test, settings),
+    'the unrolled loop has a state that the spin loop lacks',
+  );
   return difference && { ...difference, other };
 };
 
 const print: Check = (test) => {
   const shape = (value: LitmusTest): string =>
-    JSON.stringify([value.name, value.description, value.info, value.initial, value.cores, value.locations, value.filter, value.quantifier, value.condition], (key, part) => {
-      if (typeof part === 'bigint') return String(part);
-      const isRecord = part && typeof part === 'object' && !Array.isArray(part);
-      return key === 'position' ? undefined : isRecord ? Object.fromEntries(Object.entries(part).sort(([a], [b]) => a.localeCompare(b))) : part;
-    });
-  return shape(parseLitmus(printLitmus(test))) === shape(test) ? undefined : { message: 'printing and parsing changes the test' };
+    JSON.stringify(
+      [
+        value.name,
+        value.description,
+        value.info,
+        value.initial,
+        value.cores,
+        value.locations,
+        value.filter,
+        value.quantifier,
+        value.condition,
+      ],
+      (key, part) => {
+        if (typeof part === 'bigint') return String(part);
+        const isRecord = part && typeof part === 'object' && !Array.isArray(part);
+        return key === 'position'
+          ? undefined
+          : isRecord
+            ? Object.fromEntries(Object.entries(part).sort(([a], [b]) => a.localeCompare(b)))
+            : part;
+      },
+    );
+  return shape(parseLitmus(printLitmus(test))) === shape(test)
+    ? undefined
+    : { message: 'printing and parsing changes the test' };
 };
 
 /** Runs the first core's code on two cores, beside the second core, and compares outcomes up to swapping the two. */
@@ -132,10 +178,16 @@ const symmetry: Check = (test, settings) => {
   const { program } = compileLitmus(test, settings);
   const registersOf = (core: number, as: number): Program['observed'] =>
     program.observed.flatMap((place) => ('core' in place && place.core === core ? [{ ...place, core: as }] : []));
-  const observed = [...registersOf(0, 0), ...registersOf(0, 1), ...registersOf(1, 2), ...program.observed.filter((place) => 'address' in place)];
+  const observed = [
+    ...registersOf(0, 0),
+    ...registersOf(0, 1),
+    ...registersOf(1, 2),
+    ...program.observed.filter((place) => 'address' in place),
+  ];
   const doubled = { ...program, cores: [program.cores[0], ...program.cores.slice(0, 2)], observed };
   const width = registersOf(0, 0).length * 2;
-  const describe = ({ words }: Outcome): string => `${[words.slice(0, width), words.slice(width, width * 2)].sort().join('|')}|${words.slice(width * 2)};`;
+  const describe = ({ words }: Outcome): string =>
+    `${[words.slice(0, width), words.slice(width, width * 2)].sort().join('|')}|${words.slice(width * 2)};`;
   const [reduced, full] = [true, false].map((isOn) => explore(doubled, settings, isOn).outcomes.map(describe));
   const difference = differing(reduced, 'the search with symmetry', full, 'the search without');
   return difference && { message: `${difference.message}, when two cores run the code of P0` };
@@ -150,7 +202,13 @@ const split: Check = (test, settings) => {
   while (!divided.isFinished) {
     const assignments = Array.from({ length: divided.waiting }, () => divided.take());
     for (const assignment of assignments.reverse()) {
-      if (assignment) divided.complete(assignment, runner.explorerFor(assignment.assumptions).explore(assignment.work, { milliseconds: Infinity, steps: 7, pieces: 3 }));
+      if (assignment)
+        divided.complete(
+          assignment,
+          runner
+            .explorerFor(assignment.assumptions)
+            .explore(assignment.work, { milliseconds: Infinity, steps: 7, pieces: 3 }),
+        );
     }
   }
   const isSame = JSON.stringify(statesIn(compiled, divided.result())) === JSON.stringify(whole);
@@ -158,7 +216,10 @@ const split: Check = (test, settings) => {
 };
 
 export const PROPERTIES: Record<string, Check> = Object.fromEntries(
-  Object.entries({ reference, models, stronger, rename, spin, print, symmetry, split }).map(([name, check]) => [name, property(check)]),
+  Object.entries({ reference, models, stronger, rename, spin, print, symmetry, split }).map(([name, check]) => [
+    name,
+    property(check),
+  ]),
 );
 
 /** `run` gives another tool's log for the text of a test, or undefined if the tool ran out of time. */
@@ -168,10 +229,16 @@ export function against(run: (text: string) => string | undefined): Check {
     const log = run(printLitmus(test));
     if (log === undefined || /^Loop /m.test(log)) return 'skipped';
     const [, count, rest] = /^States (\d+)\r?\n([\s\S]*)/m.exec(log) ?? [];
-    if (count === undefined) return { message: `the command printed no list of states: ${log.trim().split('\n')[0] || 'it printed nothing'}` };
+    if (count === undefined)
+      return { message: `the command printed no list of states: ${log.trim().split('\n')[0] || 'it printed nothing'}` };
     const decimal = (state: string): string => state.replace(/0x[\da-f]+/gi, (number) => BigInt(number).toString());
     const bare = (state: string): string => state.replace(/\[(\w+)\]=/g, '$1=');
-    return differing(ours.map(bare), 'heddle', rest.split(/\r?\n/, Number(count)).map(decimal).map(bare), 'the command');
+    return differing(
+      ours.map(bare),
+      'heddle',
+      rest.split(/\r?\n/, Number(count)).map(decimal).map(bare),
+      'the command',
+    );
   });
 }
 
@@ -179,7 +246,11 @@ export function rewriteIsSafe(rewrite: Rewrite): Check {
   return property((test, settings) => {
     const pair = applyRewrite(test, rewrite);
     if (!pair) return 'skipped';
-    const difference = extra(kernelStates(pair[1], settings), kernelStates(pair[0], settings), 'the replacement allows a new state');
+    const difference = extra(
+      kernelStates(pair[1], settings),
+      kernelStates(pair[0], settings),
+      'the replacement allows a new state',
+    );
     return difference && { ...difference, other: pair[1] };
   });
 }

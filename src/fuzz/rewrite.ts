@@ -18,8 +18,14 @@ export interface Rewrite {
   readonly replacement: readonly Line[];
 }
 
-const lettersOf = (text: string): string[] => [...new Set([...text.matchAll(PLACEHOLDER)].map(([, , letter]) => letter))];
-const compact = (text: string): string => text.trim().replace(/\s*([,[\]])\s*/g, '$1').replace(/\s+/g, ' ');
+const lettersOf = (text: string): string[] => [
+  ...new Set([...text.matchAll(PLACEHOLDER)].map(([, , letter]) => letter)),
+];
+const compact = (text: string): string =>
+  text
+    .trim()
+    .replace(/\s*([,[\]])\s*/g, '$1')
+    .replace(/\s+/g, ' ');
 
 function operationsOf(text: string, labels: readonly string[]): ReturnType<typeof lower> {
   const symbol = (name: string): bigint => {
@@ -38,18 +44,32 @@ export function parseRewrite(text: string): Rewrite {
       for (const found of line.replace(/\/\/.*/, '').matchAll(/=>|(\w+):|[^\s;](?:(?!=>)[^;])*/g)) {
         const position = { line: index + 1, column: found.index + 1 };
         if (found[0] === '=>') sides.push([]);
-        else sides[sides.length - 1].push({ kind: found[1] ? 'label' : 'instruction', text: found[1] ?? found[0].trim(), position });
+        else
+          sides[sides.length - 1].push({
+            kind: found[1] ? 'label' : 'instruction',
+            text: found[1] ?? found[0].trim(),
+            position,
+          });
       }
     });
   const [before, replacement] = sides;
   if (sides.length !== 2 || before.length !== 1 || before[0].kind === 'label') {
-    throw new InputError('a rewrite is one instruction, then =>, then its replacement', 'for example: DMB ISH => DMB ISHLD', before[1]?.position ?? { line: 1, column: 1 });
+    throw new InputError(
+      'a rewrite is one instruction, then =>, then its replacement',
+      'for example: DMB ISH => DMB ISHLD',
+      before[1]?.position ?? { line: 1, column: 1 },
+    );
   }
   const letters = lettersOf([...before, ...replacement].map((line) => line.text).join(' '));
   if (letters.length - lettersOf(before[0].text).length > SPARE_REGISTERS.length) {
-    throw new InputError('the replacement uses too many new registers', `it can have ${SPARE_REGISTERS.length}`, replacement[0].position);
+    throw new InputError(
+      'the replacement uses too many new registers',
+      `it can have ${SPARE_REGISTERS.length}`,
+      replacement[0].position,
+    );
   }
-  const concrete = (line: Line): string => line.text.replace(PLACEHOLDER, (_, width: string, letter: string) => `${width}${letters.indexOf(letter)}`);
+  const concrete = (line: Line): string =>
+    line.text.replace(PLACEHOLDER, (_, width: string, letter: string) => `${width}${letters.indexOf(letter)}`);
   const labels = replacement.flatMap(({ kind, text }) => (kind === 'label' ? [text] : []));
   for (const line of [...before, ...replacement]) {
     if (line.kind === 'instruction') inFragment(line.position, () => operationsOf(concrete(line), labels));
@@ -75,7 +95,10 @@ function match(pattern: string, text: string): Map<string, string> | undefined {
  * The test before and after the rewrite, or undefined if it has no instruction that matches. A register that the
  * replacement leaves out is a result that it drops, so it applies only where that is unused, and neither test shows it.
  */
-export function applyRewrite(test: LitmusTest, { pattern, replacement }: Rewrite): [before: LitmusTest, after: LitmusTest] | undefined {
+export function applyRewrite(
+  test: LitmusTest,
+  { pattern, replacement }: Rewrite,
+): [before: LitmusTest, after: LitmusTest] | undefined {
   const kept = lettersOf(replacement.map(({ text }) => text).join(' '));
   const labels = replacement.flatMap(({ kind, text }) => (kind === 'label' ? [text] : []));
   const hidden = new Set<string>();
@@ -84,7 +107,8 @@ export function applyRewrite(test: LitmusTest, { pattern, replacement }: Rewrite
     lines.flatMap((line, index): Line[] => {
       const bound = line.kind === 'instruction' ? match(pattern, line.text) : undefined;
       const dropped = [...(bound ?? [])].filter(([letter]) => !kept.includes(letter)).map(([, number]) => number);
-      const isUsed = (number: string): boolean => lines.slice(index + 1).some(({ text }) => new RegExp(`\\b[WX]${number}\\b`, 'i').test(text));
+      const isUsed = (number: string): boolean =>
+        lines.slice(index + 1).some(({ text }) => new RegExp(`\\b[WX]${number}\\b`, 'i').test(text));
       if (!bound || dropped.some(isUsed)) return [line];
       for (const number of dropped) hidden.add(`${core}:X${number}`);
       const fresh = kept.filter((letter) => !bound.has(letter));
@@ -92,14 +116,21 @@ export function applyRewrite(test: LitmusTest, { pattern, replacement }: Rewrite
       return replacement.map(({ kind, text }) => ({
         kind,
         text: text
-          .replace(PLACEHOLDER, (_, width: string, letter: string) => `${width}${bound.get(letter) ?? SPARE_REGISTERS[fresh.indexOf(letter)]}`)
+          .replace(
+            PLACEHOLDER,
+            (_, width: string, letter: string) =>
+              `${width}${bound.get(letter) ?? SPARE_REGISTERS[fresh.indexOf(letter)]}`,
+          )
           .replace(/\w+$/, (word) => (labels.includes(word) ? `${word}${suffix}` : word)),
       }));
     }),
   );
   if (applied === 0) return undefined;
-  const isShown = (place: Place): boolean => place.kind !== 'register' || !hidden.has(`${place.core}:${place.name.toUpperCase()}`);
-  const places = [...test.locations, ...atomsOf(test.condition)].flatMap((item) => ('place' in item && isShown(item.place) ? [item.place] : []));
+  const isShown = (place: Place): boolean =>
+    place.kind !== 'register' || !hidden.has(`${place.core}:${place.name.toUpperCase()}`);
+  const places = [...test.locations, ...atomsOf(test.condition)].flatMap((item) =>
+    'place' in item && isShown(item.place) ? [item.place] : [],
+  );
   const locations = [...new Map(places.map((place) => [formatPlace(place), { place }])).values()];
   const before: LitmusTest = { ...test, locations, condition: { kind: 'and', operands: [] } };
   return [before, { ...before, cores }];

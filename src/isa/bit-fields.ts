@@ -54,7 +54,8 @@ const extr: Meaning = (operands) => {
   const { index, wide } = operands.register();
   const [high, low] = [operands.register(wide).index, operands.register(wide).index];
   const from = operands.bit(wide);
-  if (from === 0n) return [compute(Fn.And, wide, Register.Temp0, high, 0n), compute(Fn.Or, wide, index, low, Register.Temp0)];
+  if (from === 0n)
+    return [compute(Fn.And, wide, Register.Temp0, high, 0n), compute(Fn.Or, wide, index, low, Register.Temp0)];
   return [
     compute(Fn.ShiftLeft, wide, Register.Temp0, high, bitsOf(wide) - from),
     compute(Fn.ShiftRight, wide, Register.Temp1, low, from),

@@ -69,7 +69,9 @@ export const BRANCHES: Record<string, Meaning> = {
 
 /** `b.eq`, and `beq` as gcc writes it. */
 export const CONDITIONAL_BRANCHES: Record<string, Meaning> = Object.fromEntries(
-  [...CONDITIONS].flatMap(([name, condition]) => [`b.${name}`, `b${name}`].map((mnemonic) => [mnemonic, branchIf(condition)])),
+  [...CONDITIONS].flatMap(([name, condition]) =>
+    [`b.${name}`, `b${name}`].map((mnemonic) => [mnemonic, branchIf(condition)]),
+  ),
 );
 
 /** The options of DMB and DSB by their CRm field. Its low two bits say what is ordered; the domain changes nothing. */
@@ -80,7 +82,10 @@ export const BARRIER_OPTIONS: ReadonlyMap<string, number> = new Map(
     [domain || 'sy', index * 4 + 3],
   ]),
 );
-const NAMED_OR_NUMBERED = new Map([...BARRIER_OPTIONS, ...[...BARRIER_OPTIONS.values()].map((code) => [`#${code}`, code] as const)]);
+const NAMED_OR_NUMBERED = new Map([
+  ...BARRIER_OPTIONS,
+  ...[...BARRIER_OPTIONS.values()].map((code) => [`#${code}`, code] as const),
+]);
 
 function dataBarrier(stores: Barrier): Meaning {
   return (operands) => {
@@ -105,7 +110,9 @@ export const BARRIERS: Record<string, Meaning> = {
 
 /** WFE may wake at any time, and a pointer that is signed and then authenticated is unchanged: none has an effect. */
 export const HINTS: Record<string, Meaning> = Object.fromEntries([
-  ...'nop yield wfe wfi sev sevl csdb paciasp autiasp pacibsp autibsp xpaclri'.split(' ').map((name) => [name, () => []]),
+  ...'nop yield wfe wfi sev sevl csdb paciasp autiasp pacibsp autibsp xpaclri'
+    .split(' ')
+    .map((name) => [name, () => []]),
   ...['hint', 'bti', 'prfm', 'prfum'].map((name) => [name, ignoringOperands()]),
 ]);
 

@@ -42,7 +42,8 @@ const NO_SYMBOLS: Surroundings = {
 function addressBits(form: MemoryForm, wide: boolean, { mode, offset, index, modifier }: Addressing): number {
   if (mode === 'register') {
     const scaled = modifier?.amount === Math.log2(sizeOf(form, wide));
-    if (modifier?.amount && !scaled) throw new InputError(`the shift #${modifier.amount} has no encoding`, 'shift by the size of the access');
+    if (modifier?.amount && !scaled)
+      throw new InputError(`the shift #${modifier.amount} has no encoding`, 'shift by the size of the access');
     return ((index?.index ?? 0) << 16) | (EXTENSIONS[modifier?.name ?? 'lsl'] << 13) | (scaled ? 1 << 12 : 0);
   }
   const layout: ImmediateMode = IMMEDIATE_MODES[mode];
@@ -83,7 +84,10 @@ function decodeAddress(word: number, form: MemoryForm, mode: Mode, wide: boolean
   const layout: ImmediateMode = IMMEDIATE_MODES[mode];
   const { lowest, step } = offsetRange(form, layout, wide);
   const field = (layout.signed ? BigInt.asIntN : BigInt.asUintN)(layout.bits, BigInt(word >>> layout.shift));
-  const offset: Operand = { kind: 'immediate', value: layout.fixed === undefined ? field * BigInt(step) : BigInt(lowest) };
+  const offset: Operand = {
+    kind: 'immediate',
+    value: layout.fixed === undefined ? field * BigInt(step) : BigInt(lowest),
+  };
   if (layout.writeBack === 'post') return [address([base]), offset];
   return [address(offset.value === 0n && !layout.writeBack ? [base] : [base, offset], layout.writeBack === 'pre')];
 }
@@ -92,7 +96,8 @@ function decodeAs(word: number, form: MemoryForm, mode: Mode): Instruction | und
   const widthBit = typeof form.width === 'number' ? form.width : 0;
   let variable = widthBit | (31 << BASE_SHIFT);
   for (const { shift } of form.slots) if (shift !== undefined) variable |= 31 << shift;
-  variable |= mode === 'register' ? REGISTER_OFFSET_BITS : (2 ** IMMEDIATE_MODES[mode].bits - 1) << IMMEDIATE_MODES[mode].shift;
+  variable |=
+    mode === 'register' ? REGISTER_OFFSET_BITS : (2 ** IMMEDIATE_MODES[mode].bits - 1) << IMMEDIATE_MODES[mode].shift;
   const difference = word ^ (form.modes[mode] as number);
   if (difference & ~variable) return undefined;
 

@@ -38,7 +38,8 @@ export interface Processor {
 
 /** Reads `lse2`, `+lse2` or `lse2=on` as on, and `no-lse`, `nolse`, `-lse` or `lse=off` as off. */
 export function parseFeature(word: string): Features | undefined {
-  const [, prefix, name, suffix] = /^(no-?|[-+])?(?:feat_)?(\w+)(?:=(on|off|true|false))?$/.exec(word.toLowerCase()) ?? [];
+  const [, prefix, name, suffix] =
+    /^(no-?|[-+])?(?:feat_)?(\w+)(?:=(on|off|true|false))?$/.exec(word.toLowerCase()) ?? [];
   if (!Object.hasOwn(FEATURES, name)) return undefined;
   return { [name]: (prefix === undefined || prefix === '+') && suffix !== 'off' && suffix !== 'false' };
 }

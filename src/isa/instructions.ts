@@ -53,7 +53,10 @@ function unknownMnemonic(mnemonic: string): InputError {
   const area = areaOfMnemonic(mnemonic);
   if (area) return unsupported(area, name);
   const known = [...MEMORY_FORMS.keys(), ...MEANINGS.keys()].map((candidate) => candidate.toUpperCase());
-  return new InputError(`unknown instruction ${name}`, didYouMean(name, known) ?? 'docs/instructions.md lists the supported ones');
+  return new InputError(
+    `unknown instruction ${name}`,
+    didYouMean(name, known) ?? 'docs/instructions.md lists the supported ones',
+  );
 }
 
 /** Checks an instruction, and gives the operations that it means. `override` takes the place of the tables. */

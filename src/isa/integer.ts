@@ -137,7 +137,13 @@ function select(sources: 0 | 1 | 2, alternative?: Alternative): Meaning {
     const first = sources > 0 ? operands.register(wide).index : Register.Zero;
     const second = sources > 1 ? operands.register(wide).index : first;
     const condition = operands.condition() ^ (sources < 2 ? ALWAYS : 0);
-    const choose = operation(Kind.Select, { result, wide, condition, first, second: alternative ? Register.Temp0 : second });
+    const choose = operation(Kind.Select, {
+      result,
+      wide,
+      condition,
+      first,
+      second: alternative ? Register.Temp0 : second,
+    });
     return alternative ? [alternative(wide, second), choose] : [choose];
   };
 }

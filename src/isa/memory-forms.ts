@@ -100,7 +100,13 @@ function loads(mnemonic: string, modes: Modes, fields: Partial<Row> = {}): Memor
   ];
 }
 
-const INDEXED: Modes = { scaled: 0x39000000, unscaled: 0x38000000, post: 0x38000400, pre: 0x38000c00, register: 0x38200800 };
+const INDEXED: Modes = {
+  scaled: 0x39000000,
+  unscaled: 0x38000000,
+  post: 0x38000400,
+  pre: 0x38000c00,
+  register: 0x38200800,
+};
 const PAIRED: Modes = { pair: 0x29000000, pairPost: 0x28800000, pairPre: 0x29800000 };
 const load = { access: 'load', slots: [T] } as const;
 const store = { access: 'store', slots: [T] } as const;
@@ -164,7 +170,13 @@ function atomics({ stem, word, width, orderBits = [23, 22], ...fields }: Family)
   return (acquireBit === undefined ? ['', 'l'] : ['', 'a', 'l', 'al']).flatMap((suffix) => {
     const [acquire, release] = [suffix.includes('a'), suffix.includes('l')];
     const base = word | (acquire ? bit(acquireBit as number) : 0) | (release ? bit(releaseBit) : 0);
-    const form: Row = { ...fields, access: 'atomic', modes: { base }, release, acquire: acquire ? Order.Acquire : undefined };
+    const form: Row = {
+      ...fields,
+      access: 'atomic',
+      modes: { base },
+      release,
+      acquire: acquire ? Order.Acquire : undefined,
+    };
     return width === 'sized' ? sized(stem + suffix, form, stem) : [row(stem + suffix, width, form, stem)];
   });
 }
@@ -208,7 +220,10 @@ const RCW: Family[] = [Check.ReadCheckWrite, Check.Software].flatMap((check) =>
 );
 
 export const MEMORY_FORMS: ReadonlyMap<string, MemoryForm> = new Map(
-  [...PLAIN, ...ORDERED, ...EXCLUSIVE, ...LSE.flatMap(atomics), ...RCW.flatMap(atomics)].map((form) => [form.mnemonic, form]),
+  [...PLAIN, ...ORDERED, ...EXCLUSIVE, ...LSE.flatMap(atomics), ...RCW.flatMap(atomics)].map((form) => [
+    form.mnemonic,
+    form,
+  ]),
 );
 
 export function isPair(form: MemoryForm): boolean {
@@ -226,7 +241,11 @@ export function sizeOf(form: MemoryForm, wide: boolean): number {
 }
 
 /** The offsets that an addressing mode can encode. */
-export function offsetRange(form: MemoryForm, mode: ImmediateMode, wide: boolean): { lowest: number; highest: number; step: number } {
+export function offsetRange(
+  form: MemoryForm,
+  mode: ImmediateMode,
+  wide: boolean,
+): { lowest: number; highest: number; step: number } {
   const size = sizeOf(form, wide);
   if (mode.fixed !== undefined) {
     const offset = mode.fixed * size * (isPair(form) ? 2 : 1);

@@ -39,10 +39,16 @@ export function readRegisters(form: MemoryForm, operands: Operands): Registers {
     numbers[slot.name] = register.index;
     const startsPair = position + 1 < form.slots.length && form.slots[position + 1].shift === undefined;
     if (startsPair && register.index % 2 === 1) {
-      throw operands.error(`${operands.name} is UNDEFINED with the odd register ${nameOf(register)} first in a pair`, 'a pair starts at an even register');
+      throw operands.error(
+        `${operands.name} is UNDEFINED with the odd register ${nameOf(register)} first in a pair`,
+        'a pair starts at an even register',
+      );
     }
     if (slot.shift === undefined && numbers[form.slots[position - 1].name] !== register.index - 1) {
-      throw operands.error(`${nameOf(register)} does not follow the register before it`, 'a pair is two consecutive registers');
+      throw operands.error(
+        `${nameOf(register)} does not follow the register before it`,
+        'a pair is two consecutive registers',
+      );
     }
     if (isQuadwordOperate && register.index === Register.Zero) {
       throw operands.error(`${operands.name} is UNDEFINED with ${nameOf(register)}`, 'use two of X0 to X30');
@@ -75,10 +81,14 @@ function withOffset(form: MemoryForm, operands: Operands, wide: boolean, place: 
     const layout: ImmediateMode = IMMEDIATE_MODES[mode];
     if (layout.writeBack !== place.writeBack) continue;
     const { lowest, highest, step } = offsetRange(form, layout, wide);
-    if (place.offset >= lowest && place.offset <= highest && place.offset % step === 0) return { mode, base: place.base, offset: place.offset, writeBack: place.writeBack };
-    allowed.push(lowest === highest ? `only ${lowest}` : `${step > 1 ? `a multiple of ${step} from ` : ''}${lowest} to ${highest}`);
+    if (place.offset >= lowest && place.offset <= highest && place.offset % step === 0)
+      return { mode, base: place.base, offset: place.offset, writeBack: place.writeBack };
+    allowed.push(
+      lowest === highest ? `only ${lowest}` : `${step > 1 ? `a multiple of ${step} from ` : ''}${lowest} to ${highest}`,
+    );
   }
-  if (allowed.length === 0) throw operands.error(`${operands.name} has no ${place.writeBack}-index form`, 'update the base with an ADD');
+  if (allowed.length === 0)
+    throw operands.error(`${operands.name} has no ${place.writeBack}-index form`, 'update the base with an ADD');
   throw operands.error(`the offset ${place.offset} is out of range`, `${operands.name} takes ${allowed.join(', or ')}`);
 }
 
@@ -95,5 +105,9 @@ export function readAddressing(form: MemoryForm, operands: Operands, wide: boole
   const isPost = !offset && !address.writeBack && operands.peek() !== undefined;
   const amount = isPost ? operands.take('an offset') : offset;
   const writeBack = isPost ? 'post' : address.writeBack ? 'pre' : undefined;
-  return withOffset(form, operands, wide, { base: base.index, offset: amount ? Number(operands.valueOf(amount, 'an offset')) : 0, writeBack });
+  return withOffset(form, operands, wide, {
+    base: base.index,
+    offset: amount ? Number(operands.valueOf(amount, 'an offset')) : 0,
+    writeBack,
+  });
 }

@@ -4,14 +4,30 @@ import { modified } from './integer.js';
 import { isPair, type MemoryForm, sizeOf } from './memory-forms.js';
 import { type Addressing, type Registers, readAddressing, readRegisters } from './memory-operands.js';
 import type { Operands } from './operands.js';
-import { Atomic, Check, compute, destination, Fn, Kind, move, Operation, Order, Pairing, Role, stop } from './operation.js';
+import {
+  Atomic,
+  Check,
+  compute,
+  destination,
+  Fn,
+  Kind,
+  move,
+  Operation,
+  Order,
+  Pairing,
+  Role,
+  stop,
+} from './operation.js';
 import { Register } from './registers.js';
 
 function requireFeatures(form: MemoryForm, operands: Operands): void {
   const features = operands.surroundings.processor.features ?? {};
   const missing = form.features?.find((feature) => features[feature] === false);
   if (missing) {
-    throw operands.error(`${operands.name} is UNDEFINED without ${FEATURES[missing]}`, `the feature ${missing} is switched off`);
+    throw operands.error(
+      `${operands.name} is UNDEFINED without ${FEATURES[missing]}`,
+      `the feature ${missing} is switched off`,
+    );
   }
   if (form.check && !isPair(form) && features.d128) {
     throw operands.error(
@@ -41,7 +57,8 @@ function overlaps(form: MemoryForm, { numbers }: Registers, { base, writeBack }:
     else add('the base is both stored and written back', base, 'stored', 'none');
   }
   if (form.access !== 'store' && t2 !== undefined && t === t2) add('both halves go to one register', t2, 'left');
-  if (status !== undefined && (status === t || status === t2)) add('the status register is also stored', status, 'stored');
+  if (status !== undefined && (status === t || status === t2))
+    add('the status register is also stored', status, 'stored');
   if (status === base) add('the status register is also the base', base, 'address');
   return found;
 }
@@ -84,8 +101,19 @@ function access(kind: Kind, form: MemoryForm, wide: boolean, place: Place): Oper
 }
 
 function accesses(form: MemoryForm, { wide, numbers }: Registers, place: Place): Operation[] {
-  const { s = Register.None, s2 = Register.None, t = Register.Zero, t2 = Register.None, status = Register.None } = numbers;
-  const op = access(form.access === 'load' ? Kind.Load : form.access === 'store' ? Kind.Store : Kind.Update, form, wide, place);
+  const {
+    s = Register.None,
+    s2 = Register.None,
+    t = Register.Zero,
+    t2 = Register.None,
+    status = Register.None,
+  } = numbers;
+  const op = access(
+    form.access === 'load' ? Kind.Load : form.access === 'store' ? Kind.Store : Kind.Update,
+    form,
+    wide,
+    place,
+  );
   const isCas = op.atomic === Atomic.CompareAndSwap;
   op.result = destination(op.kind === Kind.Store ? status : isCas ? s : t);
   op.result2 = destination(op.kind === Kind.Store ? Register.None : isCas ? s2 : t2);
@@ -117,13 +145,17 @@ function literalLoad(form: MemoryForm, operands: Operands, registers: Registers)
     return [move(registers.wide, result, operands.valueOf(symbol))];
   }
   if (source !== symbol) return undefined;
-  return [move(true, Register.Temp0, operands.label()), ...accesses(form, registers, { base: Register.Temp0, offset: 0, onStack: false, pairing: Pairing.Whole })];
+  return [
+    move(true, Register.Temp0, operands.label()),
+    ...accesses(form, registers, { base: Register.Temp0, offset: 0, onStack: false, pairing: Pairing.Whole }),
+  ];
 }
 
 /** The operations that form the address, and the fields by which the access finds it. */
 function locate(form: MemoryForm, addressing: Addressing): [Operation[], Place] {
   const { base, offset, index, modifier, writeBack } = addressing;
-  const pairing = form.pairing === Pairing.LowFirst && writeBack === 'pre' ? Pairing.HighFirst : (form.pairing ?? Pairing.Whole);
+  const pairing =
+    form.pairing === Pairing.LowFirst && writeBack === 'pre' ? Pairing.HighFirst : (form.pairing ?? Pairing.Whole);
   const onStack = base === Register.Stack;
   if (!index) return [[], { base, offset: writeBack === 'post' ? 0 : offset, onStack, pairing }];
   const steps = modifier ? modified(modifier, true, index.index) : [];

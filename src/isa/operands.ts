@@ -79,7 +79,9 @@ export class Operands {
     if (name !== undefined && !relocate) throw this.error(`the relocation :${name}: is not supported`);
     try {
       const { surroundings } = this;
-      const value = evaluate(expression, (symbol) => (symbol === '.' ? surroundings.address : surroundings.symbol(symbol)));
+      const value = evaluate(expression, (symbol) =>
+        symbol === '.' ? surroundings.address : surroundings.symbol(symbol),
+      );
       return relocate ? relocate(value) : value;
     } catch (error) {
       throw error instanceof InputError ? this.error(error.message, error.hint) : error;
@@ -133,6 +135,7 @@ export class Operands {
 
   finish(): void {
     const extra = this.peek();
-    if (extra) throw this.error(`${this.name} has an operand too many: "${formatOperand(extra)}"`, undefined, this.next);
+    if (extra)
+      throw this.error(`${this.name} has an operand too many: "${formatOperand(extra)}"`, undefined, this.next);
   }
 }

@@ -189,7 +189,14 @@ export function operation(kind: Kind, fields: Partial<Operation> = {}): Operatio
 /** `second` is a register if it is a number, and an immediate if it is a bigint. */
 export function compute(fn: Fn, wide: boolean, result: number, first: number, second: number | bigint): Operation {
   const isImmediate = typeof second === 'bigint';
-  return operation(Kind.Compute, { fn, wide, result, first, second: isImmediate ? Register.None : second, immediate: isImmediate ? second : 0n });
+  return operation(Kind.Compute, {
+    fn,
+    wide,
+    result,
+    first,
+    second: isImmediate ? Register.None : second,
+    immediate: isImmediate ? second : 0n,
+  });
 }
 
 export function move(wide: boolean, result: number, source: number | bigint): Operation {

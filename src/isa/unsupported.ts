@@ -20,10 +20,16 @@ const MNEMONICS: readonly [RegExp, Area][] = [
   [/^(ic|dc)$/, 'fetch'],
   [/^(svc|hvc|smc|eret|hlt)$/, 'exceptions'],
   [/^(gcs\w+)$/, 'shadowStack'],
-  [/^(align[du]|build|chk(eq|sld|tgd)|clrtag|cpy(type|value)?|c?seal|unseal|cthi|[gs]c(flgs|perm|seal|tag|type|value)|(ld|st)ct)$/, 'morello'],
+  [
+    /^(align[du]|build|chk(eq|sld|tgd)|clrtag|cpy(type|value)?|c?seal|unseal|cthi|[gs]c(flgs|perm|seal|tag|type|value)|(ld|st)ct)$/,
+    'morello',
+  ],
   [/^(stz?2?gm?|ldgm?|irg|addg|subg|gmi)$/, 'tags'],
   [/^(x?pac\w+|aut\w+)$/, 'authentication'],
-  [/^((ld|st)[1-4][bhwdq]|while\w+|ptrue|index|rdvl|addvl|(cnt|inc)[bhwd]|uaddv|movprfx|cterm\w+|add[vh]a|mova|smst(art|op))$/, 'scalable'],
+  [
+    /^((ld|st)[1-4][bhwdq]|while\w+|ptrue|index|rdvl|addvl|(cnt|inc)[bhwd]|uaddv|movprfx|cterm\w+|add[vh]a|mova|smst(art|op))$/,
+    'scalable',
+  ],
   [/^((ld|st)[1-4]r?|ldap1|stl1|addv|dup|movi|mvni|ins|[us]mov|[us]cvtf|f[a-z]{2,})$/, 'simd'],
 ];
 

@@ -24,14 +24,20 @@ function vector(operands: Operands): VectorOperand {
   const [, scalar, number, count, arrangement, lane] = VECTOR.exec(formatOperand(operand)) ?? [];
   const element = BYTES[(scalar ?? arrangement)?.toLowerCase()];
   if (!element || Number(lane ?? 0) * element >= 16) throw operands.unexpected('a vector register', operand);
-  return { low: Register.Vector + Number(number) * 2, element, bytes: element * Number(count || 1), lane: lane === undefined ? undefined : Number(lane) };
+  return {
+    low: Register.Vector + Number(number) * 2,
+    element,
+    bytes: element * Number(count || 1),
+    lane: lane === undefined ? undefined : Number(lane),
+  };
 }
 
 const ones = (bytes: number): bigint => (1n << BigInt(bytes * 8)) - 1n;
 
 /** Leaves an element of a vector, or a general register, in Temp0. */
 function element(operands: Operands, bytes?: number): Operation[] {
-  if (operands.peek()?.kind === 'register') return [compute(Fn.And, true, Register.Temp0, operands.register().index, ones(bytes ?? 8))];
+  if (operands.peek()?.kind === 'register')
+    return [compute(Fn.And, true, Register.Temp0, operands.register().index, ones(bytes ?? 8))];
   const { low, element: size, lane = 0 } = vector(operands);
   return [
     compute(Fn.ShiftRight, true, Register.Temp0, low + ((lane * size) >> 3), BigInt(((lane * size) % 8) * 8)),
@@ -41,7 +47,10 @@ function element(operands: Operands, bytes?: number): Operation[] {
 
 /** Fills a register with copies of the element in Temp0. */
 function broadcast({ low, element: size, bytes }: VectorOperand): Operation[] {
-  return [compute(Fn.Multiply, true, low, Register.Temp0, ones(Math.min(bytes, 8)) / ones(size)), move(true, low + 1, bytes === 16 ? low : 0n)];
+  return [
+    compute(Fn.Multiply, true, low, Register.Temp0, ones(Math.min(bytes, 8)) / ones(size)),
+    move(true, low + 1, bytes === 16 ? low : 0n),
+  ];
 }
 
 function immediate(invert: boolean): Meaning {
@@ -59,7 +68,10 @@ const mov: Meaning = (operands) => {
   }
   const target = vector(operands);
   if (target.lane !== undefined) {
-    const [half, shift] = [target.low + ((target.lane * target.element) >> 3), BigInt(((target.lane * target.element) % 8) * 8)];
+    const [half, shift] = [
+      target.low + ((target.lane * target.element) >> 3),
+      BigInt(((target.lane * target.element) % 8) * 8),
+    ];
     return [
       ...element(operands, target.element),
       compute(Fn.ShiftLeft, true, Register.Temp0, Register.Temp0, shift),
@@ -82,14 +94,19 @@ function transfer(kind: Kind.Load | Kind.Store, count: number): Meaning {
     const registers = Array.from({ length: count }, () => vector(operands));
     const address = operands.take('an address');
     const [base, displacement, ...more] = address.kind === 'address' ? address.parts : [];
-    if (address.kind !== 'address' || base.kind !== 'register' || more.length > 0) throw operands.unexpected('[Xn] or [Xn,#offset]', address);
+    if (address.kind !== 'address' || base.kind !== 'register' || more.length > 0)
+      throw operands.unexpected('[Xn] or [Xn,#offset]', address);
     const offset = displacement ? operands.valueOf(displacement) : 0n;
     const step = operands.peek() ? operands.constant(true) : address.writeBack ? offset : 0n;
     const steps = registers.flatMap(({ low, bytes }, index) => {
       const size = Math.min(bytes, 8);
       const place = { base: base.index, onStack: base.index === Register.Stack, size, total: size };
       const halves = (bytes === 16 ? [0, 1] : [0]).map((half) =>
-        operation(kind, { ...place, offset: Number(offset) + index * bytes + half * 8, [kind === Kind.Load ? 'result' : 'first']: low + half }),
+        operation(kind, {
+          ...place,
+          offset: Number(offset) + index * bytes + half * 8,
+          [kind === Kind.Load ? 'result' : 'first']: low + half,
+        }),
       );
       return kind === Kind.Load && bytes < 16 ? [...halves, move(true, low + 1, 0n)] : halves;
     });

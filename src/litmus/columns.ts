@@ -70,7 +70,11 @@ export class Columns {
   private ofRegister(place: Extract<Place, { kind: 'register' }>, position?: Position): Column {
     const found = this.scope.registers(place, position);
     if (found.length !== 1) {
-      throw new InputError(`${place.name} is ${found.length ? 'used by several cores' : 'not used in the code'}`, `name a core that uses it, as in 0:${place.name}`, position);
+      throw new InputError(
+        `${place.name} is ${found.length ? 'used by several cores' : 'not used in the code'}`,
+        `name a core that uses it, as in 0:${place.name}`,
+        position,
+      );
     }
     const { core, register } = found[0];
     const isFlags = register === Register.Flags;
@@ -79,13 +83,24 @@ export class Columns {
     if (known) return known;
     const type = this.registerTypes.get(core * 64 + register) ?? (isFlags ? POINTER : INT);
     const slots = [this.observed.push(found[0]) - 1];
-    return this.add({ name, type, isArray: false, slots, rank: [core, '', register === Register.Zero ? -1 : register], shift: isFlags ? 28n : 0n });
+    return this.add({
+      name,
+      type,
+      isArray: false,
+      slots,
+      rank: [core, '', register === Register.Zero ? -1 : register],
+      shift: isFlags ? 28n : 0n,
+    });
   }
 
   private ofMemory({ name: location, index }: Extract<Place, { kind: 'memory' }>, position?: Position): Column {
     const { object, type, length } = this.scope.location(location, position);
     if (index !== undefined && index >= (length ?? 1)) {
-      throw new InputError(`${location}[${index}] is out of bounds`, length ? `${location} has ${length} elements` : `${location} is not an array`, position);
+      throw new InputError(
+        `${location}[${index}] is out of bounds`,
+        length ? `${location} has ${length} elements` : `${location} is not an array`,
+        position,
+      );
     }
     const isArray = index === undefined && length !== undefined;
     const name = index !== undefined ? `${location}[${index}]` : isArray ? location : `[${location}]`;
@@ -94,9 +109,19 @@ export class Columns {
     const slots: number[] = [];
     for (let element = index ?? 0; element < (isArray ? length : (index ?? 0) + 1); element++) {
       for (const half of type.size <= 8 ? [0] : this.bigEndian ? [8, 0] : [0, 8]) {
-        slots.push(this.observed.push({ address: object.address + element * type.size + half, size: Math.min(type.size, 8) }) - 1);
+        slots.push(
+          this.observed.push({ address: object.address + element * type.size + half, size: Math.min(type.size, 8) }) -
+            1,
+        );
       }
     }
-    return this.add({ name, type, isArray, slots, rank: [index === undefined ? LOCATION_GROUP : LOCATION_GROUP + 1, location, index ?? 0], shift: 0n });
+    return this.add({
+      name,
+      type,
+      isArray,
+      slots,
+      rank: [index === undefined ? LOCATION_GROUP : LOCATION_GROUP + 1, location, index ?? 0],
+      shift: 0n,
+    });
   }
 }

@@ -39,7 +39,11 @@ class Place implements Surroundings {
   symbol(name: string): bigint {
     const { scope, core } = this;
     this.wasConsulted = true;
-    return scope.scalar(scope.locations.has(name) && !scope.labels[core].has(name) ? { kind: 'symbol', name } : { kind: 'label', core, name });
+    return scope.scalar(
+      scope.locations.has(name) && !scope.labels[core].has(name)
+        ? { kind: 'symbol', name }
+        : { kind: 'label', core, name },
+    );
   }
 }
 
@@ -58,7 +62,9 @@ function lowerLine(text: string, { position }: Line, place: Place): Lowered {
 /** The statements of all the cores, column after column. */
 export function compileCode(scope: Scope, { features, unpredictable }: Processor): Statement[] {
   const { cores } = scope.test;
-  const usesQuadwords = cores.some((lines) => lines.some(({ kind, text }) => kind === 'instruction' && impliesD128(text)));
+  const usesQuadwords = cores.some((lines) =>
+    lines.some(({ kind, text }) => kind === 'instruction' && impliesD128(text)),
+  );
   const processor = { features: usesQuadwords ? { d128: true, ...features } : features, unpredictable };
   const key = JSON.stringify(processor);
   if (shared.processor !== key) Object.assign(shared, { processor: key, byText: new Map() });
@@ -66,7 +72,8 @@ export function compileCode(scope: Scope, { features, unpredictable }: Processor
   const statements: Statement[] = [];
   cores.forEach((lines, core) => {
     const assigned = scope.symbolicRegisters[core];
-    const assign = (match: string, width?: string, name?: string): string => `${width ?? 'X'}${assigned.get(name ?? match)}`.padEnd(match.length);
+    const assign = (match: string, width?: string, name?: string): string =>
+      `${width ?? 'X'}${assigned.get(name ?? match)}`.padEnd(match.length);
     let labels: string[] = [];
     for (const line of lines) {
       if (line.kind === 'label') {
@@ -74,7 +81,8 @@ export function compileCode(scope: Scope, { features, unpredictable }: Processor
         continue;
       }
       const text = assigned.size > 0 ? line.text.replace(SYMBOLIC_REGISTER, assign) : line.text;
-      const { instruction, operations } = shared.byText.get(text) ?? lowerLine(text, line, new Place(processor, scope, core, statements.length));
+      const { instruction, operations } =
+        shared.byText.get(text) ?? lowerLine(text, line, new Place(processor, scope, core, statements.length));
       statements.push({ text: line.text, position: line.position, instruction, labels, operations });
       labels = [];
     }

@@ -32,13 +32,23 @@ function initialiseMemory(scope: Scope, bigEndian: boolean): void {
     if (length === undefined) {
       // In big-endian the first four bytes of a loose location are its `int`; in little-endian they are either way.
       const size = loose && !bigEndian ? 8 : type.size;
-      writeBytes(object.bytes, 0, size, fitting(scope.scalar(value, position), Math.max(size * 8, 64), declaration), bigEndian);
+      writeBytes(
+        object.bytes,
+        0,
+        size,
+        fitting(scope.scalar(value, position), Math.max(size * 8, 64), declaration),
+        bigEndian,
+      );
     } else if (value.kind === 'array' && value.items.length === length) {
       value.items.forEach((item, index) => {
         writeBytes(object.bytes, index * type.size, type.size, scope.scalar(item, position), bigEndian);
       });
     } else {
-      throw new InputError(`the array ${place.name} needs ${length} values`, 'list them all in braces, or none', position);
+      throw new InputError(
+        `the array ${place.name} needs ${length} values`,
+        'list them all in braces, or none',
+        position,
+      );
     }
   }
 }
@@ -63,7 +73,8 @@ function initialiseCores(scope: Scope, pnch: boolean): Core[] {
     }
     for (const { core, register } of scope.registers(place, position)) {
       const bits = fitting(number, 64, declaration);
-      if (register !== Register.Zero) cores[core].registers.set(register, register === Register.Flags ? (bits >> 28n) & 15n : bits);
+      if (register !== Register.Zero)
+        cores[core].registers.set(register, register === Register.Flags ? (bits >> 28n) & 15n : bits);
     }
   }
   return cores;
@@ -78,17 +89,29 @@ function checkBaseRegisters(statements: readonly Statement[], { entry, registers
   for (let index = entry; index < end; index++) {
     const { instruction, position, operations } = statements[index];
     const address = operations.length > 0 ? instruction?.operands.find(({ kind }) => kind === 'address') : undefined;
-    if (address?.kind !== 'address' || address.parts.some((part) => part.kind === 'register' && set.has(part.index))) continue;
+    if (address?.kind !== 'address' || address.parts.some((part) => part.kind === 'register' && set.has(part.index)))
+      continue;
     const base = formatOperand(address.parts[0]).toUpperCase();
     const at = { line: 1, column: instruction?.columns?.[instruction.operands.indexOf(address)] ?? 1 };
-    const error = new InputError(`the base register ${base} of ${name} is never given an address`, `add ${name.slice(1)}:${base}=x; to the initial state`, at);
+    const error = new InputError(
+      `the base register ${base} of ${name} is never given an address`,
+      `add ${name.slice(1)}:${base}=x; to the initial state`,
+      at,
+    );
     throw position ? error.within(position) : error;
   }
 }
 
 /** With calls, a core may run another's code, and set its registers there. */
 function hasCalls(statements: readonly Statement[]): boolean {
-  return statements.some(({ operations }) => operations.some(({ kind, linkage, first }) => kind === Kind.Jump && (linkage || first !== Register.None)));
+  return statements.some(({ operations }) =>
+    operations.some(({ kind, linkage, first }) => kind === Kind.Jump && (linkage || first !== Register.None)),
+  );
+}
+
+/** The core in whose column a statement of a litmus test stands. */
+export function columnOf({ cores }: Program, statement: number): number {
+  return cores.findLastIndex(({ entry }) => entry <= statement);
 }
 
 /** Checks a test and turns it into a program. Features in `processor` override the test's own variants. */
@@ -99,9 +122,18 @@ export function compileLitmus(test: LitmusTest, processor: Processor = {}): Comp
   const statements = compileCode(scope, { features, unpredictable: processor.unpredictable });
   initialiseMemory(scope, bigEndian);
   const cores = initialiseCores(scope, features.pnch === true);
-  for (const [number, core] of hasCalls(statements) ? [] : cores.entries()) checkBaseRegisters(statements, core, cores[number + 1]?.entry ?? statements.length);
+  for (const [number, core] of hasCalls(statements) ? [] : cores.entries())
+    checkBaseRegisters(statements, core, cores[number + 1]?.entry ?? statements.length);
   const observer = new Observer(scope, statements, bigEndian);
   const { objects } = scope;
-  const program = { statements, cores, objects, symbols: objects, observed: observer.observed, lse2: features.lse2 === true, bigEndian };
+  const program = {
+    statements,
+    cores,
+    objects,
+    symbols: objects,
+    observed: observer.observed,
+    lse2: features.lse2 === true,
+    bigEndian,
+  };
   return { test, program, observer };
 }

@@ -35,7 +35,8 @@ export class Observer {
     for (const item of [...locations, ...atomsOf(condition)]) {
       if ('kind' in item && item.kind === 'fault') this.namedFaults.push(item);
       else shown.add(this.columns.of(item.place, item.position));
-      if ('kind' in item && item.kind === 'equals' && isPlace(item.value)) shown.add(this.columns.of(item.value, item.position));
+      if ('kind' in item && item.kind === 'equals' && isPlace(item.value))
+        shown.add(this.columns.of(item.value, item.position));
     }
     this.shown = [...shown].sort(compareColumns);
     this.satisfies = this.predicate(condition);
@@ -61,10 +62,15 @@ export class Observer {
   private equality({ place, value, position }: Equality): Predicate {
     const read = (column: Column, outcome: Outcome): bigint[] => {
       if (!isUnknown(column, outcome)) return elementsOf(column, outcome);
-      throw new InputError(`the condition depends on ${column.name}, which can be UNKNOWN`, 'list it under locations instead', position);
+      throw new InputError(
+        `the condition depends on ${column.name}, which can be UNKNOWN`,
+        'list it under locations instead',
+        position,
+      );
     };
     const column = this.columns.of(place, position);
-    const equal = (left: bigint[], right: bigint[]): boolean => left.every((element, index) => element === right[index]);
+    const equal = (left: bigint[], right: bigint[]): boolean =>
+      left.every((element, index) => element === right[index]);
     if (isPlace(value)) {
       const other = this.columns.of(value, position);
       return (outcome) => equal(read(column, outcome), read(other, outcome));
@@ -72,7 +78,11 @@ export class Observer {
     const items = column.isArray && value.kind === 'array' ? value.items : [value];
     const length = column.slots.length / Math.ceil(column.type.size / 8);
     if (items.length !== length) {
-      throw new InputError(`${column.name} has ${length} elements`, `compare it with as many, or one of them as ${column.name}[0]`, position);
+      throw new InputError(
+        `${column.name} has ${length} elements`,
+        `compare it with as many, or one of them as ${column.name}[0]`,
+        position,
+      );
     }
     const expected = items.map((item) => asType(column.type, this.scope.scalar(item, position)));
     return (outcome) => equal(read(column, outcome), expected);
@@ -83,12 +93,17 @@ export class Observer {
     if (label) this.scope.label(core, label, position);
     if (location && !/^\d/.test(location)) this.scope.location(location.replace(/[-+].*/, ''), position);
     if (type && !FAULT_TYPES.includes(type.replace(/^D-/, ''))) {
-      throw new InputError(`heddle raises no fault of type ${type}`, didYouMean(type, FAULT_TYPES) ?? `it has ${FAULT_TYPES.join(', ')}`, position);
+      throw new InputError(
+        `heddle raises no fault of type ${type}`,
+        didYouMean(type, FAULT_TYPES) ?? `it has ${FAULT_TYPES.join(', ')}`,
+        position,
+      );
     }
   }
 
   private describeFault({ core, statement, type, address }: Fault): Omit<FaultPattern, 'kind'> {
-    const location = address === undefined ? undefined : (this.scope.nameOf(BigInt(address)) ?? formatNumber(BigInt(address), true));
+    const location =
+      address === undefined ? undefined : (this.scope.nameOf(BigInt(address)) ?? formatNumber(BigInt(address), true));
     return { core, label: this.statements[statement].labels[0], location, type };
   }
 
@@ -108,7 +123,9 @@ export class Observer {
   faultText(outcome: Outcome): string {
     if (!outcome.faults && this.namedFaults.length === 0) return '';
     const present = (outcome.faults ?? []).map((fault) => ` ${formatFault(this.describeFault(fault))};`);
-    const absent = this.namedFaults.filter((pattern) => !this.hasFault(outcome, pattern)).map((pattern) => ` ~${formatFault(pattern)};`);
+    const absent = this.namedFaults
+      .filter((pattern) => !this.hasFault(outcome, pattern))
+      .map((pattern) => ` ~${formatFault(pattern)};`);
     return [...present, ...new Set(absent.reverse())].join('');
   }
 
@@ -131,7 +148,8 @@ export class Observer {
   propositionText(hexadecimal: boolean): string {
     const formatEquality = ({ place, value }: Equality): string => {
       const { name } = this.columns.of(place);
-      if (value.kind === 'number' && value.value >> 64n === 0n) return `${name}=${formatNumber(BigInt.asIntN(64, value.value), hexadecimal)}`;
+      if (value.kind === 'number' && value.value >> 64n === 0n)
+        return `${name}=${formatNumber(BigInt.asIntN(64, value.value), hexadecimal)}`;
       return `${name}=${isPlace(value) ? this.columns.of(value).name : formatValue(value, hexadecimal)}`;
     };
     return formatProposition(this.scope.test.condition, formatEquality);

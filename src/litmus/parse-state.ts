@@ -11,13 +11,20 @@ const CORE = /P?(\d{1,9})\s*:/iy;
 const REGISTER = /%?[a-z_]\w*/iy;
 const SYMBOLIC_REGISTER = /%\w+/y;
 /** A name followed by another place, not by `=`, `;` or an index, is a type. */
-const TYPE = /(?:(?:_Atomic|volatile|const)\s+)*((?:(?:un)?signed\s+|long\s+(?=long\b))*[a-z_]\w*)(?=\s*\*|\s+[\w%]|\s*\[\s*[a-z_])/iy;
-const SYSTEM_TERM = /(PTE|TTD|PA|TAG|SS|instr|PAC\w*)\s*[(:]|\(\s*(oa|valid|af|dbm?|attrs)\s*:|(pteval_t|ins_t|parel1_t)\b|NOP\b/y;
+const TYPE =
+  /(?:(?:_Atomic|volatile|const)\s+)*((?:(?:un)?signed\s+|long\s+(?=long\b))*[a-z_]\w*)(?=\s*\*|\s+[\w%]|\s*\[\s*[a-z_])/iy;
+const SYSTEM_TERM =
+  /(PTE|TTD|PA|TAG|SS|instr|PAC\w*)\s*[(:]|\(\s*(oa|valid|af|dbm?|attrs)\s*:|(pteval_t|ins_t|parel1_t)\b|NOP\b/y;
 
 function refuseSystemTerm(scanner: Scanner): void {
   if (!scanner.sees(SYSTEM_TERM)) return;
   const term = scanner.text.slice(scanner.offset, SYSTEM_TERM.lastIndex);
-  const areas: [RegExp, Area][] = [[/^TAG/, 'tags'], [/^SS/, 'shadowStack'], [/^PAC/, 'authentication'], [/^(ins|NOP)/, 'fetch']];
+  const areas: [RegExp, Area][] = [
+    [/^TAG/, 'tags'],
+    [/^SS/, 'shadowStack'],
+    [/^PAC/, 'authentication'],
+    [/^(ins|NOP)/, 'fetch'],
+  ];
   const area = areas.find(([pattern]) => pattern.test(term))?.[1] ?? 'translation';
   throw unsupported(area, `"${term}"`).within(scanner.position());
 }
@@ -40,7 +47,11 @@ function place(scanner: Scanner): Place {
   if (core) throw scanner.expected('a register', 'write a register as 0:X1');
   const bracketed = scanner.accept('[');
   refuseSystemTerm(scanner);
-  const location: Place = { kind: 'memory', name: name(scanner, 'a register such as 0:X1, or a location'), index: optionalIndex(scanner) };
+  const location: Place = {
+    kind: 'memory',
+    name: name(scanner, 'a register such as 0:X1, or a location'),
+    index: optionalIndex(scanner),
+  };
   if (bracketed) scanner.expect(']');
   return location;
 }
@@ -61,7 +72,11 @@ function value(scanner: Scanner, inArray = false): Value {
   if (core) return { kind: 'label', core: Number(core[1]), name: name(scanner, 'a label') };
   refuseSystemTerm(scanner);
   scanner.accept('&');
-  const symbol: Value = { kind: 'symbol', name: name(scanner, 'a number or a location'), index: optionalIndex(scanner) };
+  const symbol: Value = {
+    kind: 'symbol',
+    name: name(scanner, 'a number or a location'),
+    index: optionalIndex(scanner),
+  };
   if (scanner.sees(/:\w/y)) throw unsupported('tags', 'a tagged address').within(scanner.position());
   return symbol;
 }
@@ -143,7 +158,12 @@ function atom(scanner: Scanner, depth: number): Proposition {
   if (!operator) throw scanner.expected('"="', 'a term looks like 0:X1=1 or x=2');
   const isPlace = scanner.sees(PLACE_AHEAD);
   scanner.accept('*');
-  const equality: Proposition = { kind: 'equals', place: left, value: isPlace ? place(scanner) : value(scanner), position };
+  const equality: Proposition = {
+    kind: 'equals',
+    place: left,
+    value: isPlace ? place(scanner) : value(scanner),
+    position,
+  };
   return operator.startsWith('=') ? equality : { kind: 'not', operand: equality };
 }
 

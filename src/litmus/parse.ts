@@ -25,7 +25,10 @@ function parseHeader(scanner: Scanner): Pick<LitmusTest, 'name' | 'description' 
   if (scanner.atEnd()) throw scanner.error('there is no test here', hint);
   const architecture = scanner.peek();
   if (OTHER_ARCHITECTURES.test(architecture)) {
-    throw scanner.error(`this test is for ${architecture}, and heddle runs only AArch64`, 'herd7 runs other architectures');
+    throw scanner.error(
+      `this test is for ${architecture}, and heddle runs only AArch64`,
+      'herd7 runs other architectures',
+    );
   }
   if (architecture.toLowerCase() !== 'aarch64') throw scanner.expected('"AArch64"', hint);
   const name = scanner.match(/aarch64[ \t]+((?:(?!\(\*)[^\s{;"])+)/iy)?.[1].replace(/\.litmus$/, '');
@@ -34,9 +37,11 @@ function parseHeader(scanner: Scanner): Pick<LitmusTest, 'name' | 'description' 
   let description: string | undefined;
   const info: LitmusTest['info'][number][] = [];
   for (skipComments(scanner); !scanner.sees(/\{/y); skipComments(scanner)) {
-    if (scanner.atEnd()) throw scanner.error('the initial state is missing', 'put { 0:X1=x; } between the name and the code');
+    if (scanner.atEnd())
+      throw scanner.error('the initial state is missing', 'put { 0:X1=x; } between the name and the code');
     const position = scanner.position();
-    const [, quoted, key, value] = scanner.match(/"([^"]*)"|([a-z_][\w.-]*)[ \t]*=[ \t]*(.*)|(?:(?!\(\*)[^\n{])+/iy) ?? [];
+    const [, quoted, key, value] =
+      scanner.match(/"([^"]*)"|([a-z_][\w.-]*)[ \t]*=[ \t]*(.*)|(?:(?!\(\*)[^\n{])+/iy) ?? [];
     description ??= quoted;
     if (key) info.push({ key, value: value.trim(), position });
   }
@@ -70,7 +75,11 @@ function cellLines(scanner: Scanner, start: number, cell: string): Line[] {
   if (text.includes('\n')) {
     const word = /^~?(\w*)/.exec(rest)?.[1] ?? '';
     const position = lines[lines.length - 1].position;
-    throw new InputError('this row does not end with ";"', didYouMean(word, KEYWORDS) ?? 'end each row with a semicolon', position);
+    throw new InputError(
+      'this row does not end with ";"',
+      didYouMean(word, KEYWORDS) ?? 'end each row with a semicolon',
+      position,
+    );
   }
   return lines;
 }
@@ -92,7 +101,8 @@ function parseRow(scanner: Scanner, cores: Line[][]): void {
     const firstWord = /^~?\s*(\w*)/.exec(scanner.text.slice(start, start + 20))?.[1] ?? '';
     const keyword = didYouMean(firstWord, KEYWORDS);
     if (keyword) throw new InputError(`unknown keyword "${firstWord}"`, keyword, position);
-    if (end === undefined) throw new InputError('this row does not end with ";"', 'end each row with a semicolon', position);
+    if (end === undefined)
+      throw new InputError('this row does not end with ";"', 'end each row with a semicolon', position);
     throw new InputError(
       `this row has ${cells.length} ${cells.length === 1 ? 'column' : 'columns'}, but the test has ${cores.length} ${cores.length === 1 ? 'core' : 'cores'}`,
       'give each core a cell, empty if need be, with | between cells and ; after the last',
@@ -116,7 +126,10 @@ function parseCode(scanner: Scanner): Line[][] {
 function parseCondition(scanner: Scanner): { quantifier: Quantifier; condition: Proposition } {
   const keyword = scanner.match(/(exists|final)\b|(forall)\b|(~|not\b)\s*exists\b/iy);
   if (!keyword) return { quantifier: 'forall', condition: { kind: 'and', operands: [] } };
-  return { quantifier: keyword[1] ? 'exists' : keyword[2] ? 'forall' : '~exists', condition: parseProposition(scanner) };
+  return {
+    quantifier: keyword[1] ? 'exists' : keyword[2] ? 'forall' : '~exists',
+    condition: parseProposition(scanner),
+  };
 }
 
 /** Reads the text of a litmus test. Its instructions are checked later, when it is compiled. */
@@ -136,7 +149,10 @@ export function parseLitmus(text: string): LitmusTest {
   scanner.accept(';');
   // herd7 ignores what follows `with` or `<<`: notes for other tools.
   if (!scanner.atEnd() && !scanner.sees(/with\b|<</y)) {
-    throw scanner.expected('the end of the test', didYouMean(scanner.peek(), KEYWORDS) ?? 'the order is: locations, filter, then one condition');
+    throw scanner.expected(
+      'the end of the test',
+      didYouMean(scanner.peek(), KEYWORDS) ?? 'the order is: locations, filter, then one condition',
+    );
   }
   return { name, description, info, initial, cores, locations, filter, quantifier, condition };
 }

@@ -1,4 +1,14 @@
-import { type Declaration, type Equality, type FaultPattern, isPlace, type Line, type LitmusTest, type Place, type Proposition, type Value } from './test.js';
+import {
+  type Declaration,
+  type Equality,
+  type FaultPattern,
+  isPlace,
+  type Line,
+  type LitmusTest,
+  type Place,
+  type Proposition,
+  type Value,
+} from './test.js';
 
 export function formatNumber(value: bigint, hexadecimal: boolean): string {
   return hexadecimal ? `0x${(value < 0n ? BigInt.asUintN(64, value) : value).toString(16)}` : value.toString();
@@ -27,7 +37,11 @@ export function formatFault({ core, label, location, type }: Omit<FaultPattern, 
 }
 
 function writtenEquality({ place, value }: Equality): string {
-  const right = !isPlace(value) ? formatValue(value) : value.kind === 'memory' ? `[${formatPlace(value)}]` : formatPlace(value);
+  const right = !isPlace(value)
+    ? formatValue(value)
+    : value.kind === 'memory'
+      ? `[${formatPlace(value)}]`
+      : formatPlace(value);
   return `${formatPlace(place)}=${right}`;
 }
 
@@ -60,7 +74,10 @@ function formatShown(item: Declaration | FaultPattern): string {
 
 /** The rows of a test's code, with each column as wide as its longest cell. */
 function formatCode(cores: readonly (readonly Line[])[]): string[] {
-  const columns = cores.map((lines, core) => [`P${core}`, ...lines.map(({ kind, text }) => (kind === 'label' ? `${text}:` : text))]);
+  const columns = cores.map((lines, core) => [
+    `P${core}`,
+    ...lines.map(({ kind, text }) => (kind === 'label' ? `${text}:` : text)),
+  ]);
   const widths = columns.map((cells) => cells.reduce((widest, cell) => Math.max(widest, cell.length), 0));
   return Array.from({ length: Math.max(...columns.map((cells) => cells.length)) }, (_, row) => {
     return ` ${columns.map((cells, core) => (cells[row] ?? '').padEnd(widths[core])).join(' | ')} ;`;
@@ -84,7 +101,8 @@ export function printLitmus(test: LitmusTest): string {
   if (test.description !== undefined) lines.push(`"${test.description}"`);
   lines.push(...test.info.map(({ key, value }) => `${key}=${value}`));
   lines.push('{', ...formatInitialState(test.initial), '}', ...formatCode(test.cores));
-  if (test.locations.length > 0) lines.push(`locations [${test.locations.map((item) => `${formatShown(item)};`).join(' ')}]`);
+  if (test.locations.length > 0)
+    lines.push(`locations [${test.locations.map((item) => `${formatShown(item)};`).join(' ')}]`);
   if (test.filter) lines.push(`filter (${formatProposition(test.filter)})`);
   return `${lines.join('\n')}\n${test.quantifier} (${formatProposition(test.condition)})\n`;
 }

@@ -33,7 +33,10 @@ export class Scanner {
   }
 
   expected(what: string, hint?: string): InputError {
-    return this.error(`expected ${what}, found ${this.atEnd() ? 'the end of the test' : `"${this.peek().slice(0, 40)}"`}`, hint);
+    return this.error(
+      `expected ${what}, found ${this.atEnd() ? 'the end of the test' : `"${this.peek().slice(0, 40)}"`}`,
+      hint,
+    );
   }
 
   atEnd(): boolean {
@@ -81,7 +84,11 @@ export class Scanner {
       depth += mark[0] === '(*' ? 1 : -1;
       if (depth === 0) return marks.lastIndex;
     }
-    throw new InputError('this comment is never closed', `end it with ${opening === '(*' ? '*)' : '*/'}`, this.positionAt(start));
+    throw new InputError(
+      'this comment is never closed',
+      `end it with ${opening === '(*' ? '*)' : '*/'}`,
+      this.positionAt(start),
+    );
   }
 
   /** Turns the comments from here on into spaces, so that everything else keeps its position. */

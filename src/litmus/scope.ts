@@ -26,7 +26,9 @@ function assignSymbolicRegisters(test: LitmusTest, core: number): Map<string, nu
   const assigned = new Map<string, number>();
   const lines = test.cores[core].filter(({ kind, text }) => kind === 'instruction' && text.includes('%'));
   if (lines.length === 0) return assigned;
-  const initialised = test.initial.flatMap(({ place }) => (place.kind === 'register' && place.core === core ? [place.name] : []));
+  const initialised = test.initial.flatMap(({ place }) =>
+    place.kind === 'register' && place.core === core ? [place.name] : [],
+  );
   const words = [...test.cores[core].flatMap(({ text }) => text.match(/%?\w+/g) ?? []), ...initialised];
   const taken = new Set(words.map((word) => parseRegister(word)?.index));
   let next = 0;
@@ -34,7 +36,8 @@ function assignSymbolicRegisters(test: LitmusTest, core: number): Map<string, nu
     for (const name of text.match(/%\w+/g) ?? []) {
       if (assigned.has(name)) continue;
       while (taken.has(next)) next++;
-      if (next >= Register.Link) throw new InputError(`P${core} has no register left for ${name}`, 'use fewer registers', position);
+      if (next >= Register.Link)
+        throw new InputError(`P${core} has no register left for ${name}`, 'use fewer registers', position);
       assigned.set(name, next++);
     }
   }
@@ -58,7 +61,8 @@ export class Scope {
       this.entries.push(statement);
       for (const { kind, text, position } of lines) {
         if (kind === 'instruction') statement++;
-        else if (labels.has(text)) throw new InputError(`the label ${text} is defined twice`, 'rename one of them', position);
+        else if (labels.has(text))
+          throw new InputError(`the label ${text} is defined twice`, 'rename one of them', position);
         else labels.set(text, statement);
       }
       statement++;
@@ -74,7 +78,8 @@ export class Scope {
     for (const declaration of initial) this.declare(declaration);
     for (const { value, position } of initial) {
       for (const item of value?.kind === 'array' ? value.items : [value]) {
-        if (item?.kind === 'symbol' && !this.locations.has(item.name)) this.declare({ place: { kind: 'memory', name: item.name }, position });
+        if (item?.kind === 'symbol' && !this.locations.has(item.name))
+          this.declare({ place: { kind: 'memory', name: item.name }, position });
       }
     }
   }
@@ -82,7 +87,11 @@ export class Scope {
   private declare({ place, type: typeName, value, position }: Declaration): void {
     if (place.kind !== 'memory' || this.locations.has(place.name)) return;
     if (place.index !== undefined && !typeName) {
-      throw new InputError(`the array ${place.name} has no type`, `declare it as in: int ${place.name}[2]={1,2};`, position);
+      throw new InputError(
+        `the array ${place.name} has no type`,
+        `declare it as in: int ${place.name}[2]={1,2};`,
+        position,
+      );
     }
     const holdsAddress = value?.kind === 'symbol' || value?.kind === 'label';
     const type = typeName ? typeNamed(typeName, position) : holdsAddress ? POINTER : INT;
@@ -98,7 +107,12 @@ export class Scope {
 
   checkCore(core: number, position?: Position): void {
     const last = this.test.cores.length - 1;
-    if (core > last) throw new InputError(`there is no core ${core}`, `the test has ${last > 0 ? `P0 to P${last}` : 'only P0'}`, position);
+    if (core > last)
+      throw new InputError(
+        `there is no core ${core}`,
+        `the test has ${last > 0 ? `P0 to P${last}` : 'only P0'}`,
+        position,
+      );
   }
 
   location(name: string, position?: Position): Location {
@@ -129,14 +143,18 @@ export class Scope {
   label(core: number, name: string, position?: Position): number {
     const statement = this.labels[core]?.get(name) ?? this.labels.find((labels) => labels.has(name))?.get(name);
     if (statement !== undefined) return statement;
-    const hint = didYouMean(name, this.labels.flatMap((labels) => [...labels.keys()]));
+    const hint = didYouMean(
+      name,
+      this.labels.flatMap((labels) => [...labels.keys()]),
+    );
     throw new InputError(`unknown label "${name}"`, hint ?? `mark an instruction with "${name}:"`, position);
   }
 
   scalar(value: Value, position?: Position): bigint {
     if (value.kind === 'number') return value.value;
     if (value.kind === 'label') return codeAddress(this.label(value.core, value.name, position));
-    if (value.kind === 'array') throw new InputError('only an array takes a list of values', 'declare one as in: int t[2]', position);
+    if (value.kind === 'array')
+      throw new InputError('only an array takes a list of values', 'declare one as in: int t[2]', position);
     const { object, type } = this.location(value.name, position);
     return BigInt(object.address + (value.index ?? 0) * type.size);
   }

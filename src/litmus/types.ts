@@ -38,7 +38,11 @@ export function findType(name: string): ValueType | undefined {
 export function typeNamed(name: string, position?: Position): ValueType {
   const type = findType(name);
   if (type) return type;
-  throw new InputError(`unknown type "${name}"`, didYouMean(name, TYPES.keys()) ?? 'use int or a type such as uint64_t', position);
+  throw new InputError(
+    `unknown type "${name}"`,
+    didYouMean(name, TYPES.keys()) ?? 'use int or a type such as uint64_t',
+    position,
+  );
 }
 
 /** The number that `value` is when it is read as `type`. */

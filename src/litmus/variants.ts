@@ -29,7 +29,10 @@ export function parseVariants(list: string): Features {
     const area = REFUSED.find(([pattern]) => pattern.test(word))?.[1];
     if (area) throw unsupported(area, `the variant ${word}`);
     const known = [...Object.keys(FEATURES), 'mixed'];
-    throw new InputError(`the variant ${word} is not supported`, didYouMean(word, known) ?? `heddle knows ${known.join(', ')}`);
+    throw new InputError(
+      `the variant ${word} is not supported`,
+      didYouMean(word, known) ?? `heddle knows ${known.join(', ')}`,
+    );
   }
   return features;
 }
@@ -38,7 +41,10 @@ export function featuresOfVariants(info: LitmusTest['info']): Features {
   const features: Features = {};
   for (const { key, value, position = { line: 1, column: 1 } } of info) {
     if (key.toLowerCase() !== 'variant') continue;
-    Object.assign(features, inFragment(position, () => parseVariants(value.replace(/(\(\*|\/\/).*/, ''))));
+    Object.assign(
+      features,
+      inFragment(position, () => parseVariants(value.replace(/(\(\*|\/\/).*/, ''))),
+    );
   }
   return features;
 }

@@ -131,7 +131,9 @@ export function placeAfter(write: number, earlier: number): void {
 
 /** The value that holds an access's byte at `address`. */
 export function valueAt(access: number, address: number): number {
-  return words[access + (address - words[access + Access.Address] < words[access + Access.Unit] ? Access.First : Access.Second)];
+  return words[
+    access + (address - words[access + Access.Address] < words[access + Access.Unit] ? Access.First : Access.Second)
+  ];
 }
 
 /** Which byte of that value it is, from the least significant. */

@@ -71,14 +71,22 @@ export function calculateWords(fn: Fn, wide: boolean, aLow: number, aHigh: numbe
 function calculateLessCommon(fn: Fn, wide: boolean, aLow: number, aHigh: number, bLow: number, bHigh: number): void {
   const isShortShift = !wide || (bLow & 32) === 0;
   if (fn === Fn.ShiftLeft && isShortShift) result(aLow << bLow, (aHigh << bLow) | ((aLow >>> 1) >>> ~bLow));
-  else if (fn === Fn.ShiftRight && isShortShift) result((aLow >>> bLow) | (wide ? (aHigh << 1) << ~bLow : 0), (aHigh >>> bLow) | 0);
+  else if (fn === Fn.ShiftRight && isShortShift)
+    result((aLow >>> bLow) | (wide ? (aHigh << 1) << ~bLow : 0), (aHigh >>> bLow) | 0);
   else if (fn === Fn.SignExtend && bLow === 32) result(aLow, aLow >> 31);
   else if (fn === Fn.Multiply && !wide) result(Math.imul(aLow, bLow), 0);
   else exactly(fn, wide, aLow, aHigh, bLow, bHigh);
 }
 
 /** The new value of an atomic of `size` bytes, up to eight. Bits above that size mean nothing. */
-export function combineWords(atomic: Atomic, size: number, oldLow: number, oldHigh: number, low: number, high: number): void {
+export function combineWords(
+  atomic: Atomic,
+  size: number,
+  oldLow: number,
+  oldHigh: number,
+  low: number,
+  high: number,
+): void {
   switch (atomic) {
     case Atomic.Add:
       add(oldLow, oldHigh, low, high, 0);

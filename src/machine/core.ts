@@ -12,6 +12,8 @@ export const enum Core {
   Oldest,
   Newest,
   FirstOpen,
+  /** The last of them in program order that has been performed. */
+  LastPerformed,
   /** It has executed something after an access that is still open. */
   Ahead,
   /** The first and last of the computations that wait for a value. */
@@ -61,7 +63,8 @@ export const enum Status {
 }
 
 export const statusOf = (core: number): Status => words[core + Core.Status];
-export const isActive = (core: number): boolean => statusOf(core) === Status.Running || statusOf(core) === Status.Parked;
+export const isActive = (core: number): boolean =>
+  statusOf(core) === Status.Running || statusOf(core) === Status.Parked;
 
 export function readRegister(core: number, register: number): number {
   return words[core + Core.Registers + register];

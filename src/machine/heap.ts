@@ -13,7 +13,8 @@ export const NONE = 0;
 const CAPACITY = 2 ** 24;
 
 /** V8 answers a large ordinary buffer with a full collection, but takes no notice of a shared one. */
-export const reserve = (length: number): Int32Array => new Int32Array(new (globalThis.SharedArrayBuffer ?? ArrayBuffer)(length * 4));
+export const reserve = (length: number): Int32Array =>
+  new Int32Array(new (globalThis.SharedArrayBuffer ?? ArrayBuffer)(length * 4));
 
 export const words = reserve(CAPACITY);
 const trail = reserve(CAPACITY / 2);

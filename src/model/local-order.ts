@@ -1,6 +1,17 @@
 /** Applies the rules of order within a core, as each instruction is issued. */
 import { Barrier, type Operation, Order, Role } from '../isa/operation.js';
-import { Access, accessOf, Cell, cellOf, endOfTouches, firstTouch, hasOneCell, isOpen, isWrite, Touch } from '../machine/access.js';
+import {
+  Access,
+  accessOf,
+  Cell,
+  cellOf,
+  endOfTouches,
+  firstTouch,
+  hasOneCell,
+  isOpen,
+  isWrite,
+  Touch,
+} from '../machine/access.js';
 import { Core } from '../machine/core.js';
 import { include, join, Node } from '../machine/graph.js';
 import { NONE, set, words } from '../machine/heap.js';
@@ -96,7 +107,8 @@ export class LocalOrder {
     let before = rules.release(op, core);
     if (before === NONE) {
       before = join(words[core + Core.BeforeWrites], words[core + Core.Control]);
-      if (words[core + Core.PickedStores] !== NONE) before = join(before, rules.pickThenLocalOrder(picksOfOverwritten(write)));
+      if (words[core + Core.PickedStores] !== NONE)
+        before = join(before, rules.pickThenLocalOrder(picksOfOverwritten(write)));
       if (ignoresData(write, op)) include(core + Core.PickedStores, words[write + Access.PickFlow]);
       else before = join(before, rules.dataDependency(words[write + Access.PickFlow]));
       if (words[core + Core.FirstOpen] !== write) before = join(before, openOverlapping(write));
@@ -106,7 +118,8 @@ export class LocalOrder {
 
   recordWrite(core: number, write: number, op: Operation): void {
     include(core + Core.Stores, write);
-    if (op.order === Order.Release) set(core + Core.Releases, hasSiblings(write, op) ? join(words[core + Core.Releases], write) : write);
+    if (op.order === Order.Release)
+      set(core + Core.Releases, hasSiblings(write, op) ? join(words[core + Core.Releases], write) : write);
     if (this.isStrong) include(core + (this.isSequential ? Core.BeforeAll : Core.BeforeWrites), write);
     const read = words[write + Access.Read];
     if (read !== NONE) include(core + Core.BeforeAll, rules.acquireReleaseAtomic(this.operationOf(read), op, write));
@@ -114,7 +127,8 @@ export class LocalOrder {
 
   /** Orders all that one core did before all that another will do. */
   handOver(from: number, to: number): void {
-    for (const accesses of [Core.BeforeAll, Core.Loads, Core.SilentLoads, Core.Stores]) include(to + Core.BeforeAll, words[from + accesses]);
+    for (const accesses of [Core.BeforeAll, Core.Loads, Core.SilentLoads, Core.Stores])
+      include(to + Core.BeforeAll, words[from + accesses]);
   }
 }
 
@@ -124,7 +138,10 @@ export class LocalOrder {
  */
 export function ignoresData(write: number, op: Operation): boolean {
   if (op.role !== Role.Exclusive) return false;
-  return isFixed(words[write + Access.First]) && (words[write + Access.Second] === NONE || isFixed(words[write + Access.Second]));
+  return (
+    isFixed(words[write + Access.First]) &&
+    (words[write + Access.Second] === NONE || isFixed(words[write + Access.Second]))
+  );
 }
 
 function picksOfOverwritten(write: number): number {
@@ -142,7 +159,8 @@ const hasSiblings = (access: number, op: Operation): boolean => words[access + A
 /** The union of one field over a read's touches. */
 function gather(read: number, field: Touch): number {
   let nodes = NONE;
-  for (let touch = firstTouch(read); touch < endOfTouches(read); touch += Touch.Words) nodes = join(nodes, words[touch + field]);
+  for (let touch = firstTouch(read); touch < endOfTouches(read); touch += Touch.Words)
+    nodes = join(nodes, words[touch + field]);
   return nodes;
 }
 
@@ -167,7 +185,11 @@ function earlierOverlappingReads(read: number): number {
       const access = accessOf(earlier);
       if (isWrite(access)) continue;
       reads = join(reads, join(access, words[earlier + Touch.Carried]));
-      if (words[access + Access.Address] !== words[read + Access.Address] || words[access + Access.Size] !== words[read + Access.Size]) continue;
+      if (
+        words[access + Access.Address] !== words[read + Access.Address] ||
+        words[access + Access.Size] !== words[read + Access.Size]
+      )
+        continue;
       reads = join(reads, words[access + Access.Hazard]);
       break;
     }

@@ -1,11 +1,11 @@
 /**
  * Applies the rules between cores: which writes a read may take, where a write may go, and the edges that follow.
  *
- * Most accesses are *simple*: one cell, and nothing issued after them. Nothing is ordered after such an access yet, so
+ * Most accesses are *simple*: one cell, and no later access of their core performed. Nothing performed is ordered after
+ * such an access, so
  * one walk over its predecessors rules out every choice that would close a cycle, and its edges need no check.
  */
 import {
-  Access,
   accessOf,
   Bond,
   Cell,
@@ -20,12 +20,16 @@ import {
   Touch,
   takeEntry,
 } from '../machine/access.js';
+import { Core } from '../machine/core.js';
 import { order, precedes, tryOrder, wasVisited } from '../machine/graph.js';
 import { allocate, NONE, set, words } from '../machine/heap.js';
 import * as rules from './rules.js';
 
+/** A core's accesses lie in the heap in program order. */
+const isInOrder = (access: number): boolean => access > words[coreOf(access) + Core.LastPerformed];
+
 function isSimple(access: number, touch: number): boolean {
-  return words[access + Access.Next] === NONE && hasOneCell(access) && (!isWrite(access) || words[cellOf(touch) + Cell.Spanned] === 0);
+  return isInOrder(access) && hasOneCell(access) && (!isWrite(access) || words[cellOf(touch) + Cell.Spanned] === 0);
 }
 
 /** Whether nothing is ordered after an access, as far as the cells before this one go. Edges into it are then safe. */
@@ -35,7 +39,7 @@ function isLast(touch: number): boolean {
     const entry = words[earlier + Touch.Entry];
     if (words[entry + Touch.Entry] !== NONE && words[entry + Touch.Later] !== NONE) return false;
   }
-  return words[access + Access.Next] === NONE;
+  return isInOrder(access);
 }
 
 function orderBefore(before: number, after: number, isSafe: boolean): boolean {
@@ -53,7 +57,11 @@ function floorOf(touch: number): number {
 
 /** The latest entry that a read may take, given the later reads of its core that were performed first. */
 function ceilingOf(touch: number): number {
-  for (let later = words[touch + Touch.Next]; later !== NONE && !isWrite(accessOf(later)); later = words[later + Touch.Next]) {
+  for (
+    let later = words[touch + Touch.Next];
+    later !== NONE && !isWrite(accessOf(later));
+    later = words[later + Touch.Next]
+  ) {
     if (words[later + Touch.Entry] !== NONE) return words[later + Touch.Entry];
   }
   return words[cellOf(touch) + Cell.Last];
@@ -62,7 +70,10 @@ function ceilingOf(touch: number): number {
 /** Whether a read was not offered this entry before it last waited. */
 export function isNewTo(touch: number, entry: number): boolean {
   const stamp = words[touch + Touch.Stamp];
-  return stamp === NEVER_WAITED || (coreOf(accessOf(entry)) !== coreOf(accessOf(touch)) && words[entry + Touch.Stamp] > stamp);
+  return (
+    stamp === NEVER_WAITED ||
+    (coreOf(accessOf(entry)) !== coreOf(accessOf(touch)) && words[entry + Touch.Stamp] > stamp)
+  );
 }
 
 const offer = (entry: number): void => {
@@ -78,7 +89,11 @@ function offerEntries(touch: number, start: number, willWrite: boolean, onlyNew:
   const floor = floorOf(touch);
   let unseen = onlyNew ? words[cellOf(touch) + Cell.Writes] - words[touch + Touch.Stamp] : -1;
   let walked = false;
-  for (let entry = start; entry !== NONE && unseen !== 0; entry = entry === floor ? NONE : words[entry + Touch.Earlier]) {
+  for (
+    let entry = start;
+    entry !== NONE && unseen !== 0;
+    entry = entry === floor ? NONE : words[entry + Touch.Earlier]
+  ) {
     if (onlyNew) {
       if (!isNewTo(touch, entry)) continue;
       unseen--;
@@ -96,7 +111,8 @@ function offerEntries(touch: number, start: number, willWrite: boolean, onlyNew:
 }
 
 export function offerSources(touch: number, willWrite: boolean, onlyNew: boolean): void {
-  if (!followsUnplacedWrite(touch)) offerEntries(touch, ceilingOf(touch), willWrite, onlyNew && words[touch + Touch.Stamp] !== NEVER_WAITED);
+  if (!followsUnplacedWrite(touch))
+    offerEntries(touch, ceilingOf(touch), willWrite, onlyNew && words[touch + Touch.Stamp] !== NEVER_WAITED);
   else if (!onlyNew || words[touch + Touch.Stamp] === NEVER_WAITED) offer(words[touch + Touch.LocalWrite]);
 }
 
@@ -109,7 +125,8 @@ export function offerPlaces(touch: number): void {
   // Between the halves of an exclusive, its core may have seen a later write.
   if (floorOf(touch) !== required) return;
   const later = words[required + Touch.Later];
-  if (later === NONE || (rules.bondedWrite(later) === NONE && !precedes(accessOf(later), accessOf(touch)))) offer(required);
+  if (later === NONE || (rules.bondedWrite(later) === NONE && !precedes(accessOf(later), accessOf(touch))))
+    offer(required);
 }
 
 /** The edges from a read to what overwrites the entry that it took, the first of which is `later`. */

@@ -20,10 +20,18 @@ export class Workers<Api extends Methods> {
   private async open(): Promise<Pool> {
     const { default: workerpool } = await import('workerpool');
     const workerThreadOpts = { argv: ['--worker'], resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB } };
-    return workerpool.pool(this.script, { minWorkers: this.size, maxWorkers: this.size, workerType: 'thread', workerThreadOpts });
+    return workerpool.pool(this.script, {
+      minWorkers: this.size,
+      maxWorkers: this.size,
+      workerType: 'thread',
+      workerThreadOpts,
+    });
   }
 
-  async call<Name extends keyof Api & string>(method: Name, ...args: Parameters<Api[Name]>): Promise<Awaited<ReturnType<Api[Name]>>> {
+  async call<Name extends keyof Api & string>(
+    method: Name,
+    ...args: Parameters<Api[Name]>
+  ): Promise<Awaited<ReturnType<Api[Name]>>> {
     this.pool ??= this.open();
     const pool = await this.pool;
     for (let attempt = 1; ; attempt++) {
@@ -33,7 +41,10 @@ export class Workers<Api extends Methods> {
       } catch (error) {
         if (attempt < ATTEMPTS) continue;
         const cause = error instanceof Error ? error.message.split('\n')[0] : String(error);
-        throw new InputError(`a worker failed ${ATTEMPTS} times on this input: ${cause}`, 'it may have run out of memory; try --jobs 1');
+        throw new InputError(
+          `a worker failed ${ATTEMPTS} times on this input: ${cause}`,
+          'it may have run out of memory; try --jobs 1',
+        );
       }
     }
   }

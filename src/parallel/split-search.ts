@@ -46,14 +46,18 @@ export async function drive(search: Search, runner: Runner, control: Control, he
   await distribute(search, helpers as Helpers, mustStop, control);
 }
 
+/** While there is too little work to go round, slices are short and divide what they leave. */
+export function budgetFor(assignments: number, workers: number): Budget {
+  return { milliseconds: assignments < workers ? 2 : SLICE_MILLISECONDS, pieces: assignments < workers * 5 ? 8 : 1 };
+}
+
 async function distribute(search: Search, helpers: Helpers, mustStop: () => boolean, control: Control): Promise<void> {
   const running = new Set<Promise<void>>();
   while (!search.isFinished) {
     // One more than there are workers, so that a worker never waits for this thread to divide work.
     while (running.size <= helpers.count && search.waiting > 0 && !mustStop()) {
       const assignment = search.take() as Assignment;
-      const spare = search.waiting + running.size + 1 - helpers.count;
-      const budget = { milliseconds: spare < 0 ? 2 : SLICE_MILLISECONDS, pieces: spare < helpers.count * 4 ? 8 : 1 };
+      const budget = budgetFor(search.waiting + running.size + 1, helpers.count);
       const task = helpers.explore(assignment, budget).then((slice) => {
         running.delete(task);
         search.complete(assignment, slice);

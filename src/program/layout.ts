@@ -44,7 +44,11 @@ export function objectIndex(address: number): number {
 }
 
 /** The object that holds all of an access. */
-export function objectHolding(objects: readonly MemoryObject[], address: number, size: number): MemoryObject | undefined {
+export function objectHolding(
+  objects: readonly MemoryObject[],
+  address: number,
+  size: number,
+): MemoryObject | undefined {
   const index = objectIndex(address);
   if (index < 0 || index >= objects.length) return undefined;
   const object = objects[index];
@@ -60,9 +64,19 @@ export function allocate(
 ): MemoryObject {
   checkLimit('locations', objects.length + 1);
   checkLimit('objectBytes', capacity);
-  checkLimit('memoryBytes', objects.reduce((sum, object) => sum + object.bytes.length, capacity));
+  checkLimit(
+    'memoryBytes',
+    objects.reduce((sum, object) => sum + object.bytes.length, capacity),
+  );
   const { name, size, owner, isStack } = fields;
-  const object = { name, size, owner, isStack, address: objectAddress(objects.length), bytes: new Uint8Array(capacity) };
+  const object = {
+    name,
+    size,
+    owner,
+    isStack,
+    address: objectAddress(objects.length),
+    bytes: new Uint8Array(capacity),
+  };
   objects.push(object);
   return object;
 }

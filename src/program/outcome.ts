@@ -41,7 +41,8 @@ function hashWords(words: readonly number[]): number {
 }
 
 function isSame(outcome: Outcome, other: Omit<Outcome, 'count'>): boolean {
-  for (let index = 0; index < other.words.length; index++) if (outcome.words[index] !== other.words[index]) return false;
+  for (let index = 0; index < other.words.length; index++)
+    if (outcome.words[index] !== other.words[index]) return false;
   if (!(outcome.unknown || outcome.faults || other.unknown || other.faults)) return true;
   return JSON.stringify([outcome.unknown, outcome.faults]) === JSON.stringify([other.unknown, other.faults]);
 }
@@ -60,6 +61,7 @@ export class Tally {
       return;
     }
     checkLimit('outcomes', this.outcomes.length + 1);
+    checkLimit('outcomeValues', (this.outcomes.length * outcome.words.length) / 2);
     const { words, unknown, faults } = outcome;
     this.slots[slot] = this.outcomes.push({ words: words.slice(), unknown, faults, count });
     if (this.outcomes.length * 2 > this.slots.length) this.grow();
@@ -73,7 +75,8 @@ export class Tally {
   private find(outcome: Omit<Outcome, 'count'>): number {
     const { slots } = this;
     let slot = hashWords(outcome.words) & (slots.length - 1);
-    while (slots[slot] !== 0 && !isSame(this.outcomes[slots[slot] - 1], outcome)) slot = (slot + 1) & (slots.length - 1);
+    while (slots[slot] !== 0 && !isSame(this.outcomes[slots[slot] - 1], outcome))
+      slot = (slot + 1) & (slots.length - 1);
     return slot;
   }
 

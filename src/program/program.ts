@@ -30,8 +30,7 @@ export interface Core {
 
 /** A register of a core, or up to eight bytes of memory, whose final value is part of an outcome. */
 export type Observation =
-  | { readonly core: number; readonly register: number }
-  | { readonly address: number; readonly size: number };
+  { readonly core: number; readonly register: number } | { readonly address: number; readonly size: number };
 
 /** What a search explores. */
 export interface Program {

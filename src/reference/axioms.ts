@@ -30,7 +30,8 @@ export class Structure {
   constructor(effects: readonly Effect[], model: Model) {
     const relation = (related: (a: Effect, b: Effect) => boolean): Relation => Relation.of(effects, related);
     const set = (isMember: (of: Traced) => boolean): Relation => Relation.identity(effects, ({ of }) => isMember(of));
-    const accesses = (kind: string, order: Order): Relation => set((of) => of.kind === kind && isAccess(of) && of.operation.order === order);
+    const accesses = (kind: string, order: Order): Relation =>
+      set((of) => of.kind === kind && isAccess(of) && of.operation.order === order);
     const barrier = (...kinds: Barrier[]): Relation => set((of) => of.kind === 'barrier' && kinds.includes(of.barrier));
     /** From each read to the effects that have it behind one of the given terms. */
     const into = (through: 'dependencies' | 'picks', terms: (of: Traced) => readonly Term[]): Relation => {
@@ -41,7 +42,11 @@ export class Structure {
     const R = set((of) => of.kind === 'read');
     const W = set((of) => of.kind === 'write');
     const M = R.or(W);
-    const [A, Q, L] = [accesses('read', Order.Acquire), accesses('read', Order.AcquirePC), accesses('write', Order.Release)];
+    const [A, Q, L] = [
+      accesses('read', Order.Acquire),
+      accesses('read', Order.AcquirePC),
+      accesses('write', Order.Release),
+    ];
     const NoRet = set((of) => of.kind === 'read' && of.operation.noReturn);
     const ISB = barrier(Barrier.Instruction);
     const sequence = relation((a, b) => a.of.core === b.of.core && a.index < b.index);
@@ -64,7 +69,10 @@ export class Structure {
 
     // From a read to the accesses that it reaches through registers and memory, and to itself.
     const dtrm = into('dependencies', inputsOf).or(lmrs).closure().or(R);
-    const pickDtrm = into('picks', (of) => [...inputsOf(of), ...decidersOf(of)]).or(lmrs).closure().or(R);
+    const pickDtrm = into('picks', (of) => [...inputsOf(of), ...decidersOf(of)])
+      .or(lmrs)
+      .closure()
+      .or(R);
     const addr = R.seq(dtrm, into('dependencies', addressOf));
     const data = R.seq(dtrm, into('dependencies', dataOf));
     const ctrl = R.seq(dtrm, into('dependencies', conditionOf), po);
@@ -73,8 +81,13 @@ export class Structure {
     const pickCtrl = R.seq(pickDtrm, into('picks', conditionOf), po);
     const pickDep = R.seq(pickDtrm).or(pickAddr, pickData, pickCtrl).minus(sameInstance);
     const isAcquireRelease = (of: Traced): boolean =>
-      of.kind === 'write' && of.operation.role === Role.Atomic && of.operation.order === Order.Release && of.read?.operation.order === Order.Acquire;
-    const orderedPairs = set((of) => isAccess(of) && (of.operation.pairing === Pairing.LowFirst || of.operation.pairing === Pairing.HighFirst));
+      of.kind === 'write' &&
+      of.operation.role === Role.Atomic &&
+      of.operation.order === Order.Release &&
+      of.read?.operation.order === Order.Acquire;
+    const orderedPairs = set(
+      (of) => isAccess(of) && (of.operation.pairing === Pairing.LowFirst || of.operation.pairing === Pairing.HighFirst),
+    );
 
     const lob: Rule[] = [
       ['Barrier-ordered-before (full barrier)', M.seq(po, barrier(Barrier.Full), po, M)],
@@ -97,7 +110,8 @@ export class Structure {
       ['Intrinsically-ordered-before (ordered pair)', orderedPairs.seq(sequence.and(sameInstance))],
     ];
     const programOrder = M.seq(sequence, M);
-    if (model !== 'arm') lob.push([`Program order (${model})`, model === 'sc' ? programOrder : programOrder.minus(W.seq(sequence, R))]);
+    if (model !== 'arm')
+      lob.push([`Program order (${model})`, model === 'sc' ? programOrder : programOrder.minus(W.seq(sequence, R))]);
     const allLob = union(lob).closure();
     this.local = [...lob, ['Pick-locally-ordered-before', pickDep.seq(allLob, W)]];
     this.localOrder = union(this.local);
@@ -145,22 +159,55 @@ export interface Violation {
 }
 
 /** The internal visibility and atomicity requirements, which concern one cell at a time. */
-export function violationWithin({ co, rf }: CellChoice, effects: readonly Effect[], rmw: Relation): Violation | undefined {
-  const isBefore = (a: number, b: number): boolean => a >= 0 && b >= 0 && effects[a].of.core === effects[b].of.core && effects[a].index < effects[b].index;
+export function violationWithin(
+  { co, rf }: CellChoice,
+  effects: readonly Effect[],
+  rmw: Relation,
+): Violation | undefined {
+  const isBefore = (a: number, b: number): boolean =>
+    a >= 0 && b >= 0 && effects[a].of.core === effects[b].of.core && effects[a].index < effects[b].index;
   const po = 'Program order (same location)';
   for (const [position, write] of co.entries()) {
     const overtaken = co.slice(0, position).find((earlier) => isBefore(write, earlier));
-    if (overtaken !== undefined) return { axiom: 'Internal visibility (coWW)', cycle: [[write, po], [overtaken, 'Coherence order']] };
+    if (overtaken !== undefined)
+      return {
+        axiom: 'Internal visibility (coWW)',
+        cycle: [
+          [write, po],
+          [overtaken, 'Coherence order'],
+        ],
+      };
   }
   for (const [read, source] of rf) {
-    if (isBefore(read, source)) return { axiom: 'Internal visibility (coRW)', cycle: [[read, po], [source, 'Reads-from']] };
+    if (isBefore(read, source))
+      return {
+        axiom: 'Internal visibility (coRW)',
+        cycle: [
+          [read, po],
+          [source, 'Reads-from'],
+        ],
+      };
     const overwrites = co.slice(co.indexOf(source) + 1);
     const hidden = overwrites.find((write) => isBefore(write, read));
-    if (hidden !== undefined) return { axiom: 'Internal visibility (coWR)', cycle: [[hidden, po], [read, 'From-read']] };
+    if (hidden !== undefined)
+      return {
+        axiom: 'Internal visibility (coWR)',
+        cycle: [
+          [hidden, po],
+          [read, 'From-read'],
+        ],
+      };
     const partner = overwrites.findIndex((write) => rmw.has(read, write));
     const between = overwrites.slice(0, Math.max(partner, 0));
     if (between.length > 0 && !between.some((write) => effects[write].of.core === effects[read].of.core)) {
-      return { axiom: 'Atomicity', cycle: [[read, 'From-read'], [between[0], 'Coherence order'], [overwrites[partner], 'Atomic with']] };
+      return {
+        axiom: 'Atomicity',
+        cycle: [
+          [read, 'From-read'],
+          [between[0], 'Coherence order'],
+          [overwrites[partner], 'Atomic with'],
+        ],
+      };
     }
   }
   return undefined;

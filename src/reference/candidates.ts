@@ -37,7 +37,8 @@ function* product<T>(lists: readonly (readonly T[])[], chosen: readonly T[] = []
 
 function* permutations(items: readonly number[]): Generator<number[]> {
   if (items.length === 0) yield [];
-  for (const first of items) for (const rest of permutations(items.filter((item) => item !== first))) yield [first, ...rest];
+  for (const first of items)
+    for (const rest of permutations(items.filter((item) => item !== first))) yield [first, ...rest];
 }
 
 /** Thrown when a value depends on itself. Such a candidate has no values, and has a cycle of dependencies. */
@@ -58,7 +59,11 @@ class Combination {
     this.edges = [...new Set(accesses.flatMap(({ address, size }) => [address, address + size]))].sort((a, b) => a - b);
     this.effects = traces.flatMap(({ effects }) =>
       effects.flatMap((of, index): Effect[] =>
-        isAccess(of) ? this.edges.filter((edge) => edge >= of.address && edge < of.address + of.size).map((cell) => ({ of, index, cell })) : [{ of, index }],
+        isAccess(of)
+          ? this.edges
+              .filter((edge) => edge >= of.address && edge < of.address + of.size)
+              .map((cell) => ({ of, index, cell }))
+          : [{ of, index }],
       ),
     );
     this.structure = new Structure(this.effects, options.model);
@@ -66,7 +71,8 @@ class Combination {
 
   private choicesFor(cell: number): CellChoice[] {
     const { effects, structure, options } = this;
-    const inCell = (kind: string): number[] => effects.flatMap((effect, number) => (effect.cell === cell && effect.of.kind === kind ? [number] : []));
+    const inCell = (kind: string): number[] =>
+      effects.flatMap((effect, number) => (effect.cell === cell && effect.of.kind === kind ? [number] : []));
     const [reads, writes] = [inCell('read'), inCell('write')];
     const isKept = (choice: CellChoice): boolean => {
       options.tick();
@@ -75,7 +81,9 @@ class Combination {
     const choices: CellChoice[] = [];
     for (const co of permutations(writes)) {
       if (!isKept({ co, rf: new Map() })) continue;
-      const sources = reads.map((read) => [-1, ...writes].filter((source) => isKept({ co, rf: new Map([[read, source]]) })));
+      const sources = reads.map((read) =>
+        [-1, ...writes].filter((source) => isKept({ co, rf: new Map([[read, source]]) })),
+      );
       for (const chosen of product(sources)) {
         options.tick();
         choices.push({ co, rf: new Map(reads.map((read, index) => [read, chosen[index]])) });
@@ -86,11 +94,21 @@ class Combination {
 
   *candidates(): Generator<Candidate> {
     const none = new Relation(this.effects.length);
-    yield* this.extend(this.edges.map((cell) => this.choicesFor(cell)), [], none, none);
+    yield* this.extend(
+      this.edges.map((cell) => this.choicesFor(cell)),
+      [],
+      none,
+      none,
+    );
   }
 
   /** A cycle stays a cycle as edges are added, so one that appears before the last cell rules out all that follow. */
-  private *extend(choices: readonly CellChoice[][], cells: readonly CellChoice[], rf: Relation, ca: Relation): Generator<Candidate> {
+  private *extend(
+    choices: readonly CellChoice[][],
+    cells: readonly CellChoice[],
+    rf: Relation,
+    ca: Relation,
+  ): Generator<Candidate> {
     if (cells.length === choices.length) {
       const candidate = this.evaluate(cells, rf, ca);
       if (candidate) yield candidate;
@@ -104,7 +122,8 @@ class Combination {
         for (const later of choice.co.slice(choice.co.indexOf(after) + 1)) moreCa.add(from, later);
       }
       const needsCheck = this.options.filter === 'allowed' && choice.co.length > 0;
-      if (!needsCheck || this.structure.isAcyclic(moreRf, moreCa)) yield* this.extend(choices, [...cells, choice], moreRf, moreCa);
+      if (!needsCheck || this.structure.isAcyclic(moreRf, moreCa))
+        yield* this.extend(choices, [...cells, choice], moreRf, moreCa);
     }
   }
 
@@ -127,7 +146,9 @@ class Combination {
       if (!values.has(read)) {
         values.set(read, undefined);
         const bytes = Array.from({ length: read.size }, (_, offset) => {
-          const [, source] = [...cells[this.cellIndex(read.address + offset)].rf].find(([effect]) => this.effects[effect].of === read) as [number, number];
+          const [, source] = [...cells[this.cellIndex(read.address + offset)].rf].find(
+            ([effect]) => this.effects[effect].of === read,
+          ) as [number, number];
           return this.byteOf(source, read.address + offset, reading);
         });
         values.set(read, bytes);
@@ -144,19 +165,46 @@ class Combination {
       throw signal;
     }
     const isCut = this.traces.some(({ end }) => end.kind === 'cut');
-    return { effects: this.effects, structure: this.structure, cells, rf, ca, reading, outcome: isCut ? undefined : this.outcome(cells, reading) };
+    return {
+      effects: this.effects,
+      structure: this.structure,
+      cells,
+      rf,
+      ca,
+      reading,
+      outcome: isCut ? undefined : this.outcome(cells, reading),
+    };
   }
 
   private outcome(cells: readonly CellChoice[], reading: Reading): Outcome {
-    const finalByte = (address: number): number => this.byteOf(cells[this.cellIndex(address)]?.co.at(-1) ?? -1, address, reading);
+    const finalByte = (address: number): number =>
+      this.byteOf(cells[this.cellIndex(address)]?.co.at(-1) ?? -1, address, reading);
     const values = this.program.observed.map((place) => {
       if ('core' in place) return this.traces[place.core].registers.get(place.register)?.evaluate(reading) ?? 0n;
-      return readBytes(Array.from({ length: place.size }, (_, offset) => finalByte(place.address + offset)), 0, place.size, this.program.bigEndian);
+      return readBytes(
+        Array.from({ length: place.size }, (_, offset) => finalByte(place.address + offset)),
+        0,
+        place.size,
+        this.program.bigEndian,
+      );
     });
     const faults = this.traces.flatMap(({ end }, core): Fault[] =>
-      end.kind === 'fault' ? [{ core, statement: end.statement, type: end.type(reading), address: end.address?.evaluate(reading).toString() }] : [],
+      end.kind === 'fault'
+        ? [
+            {
+              core,
+              statement: end.statement,
+              type: end.type(reading),
+              address: end.address?.evaluate(reading).toString(),
+            },
+          ]
+        : [],
     );
-    return { words: values.flatMap((value) => [lowWord(value), highWord(value)]), faults: faults.length > 0 ? faults : undefined, count: 1 };
+    return {
+      words: values.flatMap((value) => [lowWord(value), highWord(value)]),
+      faults: faults.length > 0 ? faults : undefined,
+      count: 1,
+    };
   }
 }
 

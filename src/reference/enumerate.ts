@@ -15,7 +15,12 @@ export interface Bounds {
 const STOP = Symbol('out of time');
 
 /** Returns false if a limit stopped it. */
-export function forEachCandidate(program: Program, bounds: Bounds, filter: Filter, visit: (candidate: Candidate) => void): boolean {
+export function forEachCandidate(
+  program: Program,
+  bounds: Bounds,
+  filter: Filter,
+  visit: (candidate: Candidate) => void,
+): boolean {
   const { model, unroll, deadline = Infinity, steps = Infinity } = bounds;
   let taken = 0;
   const tick = (): void => {
@@ -31,7 +36,10 @@ export function forEachCandidate(program: Program, bounds: Bounds, filter: Filte
 }
 
 /** The outcomes of every candidate execution that Arm's axioms allow. Slow, and plainly right. */
-export function enumerate(program: Program, bounds: Bounds): { outcomes: Outcome[]; wasCut: boolean; isFinished: boolean } {
+export function enumerate(
+  program: Program,
+  bounds: Bounds,
+): { outcomes: Outcome[]; wasCut: boolean; isFinished: boolean } {
   const tally = new Tally();
   let wasCut = false;
   const isFinished = forEachCandidate(program, bounds, 'allowed', ({ outcome }) => {

@@ -57,7 +57,8 @@ export class Relation {
   }
 
   private addRow(row: number, source: Relation, sourceRow: number): void {
-    for (let word = 0; word < this.stride; word++) this.bits[row * this.stride + word] |= source.bits[sourceRow * this.stride + word];
+    for (let word = 0; word < this.stride; word++)
+      this.bits[row * this.stride + word] |= source.bits[sourceRow * this.stride + word];
   }
 
   /** `;` */
@@ -66,7 +67,11 @@ export class Relation {
       const result = new Relation(this.size);
       first.bits.forEach((word, index) => {
         for (let rest = word; rest !== 0; rest &= rest - 1) {
-          result.addRow(Math.floor(index / this.stride), second, (index % this.stride) * 32 + 31 - Math.clz32(rest & -rest));
+          result.addRow(
+            Math.floor(index / this.stride),
+            second,
+            (index % this.stride) * 32 + 31 - Math.clz32(rest & -rest),
+          );
         }
       });
       return result;

@@ -58,7 +58,12 @@ export interface Trace {
   readonly end:
     | { readonly kind: 'finished' | 'cut' }
     /** `type` is a function because a computed address decides it. */
-    | { readonly kind: 'fault'; readonly statement: number; readonly type: (reading: Reading) => FaultType; readonly address?: Term };
+    | {
+        readonly kind: 'fault';
+        readonly statement: number;
+        readonly type: (reading: Reading) => FaultType;
+        readonly address?: Term;
+      };
 }
 
 export function isAccess(effect: Traced): effect is TracedAccess {

@@ -3,12 +3,33 @@ import { atomicUnit, MISALIGNED } from '../isa/alignment.js';
 import { calculate, extendLoaded } from '../isa/arithmetic.js';
 import { joinRegisters, splitRegisters, update } from '../isa/atomics.js';
 import { holds } from '../isa/conditions.js';
-import { Atomic, Check, type FaultType, Fn, isAlwaysZero, isConditional, Kind, type Operation, Pairing, Role, Test } from '../isa/operation.js';
+import {
+  Atomic,
+  Check,
+  type FaultType,
+  Fn,
+  isAlwaysZero,
+  isConditional,
+  Kind,
+  type Operation,
+  Pairing,
+  Role,
+  Test,
+} from '../isa/operation.js';
 import { Register } from '../isa/registers.js';
 import { codeAddress, objectHolding, objectIndex, readBytes, statementAt, writeBytes } from '../program/layout.js';
 import type { Program } from '../program/program.js';
 import { InputError } from '../text/input-error.js';
-import { derived, fixedTerm, picked, type Reading, type Term, type Trace, type Traced, type TracedAccess } from './trace.js';
+import {
+  derived,
+  fixedTerm,
+  picked,
+  type Reading,
+  type Term,
+  type Trace,
+  type Traced,
+  type TracedAccess,
+} from './trace.js';
 
 const MOST_STEPS = 2000;
 const MOST_TRACES = 20_000;
@@ -62,7 +83,11 @@ class Tracer {
   }
 
   private refuse(what: string): never {
-    throw new InputError(`the reference engine cannot follow ${what}`, 'use the default engine', this.program.statements[this.statement].position);
+    throw new InputError(
+      `the reference engine cannot follow ${what}`,
+      'use the default engine',
+      this.program.statements[this.statement].position,
+    );
   }
 
   private fault(type: (reading: Reading) => FaultType, address?: Term): never {
@@ -104,7 +129,8 @@ class Tracer {
     if (op.fn === Fn.Unknown) this.refuse('an UNKNOWN value');
     const [a, b] = [this.get(op.first), op.second === Register.None ? fixedTerm(op.immediate) : this.get(op.second)];
     if (isAlwaysZero(op)) return fixedTerm(0n, a);
-    if (a.fixed !== undefined && b.fixed !== undefined) return fixedTerm(calculate(op.fn, op.wide, a.fixed, b.fixed), a, b);
+    if (a.fixed !== undefined && b.fixed !== undefined)
+      return fixedTerm(calculate(op.fn, op.wide, a.fixed, b.fixed), a, b);
     const term = derived((reading) => calculate(op.fn, op.wide, a.evaluate(reading), b.evaluate(reading)), a, b);
     return op.fn === Fn.Add ? { ...term, near: a.fixed ?? a.near ?? b.fixed } : term;
   }
@@ -115,7 +141,9 @@ class Tracer {
     const chosen = this.get(isFirst ? op.first : op.second);
     const narrow = (value: bigint): bigint => BigInt.asUintN(op.wide ? 64 : 32, value);
     const isFixed = op.first === op.second && chosen.fixed !== undefined;
-    const term = isFixed ? fixedTerm(narrow(chosen.fixed as bigint), chosen) : derived((reading) => narrow(chosen.evaluate(reading)), chosen);
+    const term = isFixed
+      ? fixedTerm(narrow(chosen.fixed as bigint), chosen)
+      : derived((reading) => narrow(chosen.evaluate(reading)), chosen);
     return picked(term, flags);
   }
 
@@ -126,36 +154,55 @@ class Tracer {
     if (op.kind === Kind.Jump && op.first !== Register.None) target = this.get(op.first);
     else if (op.kind === Kind.Branch) {
       const isTaken = (value: bigint): boolean =>
-        op.test === Test.Condition ? holds(op.condition, Number(value)) : (BigInt.asUintN(op.wide ? 64 : 32, value) === 0n) === (op.test === Test.Zero);
-      if (op.immediate === codeAddress(this.statement + 1) || !this.decide(this.get(op.first), isTaken)) return undefined;
+        op.test === Test.Condition
+          ? holds(op.condition, Number(value))
+          : (BigInt.asUintN(op.wide ? 64 : 32, value) === 0n) === (op.test === Test.Zero);
+      if (op.immediate === codeAddress(this.statement + 1) || !this.decide(this.get(op.first), isTaken))
+        return undefined;
     }
-    const address = target.fixed ?? this.guessAmong(target, statements.map((_, index) => codeAddress(index)));
+    const address =
+      target.fixed ??
+      this.guessAmong(
+        target,
+        statements.map((_, index) => codeAddress(index)),
+      );
     return statementAt(Number(address ?? -1n), statements.length) ?? this.fault(() => 'MMU:Translation', target);
   }
 
   /** One of `values`, or undefined for any other. */
   private guessAmong(term: Term, values: readonly bigint[]): bigint | undefined {
     const value = this.choose([...values, undefined]);
-    this.guesses.push((reading) => (value === undefined ? !values.includes(term.evaluate(reading)) : term.evaluate(reading) === value));
+    this.guesses.push((reading) =>
+      value === undefined ? !values.includes(term.evaluate(reading)) : term.evaluate(reading) === value,
+    );
     return value;
   }
 
   private faultType(op: Operation, address: bigint): FaultType | undefined {
     if (atomicUnit(op, Number(address & 15n), this.program.lse2) === MISALIGNED) return 'Alignment';
-    return address < 2n ** 31n && objectHolding(this.program.objects, Number(address), op.total) ? undefined : 'MMU:Translation';
+    return address < 2n ** 31n && objectHolding(this.program.objects, Number(address), op.total)
+      ? undefined
+      : 'MMU:Translation';
   }
 
   private locate(op: Operation): { address: number; addressTerm: Term } {
     const base = this.get(op.base);
     const addressTerm = derived((reading) => BigInt.asUintN(64, base.evaluate(reading) + BigInt(op.offset)), base);
-    if (op.onStack && this.decide(this.get(Register.Stack), (sp) => sp % 16n !== 0n)) this.fault(() => 'SPAlignment', addressTerm);
+    if (op.onStack && this.decide(this.get(Register.Stack), (sp) => sp % 16n !== 0n))
+      this.fault(() => 'SPAlignment', addressTerm);
     const { objects } = this.program;
     const near = objects[objectIndex(Number(base.near ?? 0n))];
     const candidates = (): bigint[] =>
-      (near ? [near] : objects).flatMap(({ address, size }) => Array.from({ length: Math.ceil(size / op.size) }, (_, index) => BigInt(address + index * op.size)));
-    const address = base.fixed === undefined ? this.guessAmong(addressTerm, candidates()) : addressTerm.evaluate(() => []);
+      (near ? [near] : objects).flatMap(({ address, size }) =>
+        Array.from({ length: Math.ceil(size / op.size) }, (_, index) => BigInt(address + index * op.size)),
+      );
+    const address =
+      base.fixed === undefined ? this.guessAmong(addressTerm, candidates()) : addressTerm.evaluate(() => []);
     if (address !== undefined && !this.faultType(op, address)) return { address: Number(address), addressTerm };
-    return this.fault((reading) => this.faultType(op, addressTerm.evaluate(reading)) ?? this.refuse('this computed address'), addressTerm);
+    return this.fault(
+      (reading) => this.faultType(op, addressTerm.evaluate(reading)) ?? this.refuse('this computed address'),
+      addressTerm,
+    );
   }
 
   /** The offsets and the size of the single-copy-atomic accesses of an instruction, in their order. */
@@ -165,7 +212,9 @@ class Tracer {
     return op.pairing === Pairing.HighFirst ? pieces.reverse() : pieces;
   }
 
-  private access(fields: Pick<TracedAccess, 'kind' | 'operation' | 'address' | 'size' | 'addressTerm'> & Partial<TracedAccess>): TracedAccess {
+  private access(
+    fields: Pick<TracedAccess, 'kind' | 'operation' | 'address' | 'size' | 'addressTerm'> & Partial<TracedAccess>,
+  ): TracedAccess {
     const access = { data: [], computedFrom: [], decidedBy: [], ...this.place, ...fields };
     this.effects.push(access);
     return access;
@@ -173,11 +222,18 @@ class Tracer {
 
   private load(op: Operation): void {
     const { address, addressTerm } = this.locate(op);
-    const reads = this.pieces(op, address).map(({ offset, size }) => this.access({ kind: 'read', operation: op, address: address + offset, size, addressTerm }));
+    const reads = this.pieces(op, address).map(({ offset, size }) =>
+      this.access({ kind: 'read', operation: op, address: address + offset, size, addressTerm }),
+    );
     for (let offset = 0; offset < op.total; offset += op.size) {
-      const parts = reads.filter((read) => read.address < address + offset + op.size && address + offset < read.address + read.size);
+      const parts = reads.filter(
+        (read) => read.address < address + offset + op.size && address + offset < read.address + read.size,
+      );
       const evaluate = (reading: Reading): bigint =>
-        extendLoaded(op, readBytes(parts.flatMap(reading), address + offset - parts[0].address, op.size, this.program.bigEndian));
+        extendLoaded(
+          op,
+          readBytes(parts.flatMap(reading), address + offset - parts[0].address, op.size, this.program.bigEndian),
+        );
       this.registers.set(offset === 0 ? op.result : op.result2, { evaluate, dependencies: parts, picks: parts });
     }
     if (op.role === Role.Atomic) this.lastAtomicRead = reads[0];
@@ -193,12 +249,15 @@ class Tracer {
   private store(op: Operation): void {
     const { address, addressTerm } = this.locate(op);
     const read = op.role === Role.Exclusive ? this.monitor : undefined;
-    const succeeds = op.role !== Role.Exclusive || (read?.address === address && read.size === op.total && this.choose([true, false]));
+    const succeeds =
+      op.role !== Role.Exclusive || (read?.address === address && read.size === op.total && this.choose([true, false]));
     const registers = (op.total > op.size ? [op.first, op.second] : [op.first]).map((register) => this.get(register));
     for (const { offset, size } of succeeds ? this.pieces(op, address) : []) {
       const data = size === op.total ? registers : [registers[Math.floor(offset / op.size)]];
       const bytes = (reading: Reading): number[] =>
-        data.flatMap((term) => this.bytesOf(op.size, term.evaluate(reading))).slice(offset % op.size, (offset % op.size) + size);
+        data
+          .flatMap((term) => this.bytesOf(op.size, term.evaluate(reading)))
+          .slice(offset % op.size, (offset % op.size) + size);
       this.access({ kind: 'write', operation: op, address: address + offset, size, addressTerm, data, bytes, read });
     }
     if (op.role !== Role.Exclusive) return;
@@ -209,28 +268,52 @@ class Tracer {
   private update(op: Operation): void {
     const read = this.lastAtomicRead as TracedAccess;
     const { bigEndian, cores } = this.program;
-    const terms = (first: number, second: number): Term[] => (op.total > op.size ? [first, second] : [first]).map((register) => this.get(register));
-    const [old, operand, compared] = [terms(Register.Temp0, Register.Temp1), terms(op.first, op.second), terms(op.compare, op.compare2)];
-    const whole = ([first, second = ZERO]: Term[], reading: Reading): bigint => joinRegisters(op, first.evaluate(reading), second.evaluate(reading), bigEndian);
-    const outcome = (reading: Reading) => update(op, whole(old, reading), whole(operand, reading), whole(compared, reading), cores[this.core].protection);
+    const terms = (first: number, second: number): Term[] =>
+      (op.total > op.size ? [first, second] : [first]).map((register) => this.get(register));
+    const [old, operand, compared] = [
+      terms(Register.Temp0, Register.Temp1),
+      terms(op.first, op.second),
+      terms(op.compare, op.compare2),
+    ];
+    const whole = ([first, second = ZERO]: Term[], reading: Reading): bigint =>
+      joinRegisters(op, first.evaluate(reading), second.evaluate(reading), bigEndian);
+    const outcome = (reading: Reading) =>
+      update(op, whole(old, reading), whole(operand, reading), whole(compared, reading), cores[this.core].protection);
 
     const isCas = op.atomic === Atomic.CompareAndSwap;
     const isSwap = isCas || op.atomic === Atomic.Swap;
     const succeeds = !isConditional(op) || this.guess((reading) => outcome(reading).value !== undefined);
-    const write = { kind: 'write', operation: op, address: read.address, size: op.total, addressTerm: read.addressTerm, read } as const;
+    const write = {
+      kind: 'write',
+      operation: op,
+      address: read.address,
+      size: op.total,
+      addressTerm: read.addressTerm,
+      read,
+    } as const;
     const decidedBy = isConditional(op) ? [...old, ...compared] : [];
     const inMemory = (value: bigint): number[] =>
-      splitRegisters(op, value, bigEndian).slice(0, op.total / op.size).flatMap((half) => this.bytesOf(op.size, half));
+      splitRegisters(op, value, bigEndian)
+        .slice(0, op.total / op.size)
+        .flatMap((half) => this.bytesOf(op.size, half));
     if (succeeds) {
-      const bytes = (reading: Reading): number[] => inMemory(isSwap ? whole(operand, reading) : (outcome(reading).value ?? 0n));
+      const bytes = (reading: Reading): number[] =>
+        inMemory(isSwap ? whole(operand, reading) : (outcome(reading).value ?? 0n));
       this.access({ ...write, bytes, data: operand, computedFrom: isSwap ? [] : old, decidedBy });
     } else if (op.check === Check.None && this.choose([false, true])) {
       this.access({ ...write, bytes: (reading) => inMemory(whole(old, reading)), computedFrom: old, decidedBy });
     }
-    if (op.check !== Check.None) this.registers.set(Register.Flags, derived((reading) => BigInt(outcome(reading).flags), ...old, ...operand, ...compared));
+    if (op.check !== Check.None)
+      this.registers.set(
+        Register.Flags,
+        derived((reading) => BigInt(outcome(reading).flags), ...old, ...operand, ...compared),
+      );
     const isFromRegister = isCas && succeeds && this.choose([false, true]);
     old.forEach((half, index) => {
-      this.registers.set(index === 0 ? op.result : op.result2, isFromRegister ? picked(derived(half.evaluate, ...compared), half) : half);
+      this.registers.set(
+        index === 0 ? op.result : op.result2,
+        isFromRegister ? picked(derived(half.evaluate, ...compared), half) : half,
+      );
     });
   }
 }
@@ -245,7 +328,8 @@ export function tracesOf(program: Program, core: number, unroll: number): Trace[
       if (!(signal instanceof End)) throw signal;
       traces.push({ effects: tracer.effects, guesses: tracer.guesses, registers: tracer.registers, end: signal.end });
     }
-    if (traces.length > MOST_TRACES) throw new InputError('this test has too many paths for the reference engine', 'use the default engine');
+    if (traces.length > MOST_TRACES)
+      throw new InputError('this test has too many paths for the reference engine', 'use the default engine');
     const taken: number[] = tracer.options.map((_, index) => choices?.[index] ?? 0);
     const last = taken.findLastIndex((choice, index) => choice + 1 < tracer.options[index]);
     choices = last < 0 ? undefined : [...taken.slice(0, last), taken[last] + 1];

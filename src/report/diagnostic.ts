@@ -4,7 +4,8 @@ import { printable } from './escape.js';
 const WIDEST_EXCERPT = 160;
 const LONGEST_MESSAGE = 600;
 
-const shorten = (text: string): string => (text.length > LONGEST_MESSAGE ? `${text.slice(0, LONGEST_MESSAGE)}...` : text);
+const shorten = (text: string): string =>
+  text.length > LONGEST_MESSAGE ? `${text.slice(0, LONGEST_MESSAGE)}...` : text;
 
 /** `file:line:column: error: cause`, then the line with a mark under the place, then the hint. */
 export function formatDiagnostic({ file, line, column = 1, message, hint, excerpt }: Diagnostic): string {

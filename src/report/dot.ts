@@ -36,20 +36,36 @@ function edgeAttributes(parallel: readonly Edge[], route: (labelWidth: number) =
 
 function diagramLines({ cores, accesses, edges }: Diagram, number: number, top: number): string[] {
   const name = (access: number): string => `e${number}_${access}`;
-  const grid = new Grid(Math.max(90, ...accesses.map((access) => Math.max(access.instruction.length * 6.1, effectOf(access).length * 7.2) + 18)), top + HEADING_HEIGHT);
+  const grid = new Grid(
+    Math.max(
+      90,
+      ...accesses.map((access) => Math.max(access.instruction.length * 6.1, effectOf(access).length * 7.2) + 18),
+    ),
+    top + HEADING_HEIGHT,
+  );
   const used = cores.flatMap((_, core) => (accesses.some((access) => access.core === core) ? [core] : []));
-  const cellOf = (access: number): Cell => ({ column: used.indexOf(accesses[access].core), row: accesses[access].programOrder });
-  const headings = used.map((core, column) => `  c${number}_${core} [shape=plain, style="", pos="${at([grid.centre({ column, row: 0 })[0], top])}", label=<<b>${label(cores[core])}</b>>];`);
+  const cellOf = (access: number): Cell => ({
+    column: used.indexOf(accesses[access].core),
+    row: accesses[access].programOrder,
+  });
+  const headings = used.map(
+    (core, column) =>
+      `  c${number}_${core} [shape=plain, style="", pos="${at([grid.centre({ column, row: 0 })[0], top])}", label=<<b>${label(cores[core])}</b>>];`,
+  );
   const size = `fixedsize=shape, width=${(grid.boxWidth / POINTS_PER_INCH).toFixed(2)}, height=${(BOX_HEIGHT / POINTS_PER_INCH).toFixed(2)}`;
   const boxes = accesses.map((access, index) => {
-    const isMarked = edges.some(({ from, to, highlight }) => highlight !== undefined && (from === index || to === index));
+    const isMarked = edges.some(
+      ({ from, to, highlight }) => highlight !== undefined && (from === index || to === index),
+    );
     const text = `<b>${label(effectOf(access))}</b><br/><font face="Courier" point-size="10">${label(access.instruction)}</font>`;
     return `  ${name(index)} [pos="${at(grid.centre(cellOf(index)))}", ${size}${isMarked ? `, color="${HIGHLIGHT}"` : ''}, label=<${text}>];`;
   });
   const arrows = edges.flatMap(({ from, to }, index) => {
     const parallel = edges.filter((other) => other.from === from && other.to === to);
     if (parallel[0] !== edges[index] || from === to) return [];
-    return [`  ${name(from)} -> ${name(to)} [${edgeAttributes(parallel, (width) => grid.route(cellOf(from), cellOf(to), width))}];`];
+    return [
+      `  ${name(from)} -> ${name(to)} [${edgeAttributes(parallel, (width) => grid.route(cellOf(from), cellOf(to), width))}];`,
+    ];
   });
   return [...headings, ...boxes, ...arrows];
 }

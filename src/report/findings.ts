@@ -46,14 +46,22 @@ export function explanationHeading({ question, reachable, model, message }: Expl
 
 export function formatExplanation(explanation: Explanation, lookUp?: SourceLookup): string {
   const { witness, reasons } = explanation;
-  return printable(`${explanationHeading(explanation)}\n${reasons.map(formatReason).join('')}`) + (witness ? `\n${formatSchedule(witness, lookUp)}` : '');
+  return (
+    printable(`${explanationHeading(explanation)}\n${reasons.map(formatReason).join('')}`) +
+    (witness ? `\n${formatSchedule(witness, lookUp)}` : '')
+  );
 }
 
 /** What follows the diff of a relaxation. */
 export function formatKept(relaxation: Relaxation, isLitmus: boolean): string {
-  const kept = relaxation.kept.map(({ line, instruction, weakerForm, failure, message }) =>
-    `  line ${line}: ${instruction}\n    ${weakerForm === null ? 'without it' : `as ${weakerForm}`}, ${isLitmus ? '' : `${failure}: `}${message}\n`,
+  const kept = relaxation.kept.map(
+    ({ line, core, instruction, weakerForm, failure, message }) =>
+      `  ${core === undefined ? '' : `P${core} `}line ${line}: ${instruction}\n    ${weakerForm === null ? 'without it' : `as ${weakerForm}`}, ${isLitmus ? '' : `${failure}: `}${message}\n`,
   );
-  const warning = isLitmus ? '' : ' More cores or rounds may need more ordering: check the result with as many as you can.';
-  return printable(`${kept.length > 0 ? `What stays:\n${kept.join('')}` : ''}This holds for ${formatCoverage(relaxation)}.${warning}\n`);
+  const warning = isLitmus
+    ? ''
+    : ' More cores or rounds may need more ordering: check the result with as many as you can.';
+  return printable(
+    `${kept.length > 0 ? `What stays:\n${kept.join('')}` : ''}This holds for ${formatCoverage(relaxation)}.${warning}\n`,
+  );
 }

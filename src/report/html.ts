@@ -3,11 +3,11 @@ import { diagramsOf } from '../explain/diagram.js';
 import type { Explanation } from '../explain/explain.js';
 import type { Reason } from '../explain/reasons.js';
 import { complaintAbout, type Entry } from '../run/entry.js';
+import { count } from '../text/numbers.js';
 import type { Witness } from '../verify/witness.js';
 import { formatDiagnostic } from './diagnostic.js';
 import { formatDot } from './dot.js';
 import { escapeMarkup as text } from './escape.js';
-import { count } from '../text/numbers.js';
 import { explanationHeading, formatAccess, reasonHeading } from './findings.js';
 import { rowsOf, type SourceLookup } from './schedule.js';
 import { renderSvg } from './svg.js';
@@ -34,10 +34,20 @@ export function pageOpening(title: string): string {
 export const PAGE_CLOSING = '</body></html>\n';
 
 function scheduleTable(witness: Witness, lookUp?: SourceLookup): string {
-  const row = (label: string, core: number, cell: string): string => `<tr><th>${label}</th>${witness.cores.map((_, column) => (column === core ? cell : '<td></td>')).join('')}</tr>`;
+  const row = (label: string, core: number, cell: string): string =>
+    `<tr><th>${label}</th>${witness.cores.map((_, column) => (column === core ? cell : '<td></td>')).join('')}</tr>`;
   const rows = rowsOf(witness, lookUp).map(({ core, source, instruction, effect, remark }, index) => {
-    const lines = [source && `<span class="dim">${text(source)}</span>`, text(instruction), `<b>${text(effect)}</b>`, remark && `<span class="remark">${text(remark)}</span>`];
-    return row(String(index + 1), core, `<td${remark ? ' class="marked"' : ''}>${lines.filter(Boolean).join('<br>')}</td>`);
+    const lines = [
+      source && `<span class="dim">${text(source)}</span>`,
+      text(instruction),
+      `<b>${text(effect)}</b>`,
+      remark && `<span class="remark">${text(remark)}</span>`,
+    ];
+    return row(
+      String(index + 1),
+      core,
+      `<td${remark ? ' class="marked"' : ''}>${lines.filter(Boolean).join('<br>')}</td>`,
+    );
   });
   const endings = witness.endings.map((ending) => row('', ending.core, `<td class="bad">${text(ending.text)}</td>`));
   return `<table><tr><th>Step</th>${witness.cores.map((name) => `<th>${text(name)}</th>`).join('')}</tr>\n${[...rows, ...endings].join('\n')}</table>`;
@@ -49,15 +59,28 @@ function cycleList({ cycle, accesses }: Reason): string {
 
 export async function explanationHtml(explanation: Explanation, lookUp?: SourceLookup): Promise<string> {
   const { witness, reasons } = explanation;
-  const pictures = await Promise.all(diagramsOf(explanation).slice(0, MOST_PICTURES).map((diagram) => renderSvg(formatDot([diagram]))));
+  const pictures = await Promise.all(
+    diagramsOf(explanation)
+      .slice(0, MOST_PICTURES)
+      .map((diagram) => renderSvg(formatDot([diagram]))),
+  );
   const parts = witness
-    ? [...witness.missing.map((sentence) => `<p>${text(sentence)}</p>`), `<div class="pair">${scheduleTable(witness, lookUp)}${pictures[0]}</div>`]
-    : reasons.map((reason, index) => `<h2>${text(reasonHeading(reason))}</h2><div class="pair">${cycleList(reason)}${pictures[index] ?? ''}</div>`);
+    ? [
+        ...witness.missing.map((sentence) => `<p>${text(sentence)}</p>`),
+        `<div class="pair">${scheduleTable(witness, lookUp)}${pictures[0]}</div>`,
+      ]
+    : reasons.map(
+        (reason, index) =>
+          `<h2>${text(reasonHeading(reason))}</h2><div class="pair">${cycleList(reason)}${pictures[index] ?? ''}</div>`,
+      );
   return `<p><b>${text(explanationHeading(explanation))}</b></p>\n${parts.join('\n')}\n`;
 }
 
 export function sourceHtml(source: string): string {
-  const lines = source.trimEnd().split(/\r\n?|\n/).map((line, index) => `<span class="dim">${String(index + 1).padStart(4)}</span>  ${text(line)}`);
+  const lines = source
+    .trimEnd()
+    .split(/\r\n?|\n/)
+    .map((line, index) => `<span class="dim">${String(index + 1).padStart(4)}</span>  ${text(line)}`);
   return `<h2>Source</h2><pre>${lines.join('\n')}</pre>\n`;
 }
 

@@ -9,7 +9,9 @@ export function formatJson(command: string, body: object, indent = 2): string {
 }
 
 function withValues(state: State): object {
-  const values = Object.fromEntries([...state.state.matchAll(/(\S+?)=(\S+);/g)].map(([, name, value]) => [name, value]));
+  const values = Object.fromEntries(
+    [...state.state.matchAll(/(\S+?)=(\S+);/g)].map(([, name, value]) => [name, value]),
+  );
   return { ...state, values, faults: state.state.match(/(?<!~)Fault\(.*?\)/g) ?? [] };
 }
 

@@ -4,7 +4,17 @@ import { type TestResult, verdictOf } from '../run/result.js';
  * One test's part of a herd7 log, without the `Hash=` line. As in herd7, a test that was stopped prints nothing: its
  * lines would read as a proof.
  */
-export function formatLog({ name, kind, status, states, positive, negative, flags, condition, seconds }: TestResult): string {
+export function formatLog({
+  name,
+  kind,
+  status,
+  states,
+  positive,
+  negative,
+  flags,
+  condition,
+  seconds,
+}: TestResult): string {
   if (status !== 'complete' && status !== 'loop') return '';
   const { holds, observation } = verdictOf(kind, positive, negative);
   const [agreeing, disagreeing] = kind === 'Forbidden' ? [negative, positive] : [positive, negative];

@@ -16,8 +16,13 @@ export interface Row {
 }
 
 function continues(read: Step, next: Step): boolean {
-  const isSame = next.core === read.core && next.line === read.line && next.address === read.address && next.instruction === read.instruction;
-  if (!isSame || read.kind !== 'read' || read.line === undefined || next.overtakes.length !== read.overtakes.length) return false;
+  const isSame =
+    next.core === read.core &&
+    next.line === read.line &&
+    next.address === read.address &&
+    next.instruction === read.instruction;
+  if (!isSame || read.kind !== 'read' || read.line === undefined || next.overtakes.length !== read.overtakes.length)
+    return false;
   return next.kind === 'write' || next.value === read.value;
 }
 
@@ -39,11 +44,19 @@ export function rowsOf({ steps }: Witness, lookUp?: SourceLookup): Row[] {
     const written = last.kind === kind ? '' : `, writes ${last.value}`;
     const own = forwarded ? sources.filter((source) => overtakes.includes(source)) : [];
     const passed = overtakes.filter((other) => !own.includes(other));
-    const remarks = [own.length > 0 && `forwarded from ${numbers(own)}`, passed.length > 0 && `overtakes ${numbers(passed)}`].filter(Boolean);
+    const remarks = [
+      own.length > 0 && `forwarded from ${numbers(own)}`,
+      passed.length > 0 && `overtakes ${numbers(passed)}`,
+    ].filter(Boolean);
     return {
       steps: group,
       core,
-      source: origin && `${origin.file.replace(/.*\//, '')}:${origin.line}: ${lookUp?.(origin.file, origin.line)?.trim() ?? ''}`.replace(/: $/, ''),
+      source:
+        origin &&
+        `${origin.file.replace(/.*\//, '')}:${origin.line}: ${lookUp?.(origin.file, origin.line)?.trim() ?? ''}`.replace(
+          /: $/,
+          '',
+        ),
       instruction: line === undefined ? instruction : `${line}: ${instruction}`,
       effect: `${kind}s ${location} = ${value}${written}`,
       remark: remarks.join(', ') || undefined,
@@ -57,18 +70,35 @@ export function formatSchedule(witness: Witness, lookUp?: SourceLookup): string 
   const rows = rowsOf(witness, lookUp);
   const cells = rows.map(({ core, source, instruction, effect, remark }, index) => {
     const previous = rows.findLast((other, at) => at < index && other.core === core);
-    const shown = source && source !== previous?.source ? [source.length > WIDEST_SOURCE ? `${source.slice(0, WIDEST_SOURCE - 3)}...` : source] : [];
-    const isContinued = instruction === rows[index - 1]?.instruction && rows[index - 1].core === core && !/^\d/.test(instruction);
-    return { label: String(index + 1), core, lines: [...shown, ...(isContinued ? [] : [instruction]), `  ${effect}`, ...(remark ? [`  ^ ${remark}`] : [])] };
+    const shown =
+      source && source !== previous?.source
+        ? [source.length > WIDEST_SOURCE ? `${source.slice(0, WIDEST_SOURCE - 3)}...` : source]
+        : [];
+    const isContinued =
+      instruction === rows[index - 1]?.instruction && rows[index - 1].core === core && !/^\d/.test(instruction);
+    return {
+      label: String(index + 1),
+      core,
+      lines: [...shown, ...(isContinued ? [] : [instruction]), `  ${effect}`, ...(remark ? [`  ^ ${remark}`] : [])],
+    };
   });
-  for (const { core, text } of witness.endings) cells.push({ label: '', core, lines: [text.replace(/(?: at (?!line)|, having).*/, '')] });
+  for (const { core, text } of witness.endings)
+    cells.push({ label: '', core, lines: [text.replace(/(?: at (?!line)|, having).*/, '')] });
   const used = witness.cores.flatMap((_, core) => (cells.some((cell) => cell.core === core) ? [core] : []));
-  const widths = witness.cores.map((name, core) => cells.reduce((widest, cell) => Math.max(widest, ...(cell.core === core ? cell.lines : []).map((line) => line.length)), name.length));
-  const line = (label: string, textOf: (core: number) => string): string => `${label.padStart(4)} | ${used.map((core) => textOf(core).padEnd(widths[core])).join(' | ')}`.trimEnd();
+  const widths = witness.cores.map((name, core) =>
+    cells.reduce(
+      (widest, cell) => Math.max(widest, ...(cell.core === core ? cell.lines : []).map((line) => line.length)),
+      name.length,
+    ),
+  );
+  const line = (label: string, textOf: (core: number) => string): string =>
+    `${label.padStart(4)} | ${used.map((core) => textOf(core).padEnd(widths[core])).join(' | ')}`.trimEnd();
   const table = [
     line('step', (core) => witness.cores[core]),
     `-----+-${used.map((core) => '-'.repeat(widths[core])).join('-+-')}`,
-    ...cells.flatMap((cell) => cell.lines.map((text, index) => line(index === 0 ? cell.label : '', (core) => (core === cell.core ? text : '')))),
+    ...cells.flatMap((cell) =>
+      cell.lines.map((text, index) => line(index === 0 ? cell.label : '', (core) => (core === cell.core ? text : ''))),
+    ),
   ];
   return printable(`${[...table, ...(witness.missing.length > 0 ? ['', ...witness.missing] : [])].join('\n')}\n`);
 }

@@ -34,6 +34,9 @@ export function complaintAbout(entry: Entry): string | undefined {
   if (standingOf(entry) === Standing.Mismatch) {
     return `${name} should be ${kind}, but its proposition is true in ${positive} of ${positive + negative} executions`;
   }
-  if (status === 'loop') return `${name} is incomplete: a loop that neither ends nor only spins was cut at --unroll, so outcomes may be missing`;
-  return status === 'complete' ? undefined : `${name} is incomplete: ${status === 'timeout' ? 'it timed out' : 'it was interrupted'}`;
+  if (status === 'loop')
+    return `${name} is incomplete: a loop that neither ends nor only spins was cut at --unroll, so outcomes may be missing`;
+  return status === 'complete'
+    ? undefined
+    : `${name} is incomplete: ${status === 'timeout' ? 'it timed out' : 'it was interrupted'}`;
 }

@@ -32,9 +32,11 @@ export function parseKinds(text: string): Map<string, Kind> {
       const position = { line: index + 1, column: before.length + 1 };
       const hint = 'write a name, then Allowed, Forbidden or Required';
       if (word === '') throw new InputError(`no kind is given for ${name}`, hint, position);
-      if (!SPELLINGS.has(word.toLowerCase())) throw new InputError(`unknown kind "${word}"`, didYouMean(word, Object.keys(QUANTIFIER_OF)) ?? hint, position);
+      if (!SPELLINGS.has(word.toLowerCase()))
+        throw new InputError(`unknown kind "${word}"`, didYouMean(word, Object.keys(QUANTIFIER_OF)) ?? hint, position);
       const kind = SPELLINGS.get(word.toLowerCase());
       if (kind) kinds.set(name, kind);
     });
+  if (kinds.size === 0) throw new InputError('this file gives no kinds, so it would check nothing', 'write a name, then Allowed, Forbidden or Required');
   return kinds;
 }

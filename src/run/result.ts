@@ -58,15 +58,30 @@ function flagsOf(statements: readonly Statement[]): string[] {
 }
 
 /** What the executions counted so far say, as if there were no others. */
-export function verdictOf(kind: Kind, positive: number, negative: number): { holds: boolean; observation: 'Never' | 'Sometimes' | 'Always' } {
+export function verdictOf(
+  kind: Kind,
+  positive: number,
+  negative: number,
+): { holds: boolean; observation: 'Never' | 'Sometimes' | 'Always' } {
   return {
     holds: kind === 'Allowed' ? positive > 0 : kind === 'Forbidden' ? positive === 0 : negative === 0,
     observation: positive === 0 ? 'Never' : negative === 0 ? 'Always' : 'Sometimes',
   };
 }
 
-export function resultOf({ test, program, observer }: CompiledLitmus, explored: Explored, presentation: Presentation): TestResult {
-  const { model, seconds, hexadecimal = false, kind = KIND_OF[test.quantifier], stoppedBy = 'timeout', sequential } = presentation;
+export function resultOf(
+  { test, program, observer }: CompiledLitmus,
+  explored: Explored,
+  presentation: Presentation,
+): TestResult {
+  const {
+    model,
+    seconds,
+    hexadecimal = false,
+    kind = KIND_OF[test.quantifier],
+    stoppedBy = 'timeout',
+    sequential,
+  } = presentation;
   let states = statesOf(observer, explored.outcomes, hexadecimal);
   if (sequential?.isFinished) {
     const strong = new Set(statesOf(observer, sequential.outcomes, hexadecimal).map(({ state }) => state));

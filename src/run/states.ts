@@ -36,7 +36,9 @@ function cellsOf(observer: Observer, column: Column, outcomes: readonly Outcome[
   const cells = outcomes.map((outcome) => {
     const { words, unknown } = outcome;
     const isSmall = slots.length === 1 && words[slots[0] * 2 + 1] === 0 && !unknown;
-    const key = isSmall ? words[slots[0] * 2] : `${slots.map((slot) => `${words[slot * 2]} ${words[slot * 2 + 1]}`)} ${unknown}`;
+    const key = isSmall
+      ? words[slots[0] * 2]
+      : `${slots.map((slot) => `${words[slot * 2]} ${words[slot * 2 + 1]}`)} ${unknown}`;
     let cell = distinct.get(key);
     if (!cell) {
       const { text, keys } = observer.cell(column, outcome, hexadecimal);

@@ -22,7 +22,15 @@ export interface Assumptions {
   readonly asymmetric: boolean;
 }
 
-export const OPTIMISTIC: Assumptions = { ranges: [], exposed: [], targets: [], runaways: [], writeBacks: [], repeats: 1, asymmetric: false };
+export const OPTIMISTIC: Assumptions = {
+  ranges: [],
+  exposed: [],
+  targets: [],
+  runaways: [],
+  writeBacks: [],
+  repeats: 1,
+  asymmetric: false,
+};
 
 /** Thrown when an assumption fails, with the set to try next. */
 export class Revision {

@@ -1,12 +1,39 @@
 /** Works out values: at once when their inputs are known, and otherwise when the reads that they wait for are performed. */
 import { holds } from '../isa/conditions.js';
 import { Fn, type Operation } from '../isa/operation.js';
-import { Access, accessOf, areAlike, byteAt, Cell, cellOf, endOfTouches, firstTouch, hasOneCell, significance, Touch, valueAt } from '../machine/access.js';
+import {
+  Access,
+  accessOf,
+  areAlike,
+  byteAt,
+  Cell,
+  cellOf,
+  endOfTouches,
+  firstTouch,
+  hasOneCell,
+  significance,
+  Touch,
+  valueAt,
+} from '../machine/access.js';
 import { alu, calculateWords } from '../machine/alu.js';
 import { Core } from '../machine/core.js';
 import { emptyJoin, join, order, tryOrder } from '../machine/graph.js';
 import { allocate, NONE, set, words } from '../machine/heap.js';
-import { combinedState, dependenciesOf, fill, highOf, isKnown, isPending, lowMask, lowOf, makeValue, pending, picksOf, copiedState, ValueState } from '../machine/value.js';
+import {
+  combinedState,
+  copiedState,
+  dependenciesOf,
+  fill,
+  highOf,
+  isKnown,
+  isPending,
+  lowMask,
+  lowOf,
+  makeValue,
+  pending,
+  picksOf,
+  ValueState,
+} from '../machine/value.js';
 import * as rules from '../model/rules.js';
 import type { PointerWatch } from './symmetry.js';
 import type { World } from './world.js';
@@ -35,8 +62,12 @@ export class Dataflow {
     fill(words[at], alu.low, alu.high, combinedState(words[at + 1], words[at + 2]));
     return Attempt.Finished;
   });
-  private readonly laterSelect = this.define((at) => this.finishSelect(words[at], words[at + 1], words[at + 2], words[at + 3], words[at + 4]));
-  private readonly laterDeliver = this.define((at) => (this.tryDeliver(words[at]) ? Attempt.Finished : Attempt.Waiting));
+  private readonly laterSelect = this.define((at) =>
+    this.finishSelect(words[at], words[at + 1], words[at + 2], words[at + 3], words[at + 4]),
+  );
+  private readonly laterDeliver = this.define((at) =>
+    this.tryDeliver(words[at]) ? Attempt.Finished : Attempt.Waiting,
+  );
 
   constructor(
     private readonly world: World,
@@ -53,7 +84,10 @@ export class Dataflow {
     words[record + Deferred.Next] = NONE;
     words[record + Deferred.Computation] = computation;
     for (let index = 0; index < values.length; index++) words[record + Deferred.Arguments + index] = values[index];
-    set(words[core + Core.Deferred] === NONE ? core + Core.Deferred : words[core + Core.LastDeferred] + Deferred.Next, record);
+    set(
+      words[core + Core.Deferred] === NONE ? core + Core.Deferred : words[core + Core.LastDeferred] + Deferred.Next,
+      record,
+    );
     set(core + Core.LastDeferred, record);
   }
 
@@ -89,14 +123,21 @@ export class Dataflow {
       return result;
     }
     this.calculate(fn, wide, first, second);
-    return makeValue(alu.low, alu.high, fn === Fn.Unknown ? ValueState.Unknown : combinedState(first, second), dependencies, picks);
+    return makeValue(
+      alu.low,
+      alu.high,
+      fn === Fn.Unknown ? ValueState.Unknown : combinedState(first, second),
+      dependencies,
+      picks,
+    );
   }
 
   /** The register that is not selected carries no dependency, so with pending flags the sets are filled in later. */
   select(core: number, site: number, flags: number, first: number, second: number): number {
     const picked = rules.pickThroughChoice(flags);
     const op = this.world.sites[site].operation;
-    if (op.first === op.second) return this.compute(core, Fn.Move, op.wide, makeValue(0, 0, ValueState.Fixed, NONE, picked), first);
+    if (op.first === op.second)
+      return this.compute(core, Fn.Move, op.wide, makeValue(0, 0, ValueState.Fixed, NONE, picked), first);
     if (isPending(flags)) {
       const result = pending(emptyJoin(), emptyJoin());
       order(picked, picksOf(result));
@@ -124,7 +165,9 @@ export class Dataflow {
     const chosen = second === NONE ? first : this.chosen(site, flags, first, second);
     if (isPending(chosen)) return Attempt.Waiting;
     fill(result, lowOf(chosen), this.world.sites[site].operation.wide ? highOf(chosen) : 0, copiedState(chosen));
-    const isOrdered = second === NONE || (tryOrder(dependenciesOf(chosen), dependenciesOf(result)) && tryOrder(picksOf(chosen), picksOf(result)));
+    const isOrdered =
+      second === NONE ||
+      (tryOrder(dependenciesOf(chosen), dependenciesOf(result)) && tryOrder(picksOf(chosen), picksOf(result)));
     return isOrdered ? Attempt.Finished : Attempt.Refuted;
   }
 
@@ -139,7 +182,14 @@ export class Dataflow {
     if (!hasOneCell(read) || !areAlike(read, write)) return this.tryAssemble(read, op);
     const value = words[write + Access.First];
     if (isPending(value)) return false;
-    fillLoaded(words[read + Access.First], op, words[read + Access.Size], lowOf(value), highOf(value), copiedState(value));
+    fillLoaded(
+      words[read + Access.First],
+      op,
+      words[read + Access.Size],
+      lowOf(value),
+      highOf(value),
+      copiedState(value),
+    );
     return true;
   }
 

@@ -1,6 +1,20 @@
 /** Copies what the search has built out of the heap, as plain data. */
 import type { Stop } from '../isa/operation.js';
-import { Access, accessOf, byteAt, Cell, cellOf, coreOf, endOfTouches, firstTouch, isOpen, isPrivate, isWrite, Touch, valueAt } from '../machine/access.js';
+import {
+  Access,
+  accessOf,
+  byteAt,
+  Cell,
+  cellOf,
+  coreOf,
+  endOfTouches,
+  firstTouch,
+  isOpen,
+  isPrivate,
+  isWrite,
+  Touch,
+  valueAt,
+} from '../machine/access.js';
 import { Core, readRegister, Status, statusOf } from '../machine/core.js';
 import { Node, NodeState } from '../machine/graph.js';
 import { NONE, words } from '../machine/heap.js';
@@ -19,7 +33,9 @@ export class OutcomeReader {
   constructor(private readonly world: World) {
     const { observed } = world.program;
     this.outcome = { words: new Array(observed.length * 2).fill(0), unknown: undefined, faults: undefined };
-    this.registerWords = observed.map((place) => ('core' in place ? world.cores[place.core] + Core.Registers + place.register : NONE));
+    this.registerWords = observed.map((place) =>
+      'core' in place ? world.cores[place.core] + Core.Registers + place.register : NONE,
+    );
   }
 
   read(): Omit<Outcome, 'count'> {
@@ -49,7 +65,13 @@ export class OutcomeReader {
     const { address, size } = program.observed[index] as { address: number; size: number };
     const cell = memory.cellAt(address);
     const last = cell === NONE ? NONE : accessOf(words[cell + Cell.Last]);
-    if (last !== NONE && words[cell + Cell.Size] === size && words[last + Access.Address] === address && words[last + Access.Size] === size && words[last + Access.Unit] === size) {
+    if (
+      last !== NONE &&
+      words[cell + Cell.Size] === size &&
+      words[last + Access.Address] === address &&
+      words[last + Access.Size] === size &&
+      words[last + Access.Unit] === size
+    ) {
       this.put(index, words[last + Access.First], size);
       return;
     }
@@ -61,7 +83,8 @@ export class OutcomeReader {
         this.markUnknown(index);
         return;
       }
-      const byte = write === NONE ? memory.initialByte(address + offset) : byteAt(write, address + offset, program.bigEndian);
+      const byte =
+        write === NONE ? memory.initialByte(address + offset) : byteAt(write, address + offset, program.bigEndian);
       const position = program.bigEndian ? size - 1 - offset : offset;
       result[index * 2 + (position >> 2)] |= byte << (position * 8);
     }
@@ -73,7 +96,9 @@ export class OutcomeReader {
       const cause = statusOf(core) === Status.Stopped ? world.causeOfStop(core) : undefined;
       if (cause?.reason === 'unsupported') throw cause.error;
       if (cause?.reason !== 'fault') return [];
-      return [{ core: number, statement: world.siteOf(core).statement, type: cause.type, address: cause.address?.toString() }];
+      return [
+        { core: number, statement: world.siteOf(core).statement, type: cause.type, address: cause.address?.toString() },
+      ];
     });
   }
 }
@@ -85,7 +110,8 @@ function predecessors(access: number, numbers: ReadonlyMap<number, number>): num
   for (const node of seen) {
     const number = numbers.get(node);
     if (number !== undefined) found.push(number);
-    else if (node !== NONE && words[node + Node.State] !== NodeState.Open) seen.add(words[node + Node.Left]).add(words[node + Node.Right]);
+    else if (node !== NONE && words[node + Node.State] !== NodeState.Open)
+      seen.add(words[node + Node.Left]).add(words[node + Node.Right]);
   }
   return found;
 }
@@ -121,11 +147,16 @@ function describeAccess(world: World, access: number, numbers: ReadonlyMap<numbe
 function describeEnd(world: World, core: number): CoreEnd {
   const statement = statementOf(world, world.siteOf(core));
   if (statusOf(core) !== Status.Stopped) {
-    return { state: statusOf(core) === Status.Spinning ? 'spinning' : statusOf(core) === Status.Finished ? 'finished' : 'running', statement };
+    return {
+      state:
+        statusOf(core) === Status.Spinning ? 'spinning' : statusOf(core) === Status.Finished ? 'finished' : 'running',
+      statement,
+    };
   }
   const cause: Stop = world.causeOfStop(core);
   if (cause.reason === 'unsupported') throw cause.error;
-  if (cause.reason === 'fault') return { state: 'fault', statement, detail: cause.type, address: cause.address?.toString() };
+  if (cause.reason === 'fault')
+    return { state: 'fault', statement, detail: cause.type, address: cause.address?.toString() };
   const registers = [0, 1, 2, 3].map((register) => lowOf(readRegister(core, register)));
   if (cause.reason !== 'assertion') return { state: cause.reason, statement };
   return { state: 'assertion', statement, detail: cause.callee, registers };
@@ -140,5 +171,8 @@ export function captureExecution(world: World): Execution {
     }
   }
   const numbers = new Map(accesses.map((access, number) => [access, number]));
-  return { events: accesses.map((access) => describeAccess(world, access, numbers)), ends: world.cores.map((core) => describeEnd(world, core)) };
+  return {
+    events: accesses.map((access) => describeAccess(world, access, numbers)),
+    ends: world.cores.map((core) => describeEnd(world, core)),
+  };
 }

@@ -4,7 +4,18 @@ import { Fn, isAlwaysZero, Kind, Role, Test } from '../isa/operation.js';
 import { Register } from '../isa/registers.js';
 import { Core, readRegister, Status, statusOf, writeRegister } from '../machine/core.js';
 import { set, words } from '../machine/heap.js';
-import { bigintOf, constant, dependenciesOf, highOf, isKnown, isPending, lowOf, makeValue, picksOf, ValueState } from '../machine/value.js';
+import {
+  bigintOf,
+  constant,
+  dependenciesOf,
+  highOf,
+  isKnown,
+  isPending,
+  lowOf,
+  makeValue,
+  picksOf,
+  ValueState,
+} from '../machine/value.js';
 import { statementAt } from '../program/layout.js';
 import type { Dataflow } from './dataflow.js';
 import type { Site } from './flow/site.js';
@@ -74,7 +85,9 @@ export class Executor {
       case Kind.Load:
         return this.transfers.load(core, site);
       case Kind.Store:
-        return op.role === Role.Exclusive ? this.transfers.storeExclusive(core, site, choice) : this.transfers.store(core, site);
+        return op.role === Role.Exclusive
+          ? this.transfers.storeExclusive(core, site, choice)
+          : this.transfers.store(core, site);
       case Kind.Update:
         return this.updates.execute(core, site, choice);
       case Kind.Branch:
@@ -83,7 +96,11 @@ export class Executor {
         return op.first === Register.None ? this.goTo(core, site) : this.jumpToRegister(core, site);
       case Kind.Select: {
         const flags = readRegister(core, Register.Flags);
-        writeRegister(core, op.result, this.dataflow.select(core, site.number, flags, readRegister(core, op.first), readRegister(core, op.second)));
+        writeRegister(
+          core,
+          op.result,
+          this.dataflow.select(core, site.number, flags, readRegister(core, op.first), readRegister(core, op.second)),
+        );
         return Step.Done;
       }
       case Kind.Barrier:
@@ -109,7 +126,11 @@ export class Executor {
       return;
     }
     const isCopy = op.fn === Fn.Move && (op.wide || op.second === Register.None);
-    writeRegister(core, op.result, isCopy ? second : this.dataflow.compute(core, op.fn, op.wide, readRegister(core, op.first), second));
+    writeRegister(
+      core,
+      op.result,
+      isCopy ? second : this.dataflow.compute(core, op.fn, op.wide, readRegister(core, op.first), second),
+    );
   }
 
   /** Every write after a branch is ordered after its condition, so the core loses nothing by waiting for that. */
@@ -141,6 +162,8 @@ export class Executor {
     const statement = highOf(value) === 0 ? statementAt(lowOf(value), world.program.statements.length) : undefined;
     if (statement === undefined) return world.fault(core, 'MMU:Translation', bigintOf(value));
     this.destination = site.targets?.get(statement);
-    return this.destination ? Step.Done : world.revise({ targets: [...world.assumptions.targets, [site.statement, statement]] });
+    return this.destination
+      ? Step.Done
+      : world.revise({ targets: [...world.assumptions.targets, [site.statement, statement]] });
   }
 }

@@ -117,7 +117,9 @@ export class Explorer {
   branching(path: Path): number {
     const world = new World(this.query.program, this.query.options, this.assumptions, this.flow);
     try {
-      return this.replay(world, new Scheduler(world, this.classes), path) === Reached.Choice ? words[world.decision + Decision.Count] : 0;
+      return this.replay(world, new Scheduler(world, this.classes), path) === Reached.Choice
+        ? words[world.decision + Decision.Count]
+        : 0;
     } catch (error) {
       if (error instanceof Revision || error instanceof InputError) return 0;
       throw error;
@@ -146,11 +148,27 @@ export class Explorer {
     }
     const { executions, steps } = this;
     const path = this.taken.slice(0, this.depth);
-    return { outcomes: tally.outcomes, executions, steps, wasCut: world.wasCut, usedSymmetry: this.classes !== undefined, covered, halt: halt && { ...halt, path }, rest };
+    return {
+      outcomes: tally.outcomes,
+      executions,
+      steps,
+      wasCut: world.wasCut,
+      usedSymmetry: this.classes !== undefined,
+      covered,
+      halt: halt && { ...halt, path },
+      rest,
+    };
   }
 
   /** Returns with `depth` at the floor if the work is done, and otherwise with the path at the next option to take. */
-  private walk(world: World, scheduler: Scheduler, tally: Tally, first: Reached, floor: number, budget: Budget): Finding | undefined {
+  private walk(
+    world: World,
+    scheduler: Scheduler,
+    tally: Tally,
+    first: Reached,
+    floor: number,
+    budget: Budget,
+  ): Finding | undefined {
     const { decisions, taken, tops, trailTops } = this;
     const reader = new OutcomeReader(world);
     const deadline = performance.now() + budget.milliseconds;
@@ -167,7 +185,8 @@ export class Explorer {
         taken[depth]++;
         rewind(tops[depth], trailTops[depth]);
       }
-      if (++this.steps >= mostSteps || (this.steps % STEPS_BETWEEN_CLOCKS === 0 && performance.now() >= deadline)) return undefined;
+      if (++this.steps >= mostSteps || (this.steps % STEPS_BETWEEN_CLOCKS === 0 && performance.now() >= deadline))
+        return undefined;
       reached = scheduler.choose(decisions[this.depth - 1], taken[this.depth - 1]);
     }
   }
@@ -175,7 +194,8 @@ export class Explorer {
   private visit(world: World, reached: Reached, reader: OutcomeReader, tally: Tally): Finding | undefined {
     const { options, isSought, accepts, ignoresHangs } = this.query;
     if (reached === Reached.Hang && ignoresHangs) return undefined;
-    if (reached !== Reached.Complete) return { kind: reached === Reached.Hang ? 'hang' : 'failure', execution: captureExecution(world) };
+    if (reached !== Reached.Complete)
+      return { kind: reached === Reached.Hang ? 'hang' : 'failure', execution: captureExecution(world) };
     this.executions++;
     const outcome = reader.read();
     if (!options.verifying || !isSought) tally.add(outcome, 1);
@@ -196,7 +216,8 @@ export class Explorer {
     const later: Work[] = [];
     let level = floor;
     for (; level < this.depth && later.length < pieces - 1; level++) {
-      if (this.taken[level] + 1 < this.optionsAt(level)) later.unshift({ from: [...this.taken.slice(0, level), this.taken[level] + 1], floor: level });
+      if (this.taken[level] + 1 < this.optionsAt(level))
+        later.unshift({ from: [...this.taken.slice(0, level), this.taken[level] + 1], floor: level });
     }
     return [{ from: this.taken.slice(0, this.depth), floor: level }, ...later];
   }

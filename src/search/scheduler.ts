@@ -6,7 +6,21 @@
  * core waits does one run on past its open accesses, which is what load buffering needs.
  */
 import { isConditional, Role } from '../isa/operation.js';
-import { Access, accessOf, agreeOn, Bond, Cell, cellOf, coreOf, endOfTouches, firstTouch, isOpen, isPrivate, isWrite, Touch } from '../machine/access.js';
+import {
+  Access,
+  accessOf,
+  agreeOn,
+  Bond,
+  Cell,
+  cellOf,
+  coreOf,
+  endOfTouches,
+  firstTouch,
+  isOpen,
+  isPrivate,
+  isWrite,
+  Touch,
+} from '../machine/access.js';
 import { Core, isActive, Status, statusOf } from '../machine/core.js';
 import { hasOpenAccess, Node, NodeState } from '../machine/graph.js';
 import { heap, NONE, set, words } from '../machine/heap.js';
@@ -82,7 +96,11 @@ export class Scheduler {
 
   private next(): Step {
     const { cores, shared, options } = this.world;
-    if (words[shared + Shared.Failed] !== NONE && options.verifying && cores.every((core) => words[core + Core.Ahead] === 0)) {
+    if (
+      words[shared + Shared.Failed] !== NONE &&
+      options.verifying &&
+      cores.every((core) => words[core + Core.Ahead] === 0)
+    ) {
       return this.end(Reached.Failure);
     }
     if (words[shared + Shared.Closing] !== NONE) return this.close();
@@ -114,20 +132,24 @@ export class Scheduler {
     const step = this.executor.advance(core, choice);
     const access = words[core + Core.FirstOpen];
     if (step !== Step.Done || access === NONE || words[core + Core.Ahead] !== 0) return step;
-    return isWrite(access) || words[cellOf(firstTouch(access)) + Cell.Owner] !== NONE ? this.offer(firstTouch(access)) : step;
+    return isWrite(access) || words[cellOf(firstTouch(access)) + Cell.Owner] !== NONE
+      ? this.offer(firstTouch(access))
+      : step;
   }
 
   private runAhead(): Step {
     const { world } = this;
     for (const core of world.cores) {
-      if (words[core + Core.FirstOpen] === NONE || statusOf(core) !== Status.Running || !mayFeedOthers(world, core)) continue;
+      if (words[core + Core.FirstOpen] === NONE || statusOf(core) !== Status.Running || !mayFeedOthers(world, core))
+        continue;
       const step = this.executor.advance(core, UNDECIDED);
       if (step === Step.Stalled) continue;
       set(core + Core.Ahead, 1);
       set(core + Core.Distinct, 1);
       return step;
     }
-    const isLooping = (core: number): boolean => (isActive(core) ? world.siteOf(core).inLoop : words[core + Core.FirstOpen] === NONE);
+    const isLooping = (core: number): boolean =>
+      isActive(core) ? world.siteOf(core).inLoop : words[core + Core.FirstOpen] === NONE;
     if (!world.options.verifying || !world.cores.every(isLooping)) return Step.Dead;
     set(world.shared + Shared.Closing, heap.top - 1);
     return Step.Done;
@@ -139,7 +161,9 @@ export class Scheduler {
     // The core that declined a write most recently is the likeliest to make progress, and so goes first.
     const waiting = cores.filter((core) => isActive(core));
     if (waiting.length === 0) return this.finishStage();
-    const core = waiting.reduce((best, other) => (words[other + Core.Newest] > words[best + Core.Newest] ? other : best));
+    const core = waiting.reduce((best, other) =>
+      words[other + Core.Newest] > words[best + Core.Newest] ? other : best,
+    );
     const access = words[core + Core.FirstOpen];
     return access === NONE ? this.resume(core) : this.offer(firstTouch(access));
   }
@@ -170,7 +194,11 @@ export class Scheduler {
     else if (isWrite(access)) offerPlaces(touch);
     else {
       const op = world.operationOf(access);
-      offerSources(touch, op.role === Role.Atomic && !isConditional(op), touch + Touch.Words === endOfTouches(access) && !hasTakenNews(access, touch));
+      offerSources(
+        touch,
+        op.role === Role.Atomic && !isConditional(op),
+        touch + Touch.Words === endOfTouches(access) && !hasTakenNews(access, touch),
+      );
       if (touch === firstTouch(access) && mayWait(world, coreOf(access), access, this.twins)) addOption(WAIT);
     }
     return world.ask(decision);
@@ -182,7 +210,10 @@ export class Scheduler {
     if (isWrite(access)) offerPlaces(touch);
     else offerSources(touch, false, false);
     const isOffered = heap.top > decision + Decision.Options && words[decision + Decision.Options] === last;
-    const changesValue = isWrite(access) && !isPrivate(access) && !agreeOn(cellOf(touch), access, accessOf(last), this.world.program.bigEndian);
+    const changesValue =
+      isWrite(access) &&
+      !isPrivate(access) &&
+      !agreeOn(cellOf(touch), access, accessOf(last), this.world.program.bigEndian);
     heap.top = decision + Decision.Options + (isOffered && !changesValue ? 1 : 0);
   }
 
@@ -210,7 +241,8 @@ export class Scheduler {
     const core = coreOf(read);
     const { twins } = this;
     if (twins !== undefined && words[core + Core.Distinct] === 0) {
-      for (const other of this.world.cores) if (other !== core && twins.areTwins(core, other)) wait(words[other + Core.FirstOpen]);
+      for (const other of this.world.cores)
+        if (other !== core && twins.areTwins(core, other)) wait(words[other + Core.FirstOpen]);
     }
     wait(read);
     return Step.Done;
@@ -219,8 +251,10 @@ export class Scheduler {
   private performed(access: number): Step {
     const core = coreOf(access);
     set(access + Node.State, NodeState.Performed);
+    if (access > words[core + Core.LastPerformed]) set(core + Core.LastPerformed, access);
     if (!isWrite(access)) this.dataflow.deliver(core, access);
-    else if (this.twins !== undefined && words[core + Core.Distinct] === 0 && !this.twins.isOwn(access)) set(core + Core.Distinct, 1);
+    else if (this.twins !== undefined && words[core + Core.Distinct] === 0 && !this.twins.isOwn(access))
+      set(core + Core.Distinct, 1);
     if (words[core + Core.Deferred] !== NONE && !this.dataflow.settle(core)) return Step.Dead;
     let open = words[core + Core.FirstOpen];
     while (open !== NONE && !isOpen(open)) open = words[open + Access.Next];
@@ -247,6 +281,7 @@ function hasData(write: number): boolean {
 
 /** Whether one of a read's earlier cells took a write that the read had not declined. One of its cells must. */
 function hasTakenNews(read: number, until: number): boolean {
-  for (let touch = firstTouch(read); touch < until; touch += Touch.Words) if (isNewTo(touch, words[touch + Touch.Entry])) return true;
+  for (let touch = firstTouch(read); touch < until; touch += Touch.Words)
+    if (isNewTo(touch, words[touch + Touch.Entry])) return true;
   return false;
 }

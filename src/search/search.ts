@@ -1,7 +1,16 @@
 import { type Outcome, Tally } from '../program/outcome.js';
 import { InputError } from '../text/input-error.js';
 import { type Assumptions, OPTIMISTIC } from './assumptions.js';
-import { Explorer, type Finding, type Halt, type Path, type Query, type Slice, WHOLE_TREE, type Work } from './explorer.js';
+import {
+  Explorer,
+  type Finding,
+  type Halt,
+  type Path,
+  type Query,
+  type Slice,
+  WHOLE_TREE,
+  type Work,
+} from './explorer.js';
 
 export interface SearchResult {
   readonly outcomes: readonly Outcome[];
@@ -30,7 +39,8 @@ export interface Assignment {
 }
 
 export function comparePaths(a: Path, b: Path): number {
-  for (let depth = 0; depth < a.length && depth < b.length; depth++) if (a[depth] !== b[depth]) return a[depth] - b[depth];
+  for (let depth = 0; depth < a.length && depth < b.length; depth++)
+    if (a[depth] !== b[depth]) return a[depth] - b[depth];
   return a.length - b.length;
 }
 
@@ -118,7 +128,16 @@ export class Search {
       throw new InputError(message, hint, line === undefined ? undefined : { line, column: column ?? 1 });
     }
     const isFinished = this.isFinished || halt?.finding !== undefined;
-    return { outcomes: this.outcomes, executions, wasCut, isFinished, usedSymmetry, finding: halt?.finding, path: halt?.path, assumptions };
+    return {
+      outcomes: this.outcomes,
+      executions,
+      wasCut,
+      isFinished,
+      usedSymmetry,
+      finding: halt?.finding,
+      path: halt?.path,
+      assumptions,
+    };
   }
 }
 
@@ -137,7 +156,11 @@ export class Runner {
   /** Runs one slice of the next assignment on this thread. */
   advance(search: Search, milliseconds: number, pieces = 1, steps?: number): void {
     const assignment = search.take();
-    if (assignment) search.complete(assignment, this.explorerFor(assignment.assumptions).explore(assignment.work, { milliseconds, pieces, steps }));
+    if (assignment)
+      search.complete(
+        assignment,
+        this.explorerFor(assignment.assumptions).explore(assignment.work, { milliseconds, pieces, steps }),
+      );
   }
 }
 
@@ -156,7 +179,8 @@ export function search(query: Query, { deadline = Infinity, steps, onProgress }:
   const state = new Search();
   const runner = new Runner(query);
   do {
-    const milliseconds = steps === undefined ? Math.min(SLICE_MILLISECONDS, deadline - performance.now()) : deadline - performance.now();
+    const milliseconds =
+      steps === undefined ? Math.min(SLICE_MILLISECONDS, deadline - performance.now()) : deadline - performance.now();
     runner.advance(state, milliseconds, 1, steps && steps - state.steps);
     if (!state.isFinished) onProgress?.(state);
   } while (!state.isFinished && performance.now() < deadline && state.steps < (steps ?? Infinity));

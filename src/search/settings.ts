@@ -12,6 +12,10 @@ export interface Settings extends Processor {
 
 export const DEFAULT_UNROLL = 2;
 
-export function searchOptions({ model = 'arm', unroll = DEFAULT_UNROLL }: Settings, verifying = false, symmetry = false): SearchOptions {
+export function searchOptions(
+  { model = 'arm', unroll = DEFAULT_UNROLL }: Settings,
+  verifying = false,
+  symmetry = false,
+): SearchOptions {
   return { model, unroll, verifying, symmetry };
 }

@@ -33,7 +33,8 @@ function subtrees(runner: Runner, assumptions: Assumptions, wanted: number): Pat
 /** A search of one shard's share. The shares of all shards cover the tree once, if they end with equal assumptions. */
 export function shardSearch(runner: Runner, { index, count }: Shard): Search {
   const survey = new Search();
-  while (!survey.isFinished && survey.steps < SHARED_STEPS) runner.advance(survey, Infinity, 1, SHARED_STEPS - survey.steps);
+  while (!survey.isFinished && survey.steps < SHARED_STEPS)
+    runner.advance(survey, Infinity, 1, SHARED_STEPS - survey.steps);
   // Multiples of the golden ratio spread evenly, and keep clear of any period in the tree's shape.
   const ownerOf = (position: number): number => Math.floor(((position * 0.6180339887498949) % 1) * count) + 1;
   const plan = (assumptions: Assumptions): Work[] =>
@@ -48,10 +49,19 @@ export function mergeResults(results: readonly SearchResult[]): SearchResult {
   const [found] = results.filter(({ finding }) => finding).sort((a, b) => comparePaths(a.path ?? [], b.path ?? []));
   if (found) return found;
   if (new Set(results.map(({ assumptions }) => JSON.stringify(assumptions))).size > 1) {
-    throw new InputError('the shards learnt different things about the program, so their shares do not fit together', 'run this search without --shard');
+    throw new InputError(
+      'the shards learnt different things about the program, so their shares do not fit together',
+      'run this search without --shard',
+    );
   }
   const tally = new Tally();
   for (const { outcomes } of results) tally.addAll(outcomes);
   const executions = results.reduce((sum, result) => sum + result.executions, 0);
-  return { ...results[0], outcomes: tally.outcomes, executions, wasCut: results.some(({ wasCut }) => wasCut), usedSymmetry: results.some(({ usedSymmetry }) => usedSymmetry) };
+  return {
+    ...results[0],
+    outcomes: tally.outcomes,
+    executions,
+    wasCut: results.some(({ wasCut }) => wasCut),
+    usedSymmetry: results.some(({ usedSymmetry }) => usedSymmetry),
+  };
 }

@@ -2,11 +2,25 @@
  * Recognises the iterations of a loop that change nothing: the live registers and private stack cells are as they were,
  * and no write changed a value. An execution with such an iteration has the outcome of the one without it.
  */
-import { Access, accessOf, agreeOn, Bond, Cell, cellOf, endOfTouches, firstTouch, isOpen, isPrivate, isWrite, Touch } from '../machine/access.js';
-import { Core, readRegister, Status } from '../machine/core.js';
-import { allocate, isHeapNearlyFull, NONE, set, words } from '../machine/heap.js';
-import { areEqual, dependenciesOf, picksOf } from '../machine/value.js';
+
 import { Atomic, Order, Role } from '../isa/operation.js';
+import {
+  Access,
+  accessOf,
+  agreeOn,
+  Bond,
+  Cell,
+  cellOf,
+  endOfTouches,
+  firstTouch,
+  isOpen,
+  isPrivate,
+  isWrite,
+  Touch,
+} from '../machine/access.js';
+import { Core, readRegister, Status } from '../machine/core.js';
+import { allocate, heap, isHeapNearlyFull, NONE, set, words } from '../machine/heap.js';
+import { areEqual, dependenciesOf, picksOf } from '../machine/value.js';
 import type { Live, LoopHead, Site } from './flow/site.js';
 import { Shared, Step, type World } from './world.js';
 
@@ -52,11 +66,16 @@ export class SpinDetector {
     const latest = words[world.arrivals + head.number];
     const since = words[world.shared + Shared.Closing];
     let doubts = 0;
-    for (let earlier = latest, age = 0; earlier > since && age < LONGEST_CYCLE; earlier = words[earlier + Arrival.Previous], age++) {
+    for (
+      let earlier = latest, age = 0;
+      earlier > since && age < LONGEST_CYCLE;
+      earlier = words[earlier + Arrival.Previous], age++
+    ) {
       const change = this.changeSince(core, head, earlier);
       if (change === Change.Real) continue;
       doubts = words[earlier + Arrival.Doubts] + 1;
-      if (change === Change.None || doubts > world.assumptions.repeats || world.isClosing) return this.spin(core, earlier);
+      if (change === Change.None || doubts > world.assumptions.repeats || world.isClosing)
+        return this.spin(core, earlier);
       break;
     }
     const arrival = this.record(core, head, latest, doubts);
@@ -66,19 +85,22 @@ export class SpinDetector {
       world.wasCut = true;
       return Step.Dead;
     }
-    if (words[arrival + Arrival.Chosen] > Math.max(PATIENCE, world.options.unroll)) world.revise({ runaways: [...runaways, site.statement] });
+    if (words[arrival + Arrival.Chosen] > Math.max(PATIENCE, world.options.unroll))
+      world.revise({ runaways: [...runaways, site.statement] });
     if (isHeapNearlyFull()) this.giveUpOnOutermostLoop();
     return Step.Done;
   }
 
-  /** Of the loops that have gone round very often, the one that has done so least contains the others. */
+  /** Of the loops that are still going and have gone round very often, the one that has done so least contains the others. */
   private giveUpOnOutermostLoop(): void {
     const { world } = this;
     const countOf = ({ head }: Site): number => {
       const arrival = head ? words[world.arrivals + head.number] : NONE;
-      return arrival === NONE ? 0 : words[arrival + Arrival.Count];
+      return arrival < heap.top / 2 ? 0 : words[arrival + Arrival.Count];
     };
-    const long = world.sites.filter((site) => countOf(site) > 64 && !world.assumptions.runaways.includes(site.statement));
+    const long = world.sites.filter(
+      (site) => countOf(site) > 64 && !world.assumptions.runaways.includes(site.statement),
+    );
     const [outermost] = long.sort((a, b) => countOf(a) - countOf(b));
     if (outermost) world.revise({ runaways: [...world.assumptions.runaways, outermost.statement] });
   }
@@ -91,7 +113,11 @@ export class SpinDetector {
     const { world } = this;
     if (!world.options.verifying) return Step.Dead;
     if (words[core + Core.FirstOpen] !== NONE) set(core + Core.Status, Status.Parked);
-    else if (world.isClosing || (words[core + Core.Reads] === words[earlier + Arrival.Reads] && words[core + Core.Choices] === words[earlier + Arrival.Choices])) {
+    else if (
+      world.isClosing ||
+      (words[core + Core.Reads] === words[earlier + Arrival.Reads] &&
+        words[core + Core.Choices] === words[earlier + Arrival.Choices])
+    ) {
       set(core + Core.Status, Status.Spinning);
     } else return Step.Dead;
     return Step.Stalled;
@@ -132,13 +158,18 @@ export class SpinDetector {
       const now = readRegister(core, register);
       if (before === now) continue;
       if (!areEqual(before, now, 8)) return Change.Real;
-      if (picksOf(before) !== NONE && (picksOf(before) !== picksOf(now) || dependenciesOf(before) !== dependenciesOf(now))) change = Change.Doubtful;
+      if (
+        picksOf(before) !== NONE &&
+        (picksOf(before) !== picksOf(now) || dependenciesOf(before) !== dependenciesOf(now))
+      )
+        change = Change.Doubtful;
     }
     for (const cell of live.cells) {
       const before = words[word++];
       const now = this.latestWrite(core, cell[0]);
       if (before === now) continue;
-      if (before === NONE || !agreeOn(cellOf(now), accessOf(before), accessOf(now), this.world.program.bigEndian)) return Change.Real;
+      if (before === NONE || !agreeOn(cellOf(now), accessOf(before), accessOf(now), this.world.program.bigEndian))
+        return Change.Real;
       const picks = words[accessOf(before) + Access.PickFlow];
       if (picks !== NONE && picks !== words[accessOf(now) + Access.PickFlow]) change = Change.Doubtful;
     }
@@ -148,10 +179,15 @@ export class SpinDetector {
   private changeSince(core: number, { live, timing }: LoopHead, arrival: number): Change {
     // Within a delay, the passing of time is the progress.
     const isDelay = words[core + Core.Reads] === words[arrival + Arrival.Reads];
-    if (isDelay && this.changeOf(core, timing, arrival + Arrival.Live + sizeOf(live)) === Change.Real) return Change.Real;
+    if (isDelay && this.changeOf(core, timing, arrival + Arrival.Live + sizeOf(live)) === Change.Real)
+      return Change.Real;
     let change = this.changeOf(core, live, arrival + Arrival.Live);
     const newest = words[arrival + Arrival.Newest];
-    for (let access = words[newest === NONE ? core + Core.Oldest : newest + Access.Next]; access !== NONE && change !== Change.Real; access = words[access + Access.Next]) {
+    for (
+      let access = words[newest === NONE ? core + Core.Oldest : newest + Access.Next];
+      access !== NONE && change !== Change.Real;
+      access = words[access + Access.Next]
+    ) {
       if (isWrite(access) && !isPrivate(access)) change = Math.max(change, this.changeBy(access, arrival));
     }
     return change;
@@ -164,14 +200,23 @@ export class SpinDetector {
     const read = words[write + Access.Read];
     for (let touch = firstTouch(write); touch < endOfTouches(write); touch += Touch.Words) {
       const previous = words[touch + Touch.Previous];
-      const kept = read !== NONE ? words[read + (touch - write) + Touch.Entry] : previous === NONE ? NONE : words[previous + Touch.LocalWrite];
+      const kept =
+        read !== NONE
+          ? words[read + (touch - write) + Touch.Entry]
+          : previous === NONE
+            ? NONE
+            : words[previous + Touch.LocalWrite];
       if (kept === NONE || !agreeOn(cellOf(touch), write, accessOf(kept), world.program.bigEndian)) return Change.Real;
       if (!isOpen(write) && words[touch + Touch.Earlier] !== kept) return Change.Real;
     }
     if (read === NONE) return this.markRepeat(write);
     // A later read could take this write with no order. An acquire rules that out, as does repeating it on the way out.
     const reader = world.operationOf(read);
-    const isAlwaysRepeated = reader.role === Role.Atomic && reader.atomic !== Atomic.CompareAndSwap && !reader.check && this.isUnconditional(write, arrival);
+    const isAlwaysRepeated =
+      reader.role === Role.Atomic &&
+      reader.atomic !== Atomic.CompareAndSwap &&
+      !reader.check &&
+      this.isUnconditional(write, arrival);
     return reader.order !== Order.Plain || world.order.isStrong || isAlwaysRepeated ? Change.None : Change.Doubtful;
   }
 
@@ -186,7 +231,8 @@ export class SpinDetector {
 
   private markRepeat(write: number): Change {
     if (this.world.assumptions.repeats > MOST_REPEATS) return Change.Real;
-    for (let touch = firstTouch(write); touch < endOfTouches(write); touch += Touch.Words) set(touch + Touch.Bond, Bond.Repeat);
+    for (let touch = firstTouch(write); touch < endOfTouches(write); touch += Touch.Words)
+      set(touch + Touch.Bond, Bond.Repeat);
     return Change.Doubtful;
   }
 

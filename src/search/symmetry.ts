@@ -38,17 +38,22 @@ export class Twins {
 
   /** Whether an access is to its own core's node or stack. */
   isOwn(access: number): boolean {
-    return this.world.program.objects[objectIndex(words[access + Access.Address])].owner === words[coreOf(access) + Core.Number];
+    return (
+      this.world.program.objects[objectIndex(words[access + Access.Address])].owner ===
+      words[coreOf(access) + Core.Number]
+    );
   }
 
   /** Whether two cores have taken the same writes, have published nothing, and now face the same read. */
   areTwins(core: number, other: number): boolean {
-    if (words[core + Core.Distinct] !== 0 || words[other + Core.Distinct] !== 0 || statusOf(other) !== Status.Running) return false;
+    if (words[core + Core.Distinct] !== 0 || words[other + Core.Distinct] !== 0 || statusOf(other) !== Status.Running)
+      return false;
     if (this.classes[words[core + Core.Number]] !== this.classes[words[other + Core.Number]]) return false;
     let mine = words[core + Core.Oldest];
     let theirs = words[other + Core.Oldest];
     for (; mine !== NONE && theirs !== NONE; mine = words[mine + Access.Next], theirs = words[theirs + Access.Next]) {
-      if (this.world.operationOf(mine) !== this.world.operationOf(theirs) || !hasOneCell(mine) || !hasOneCell(theirs)) return false;
+      if (this.world.operationOf(mine) !== this.world.operationOf(theirs) || !hasOneCell(mine) || !hasOneCell(theirs))
+        return false;
       const [entry, theirEntry] = [words[firstTouch(mine) + Touch.Entry], words[firstTouch(theirs) + Touch.Entry]];
       if (entry === NONE || theirEntry === NONE) return entry === theirEntry && this.areSameRead(mine, theirs);
       if (!isWrite(mine) && !this.isOwn(mine) && accessOf(entry) !== accessOf(theirEntry)) return false;
@@ -101,8 +106,10 @@ export class PointerWatch {
     const [pointer, other] = this.isPointer(a) ? [a, b] : [b, a];
     const isSameObject = ((a ^ b) & SLOT_MASK) === 0;
     const staysInObject = ((alu.low ^ pointer) & SLOT_MASK) === 0;
-    if (fn === Fn.SubtractFlags || fn === Fn.AddFlags) alu.high = isSameObject && fn === Fn.SubtractFlags ? 0 : ONLY_ZERO_FLAG;
-    else if (fn === Fn.And || fn === Fn.AndFlags) this.require(isSameObject || (other & SLOT_MASK) === 0 || (other & SLOT_MASK) === SLOT_MASK);
+    if (fn === Fn.SubtractFlags || fn === Fn.AddFlags)
+      alu.high = isSameObject && fn === Fn.SubtractFlags ? 0 : ONLY_ZERO_FLAG;
+    else if (fn === Fn.And || fn === Fn.AndFlags)
+      this.require(isSameObject || (other & SLOT_MASK) === 0 || (other & SLOT_MASK) === SLOT_MASK);
     else if (fn === Fn.Or || fn === Fn.Xor) this.require(isSameObject || (other & SLOT_MASK) === 0);
     else if (fn === Fn.Subtract) this.require(isSameObject || (pointer === a && staysInObject));
     else this.require(fn === Fn.Move || (fn === Fn.Add && staysInObject));

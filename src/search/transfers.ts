@@ -6,13 +6,25 @@ import { Access, Cell, isPrivate } from '../machine/access.js';
 import { Core, readRegister, writeRegister } from '../machine/core.js';
 import { join } from '../machine/graph.js';
 import { NONE, set, words } from '../machine/heap.js';
-import { bigintOf, constant, dependenciesOf, highOf, isKnown, isPending, lowOf, makeValue, pending, picksOf, ValueState } from '../machine/value.js';
+import {
+  bigintOf,
+  constant,
+  dependenciesOf,
+  highOf,
+  isKnown,
+  isPending,
+  lowOf,
+  makeValue,
+  pending,
+  picksOf,
+  ValueState,
+} from '../machine/value.js';
 import { ignoresData } from '../model/local-order.js';
 import { objectIndex } from '../program/layout.js';
 import { Attempt, type Dataflow } from './dataflow.js';
 import type { Site } from './flow/site.js';
-import { checkFailures } from './write-back.js';
 import { addOption, Question, Step, type World } from './world.js';
+import { checkFailures } from './write-back.js';
 
 export const enum Exclusive {
   Undecided,
@@ -48,7 +60,15 @@ export class Transfers {
   }
 
   /** Makes the access, after checking the assumptions that its cells rest on. */
-  issue(core: number, site: Site, writes: boolean, address: number, size: number, first: number, second: number): number {
+  issue(
+    core: number,
+    site: Site,
+    writes: boolean,
+    address: number,
+    size: number,
+    first: number,
+    second: number,
+  ): number {
     const { world } = this;
     if (site.address < 0 || site.operation.role !== Role.Plain) this.checkCells(address, size);
     const access = world.memory.issue(core, site.number, writes, address, size);
@@ -61,7 +81,13 @@ export class Transfers {
   private checkCells(address: number, size: number): void {
     const { memory, assumptions, program } = this.world;
     const first = memory.cellAt(address);
-    if (first !== NONE && words[first + Cell.Address] === address && words[first + Cell.Size] === size && words[first + Cell.Owner] === NONE) return;
+    if (
+      first !== NONE &&
+      words[first + Cell.Address] === address &&
+      words[first + Cell.Size] === size &&
+      words[first + Cell.Owner] === NONE
+    )
+      return;
     if (!memory.cover(address, size)) this.world.revise({ ranges: [...assumptions.ranges, [address, size]] });
     for (let byte = address; byte < address + size; byte++) {
       if (words[memory.cellAt(byte) + Cell.Owner] === NONE) continue;
@@ -107,7 +133,8 @@ export class Transfers {
     if (unit > op.size) writeRegister(core, op.result2, words[read + Access.Second]);
     if (op.role === Role.Atomic) set(core + Core.AtomicRead, read);
     // The monitor is a value like any other, so that a spin loop's test for an unchanged state covers it.
-    else if (op.role === Role.Exclusive) writeRegister(core, Register.Monitor, makeValue(address, unit, ValueState.Known, read, read));
+    else if (op.role === Role.Exclusive)
+      writeRegister(core, Register.Monitor, makeValue(address, unit, ValueState.Known, read, read));
     return Step.Done;
   }
 
@@ -134,12 +161,27 @@ export class Transfers {
     }
     (op.total > op.size ? [op.result, op.result2] : [op.result]).forEach((register, index) => {
       const needsSign = op.signed && unit !== op.size;
-      writeRegister(core, register, needsSign ? dataflow.compute(core, Fn.SignExtend, op.wide, results[index], constant(op.size * 8, 0)) : results[index]);
+      writeRegister(
+        core,
+        register,
+        needsSign
+          ? dataflow.compute(core, Fn.SignExtend, op.wide, results[index], constant(op.size * 8, 0))
+          : results[index],
+      );
     });
   }
 
   /** Orders a write whose `Read` is set. `flow` and `picks` are what it takes from the value that an atomic read. */
-  orderWrite(core: number, write: number, op: Operation, base: number, first: number, second: number, flow: number, picks: number): void {
+  orderWrite(
+    core: number,
+    write: number,
+    op: Operation,
+    base: number,
+    first: number,
+    second: number,
+    flow: number,
+    picks: number,
+  ): void {
     const dependencies = second === NONE ? dependenciesOf(first) : join(dependenciesOf(first), dependenciesOf(second));
     const carried = join(dependenciesOf(base), dependencies);
     const ownPicks = second === NONE ? picksOf(first) : join(picksOf(first), picksOf(second));
@@ -152,7 +194,16 @@ export class Transfers {
     this.world.order.recordWrite(core, write, op);
   }
 
-  private issueWrite(core: number, site: Site, base: number, address: number, size: number, first: number, second: number, read: number): void {
+  private issueWrite(
+    core: number,
+    site: Site,
+    base: number,
+    address: number,
+    size: number,
+    first: number,
+    second: number,
+    read: number,
+  ): void {
     const write = this.issue(core, site, true, address, size, first, second);
     words[write + Access.Read] = read;
     this.orderWrite(core, write, site.operation, base, first, second, NONE, NONE);
@@ -172,7 +223,10 @@ export class Transfers {
     for (let done = 0; unit < op.total && done < op.total; done += unit) {
       const offset = op.pairing === Pairing.HighFirst ? op.total - unit - done : done;
       const whole = offset < op.size ? first : second;
-      const piece = unit === op.size ? whole : this.dataflow.compute(core, Fn.ShiftRight, true, whole, this.shiftOfByte(op, offset));
+      const piece =
+        unit === op.size
+          ? whole
+          : this.dataflow.compute(core, Fn.ShiftRight, true, whole, this.shiftOfByte(op, offset));
       this.issueWrite(core, site, base, address + offset, unit, piece, NONE, NONE);
     }
     return Step.Done;

@@ -7,14 +7,28 @@ import { alu, combineWords } from '../machine/alu.js';
 import { Core, readOptional, readRegister, writeRegister } from '../machine/core.js';
 import { join } from '../machine/graph.js';
 import { allocate, NONE, words } from '../machine/heap.js';
-import { areEqual, bigintOf, combinedState, dependenciesOf, fill, highOf, isKnown, isPending, lowOf, pending, picksOf, copiedState, ValueState } from '../machine/value.js';
+import {
+  areEqual,
+  bigintOf,
+  combinedState,
+  copiedState,
+  dependenciesOf,
+  fill,
+  highOf,
+  isKnown,
+  isPending,
+  lowOf,
+  pending,
+  picksOf,
+  ValueState,
+} from '../machine/value.js';
 import * as rules from '../model/rules.js';
 import { highWord, lowWord } from '../program/outcome.js';
 import { Attempt, type Dataflow } from './dataflow.js';
 import type { Site } from './flow/site.js';
 import type { Transfers } from './transfers.js';
-import { noteFailure } from './write-back.js';
 import { addOption, Decision, Question, Step, type World } from './world.js';
+import { noteFailure } from './write-back.js';
 
 /** The ways in which a conditional atomic can end. An outcome is allowed if any of them allows it. */
 export const enum Ending {
@@ -57,7 +71,9 @@ export class Updates {
     this.laterUpdate = dataflow.define((at) => {
       const job = words[at];
       if (!hasInputs(job)) return Attempt.Waiting;
-      return this.evaluate(job, world.sites[words[job + Job.Site]]) === (words[at + 1] === 1) ? Attempt.Finished : Attempt.Refuted;
+      return this.evaluate(job, world.sites[words[job + Job.Site]]) === (words[at + 1] === 1)
+        ? Attempt.Finished
+        : Attempt.Refuted;
     });
     this.laterCopy = dataflow.define((at) => (copy(words[at], words[at + 1]) ? Attempt.Finished : Attempt.Waiting));
   }
@@ -79,7 +95,8 @@ export class Updates {
     words[job + Job.New + 1] = !isPair(op) ? NONE : isSwap ? words[job + Job.Operand + 1] : pending(NONE, NONE);
     words[job + Job.Flags] = NONE;
     if (op.check !== Check.None) {
-      const all = (setOf: (value: number) => number): number => join(join(union(job, Job.Old, setOf), union(job, Job.Operand, setOf)), union(job, Job.Compare, setOf));
+      const all = (setOf: (value: number) => number): number =>
+        join(join(union(job, Job.Old, setOf), union(job, Job.Operand, setOf)), union(job, Job.Compare, setOf));
       words[job + Job.Flags] = pending(all(dependenciesOf), all(picksOf));
     }
     return job;
@@ -106,10 +123,17 @@ export class Updates {
     const op = site.operation;
     const { bigEndian, cores } = this.world.program;
     const [old, operand, expected] = [Job.Old, Job.Operand, Job.Compare].map((field) => {
-      if (!isKnown(words[job + field]) || !isKnown(words[job + field + 1])) this.world.refuseUnknown(site, 'a value of this atomic');
+      if (!isKnown(words[job + field]) || !isKnown(words[job + field + 1]))
+        this.world.refuseUnknown(site, 'a value of this atomic');
       return joinRegisters(op, bigintOf(words[job + field]), bigintOf(words[job + field + 1]), bigEndian);
     });
-    const { value, flags } = update(op, old, operand, expected, cores[words[words[job + Job.Core] + Core.Number]].protection);
+    const { value, flags } = update(
+      op,
+      old,
+      operand,
+      expected,
+      cores[words[words[job + Job.Core] + Core.Number]].protection,
+    );
     if (op.check !== Check.None) fill(words[job + Job.Flags], flags, 0, ValueState.Known);
     splitRegisters(op, value ?? 0n, bigEndian).forEach((half, index) => {
       const result = words[job + Job.New + index];
@@ -127,11 +151,13 @@ export class Updates {
     if (writes !== false) {
       const mayPick = isCas && !isOrdered && !op.noReturn;
       if (mayPick) addOption(Ending.WritesPicked);
-      if (!mayPick || picksOf(words[job + Job.Compare]) !== NONE || picksOf(words[job + Job.Compare + 1]) !== NONE) addOption(Ending.Writes);
+      if (!mayPick || picksOf(words[job + Job.Compare]) !== NONE || picksOf(words[job + Job.Compare + 1]) !== NONE)
+        addOption(Ending.Writes);
     }
     if (writes !== true) {
       addOption(Ending.Fails);
-      if (!this.world.isClosing && this.world.assumptions.writeBacks.includes(site.statement)) addOption(Ending.WritesBack);
+      if (!this.world.isClosing && this.world.assumptions.writeBacks.includes(site.statement))
+        addOption(Ending.WritesBack);
     }
   }
 
@@ -153,7 +179,8 @@ export class Updates {
     const succeeds = ending === Ending.Writes || ending === Ending.WritesPicked;
     if (writes === undefined) this.dataflow.defer(core, this.laterUpdate, job, succeeds ? 1 : 0);
     if (ending !== Ending.Fails) this.write(core, site, job, read, succeeds);
-    else if (op.check === Check.None && !isOrdered) noteFailure(core, read);
+    else if (op.check === Check.None && !isOrdered && !this.world.assumptions.writeBacks.includes(site.statement))
+      noteFailure(core, read);
     if (op.check !== Check.None) writeRegister(core, Register.Flags, words[job + Job.Flags]);
     writeRegister(core, op.result, this.result(core, job, 0, ending));
     if (isPair(op)) writeRegister(core, op.result2, this.result(core, job, 1, ending));
@@ -164,19 +191,43 @@ export class Updates {
     const op = site.operation;
     const old = words[job + Job.Old];
     const data = job + (succeeds ? Job.New : Job.Old);
-    const write = this.transfers.issue(core, site, true, words[read + Access.Address], op.total, words[data], isPair(op) ? words[data + 1] : NONE);
+    const write = this.transfers.issue(
+      core,
+      site,
+      true,
+      words[read + Access.Address],
+      op.total,
+      words[data],
+      isPair(op) ? words[data + 1] : NONE,
+    );
     words[write + Access.Read] = read;
     const usesOld = !succeeds || words[job + Job.New] !== words[job + Job.Operand];
-    const picks = isConditional(op) ? join(picksOf(old), union(job, Job.Compare, picksOf)) : usesOld ? picksOf(old) : NONE;
+    const picks = isConditional(op)
+      ? join(picksOf(old), union(job, Job.Compare, picksOf))
+      : usesOld
+        ? picksOf(old)
+        : NONE;
     const first = succeeds ? words[job + Job.Operand] : this.world.zero;
     const second = succeeds && isPair(op) ? words[job + Job.Operand + 1] : NONE;
-    this.transfers.orderWrite(core, write, op, readRegister(core, op.base), first, second, usesOld ? dependenciesOf(old) : NONE, picks);
+    this.transfers.orderWrite(
+      core,
+      write,
+      op,
+      readRegister(core, op.base),
+      first,
+      second,
+      usesOld ? dependenciesOf(old) : NONE,
+      picks,
+    );
   }
 
   private result(core: number, job: number, half: number, ending: Ending): number {
     const old = words[job + Job.Old + half];
     if (ending !== Ending.WritesPicked) return old;
-    const result = pending(union(job, Job.Compare, dependenciesOf), join(rules.pickThroughChoice(old), union(job, Job.Compare, picksOf)));
+    const result = pending(
+      union(job, Job.Compare, dependenciesOf),
+      join(rules.pickThroughChoice(old), union(job, Job.Compare, picksOf)),
+    );
     if (!copy(result, old)) this.dataflow.defer(core, this.laterCopy, result, old);
     return result;
   }

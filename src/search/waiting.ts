@@ -1,6 +1,18 @@
 /** A read may decline the writes that exist and wait for one that does not. This says when that can lead anywhere. */
 import { Order } from '../isa/operation.js';
-import { Access, Cell, cellOf, endOfTouches, firstTouch, followsUnplacedWrite, hasOneCell, isOpen, isWrite, NEVER_WAITED, Touch } from '../machine/access.js';
+import {
+  Access,
+  Cell,
+  cellOf,
+  endOfTouches,
+  firstTouch,
+  followsUnplacedWrite,
+  hasOneCell,
+  isOpen,
+  isWrite,
+  NEVER_WAITED,
+  Touch,
+} from '../machine/access.js';
 import { Core, Status, statusOf } from '../machine/core.js';
 import { NONE, set, words } from '../machine/heap.js';
 import type { Twins } from './symmetry.js';
@@ -10,7 +22,8 @@ import type { World } from './world.js';
 export function hasNews(read: number): boolean {
   for (let touch = firstTouch(read); touch < endOfTouches(read); touch += Touch.Words) {
     const stamp = words[touch + Touch.Stamp];
-    if (stamp === NEVER_WAITED || (words[cellOf(touch) + Cell.Writes] > stamp && !followsUnplacedWrite(touch))) return true;
+    if (stamp === NEVER_WAITED || (words[cellOf(touch) + Cell.Writes] > stamp && !followsUnplacedWrite(touch)))
+      return true;
   }
   return false;
 }
@@ -25,14 +38,20 @@ export function wait(read: number): void {
 /** The cells of a read, as bits of a write mask. */
 function maskOf(read: number): number {
   let mask = 0;
-  for (let touch = firstTouch(read); touch < endOfTouches(read); touch += Touch.Words) mask |= words[cellOf(touch) + Cell.Mask];
+  for (let touch = firstTouch(read); touch < endOfTouches(read); touch += Touch.Words)
+    mask |= words[cellOf(touch) + Cell.Mask];
   return mask;
 }
 
 /** Whether a core must itself see a new write to this cell before it can make one. */
 function isWaitingOn(open: number, cell: number): boolean {
   const touch = firstTouch(open);
-  return cellOf(touch) === cell && !isWrite(open) && hasOneCell(open) && words[touch + Touch.Stamp] === words[cell + Cell.Writes];
+  return (
+    cellOf(touch) === cell &&
+    !isWrite(open) &&
+    hasOneCell(open) &&
+    words[touch + Touch.Stamp] === words[cell + Cell.Writes]
+  );
 }
 
 /** A core's `twins` wait when it does, so they cannot be the ones to write. */
@@ -41,7 +60,8 @@ export function mayWait(world: World, core: number, read: number, twins: Twins |
   if (mask === 0) return false;
   // A read that waits for ever is how the search finds a hang.
   if (world.options.verifying && world.sites[words[read + Access.Site]].inLoop) return true;
-  for (let touch = firstTouch(read); touch < endOfTouches(read); touch += Touch.Words) if (followsUnplacedWrite(touch)) return true;
+  for (let touch = firstTouch(read); touch < endOfTouches(read); touch += Touch.Words)
+    if (followsUnplacedWrite(touch)) return true;
   const cell = hasOneCell(read) ? cellOf(firstTouch(read)) : NONE;
   const { cores, sites } = world;
   for (let index = cores.length - 1; index >= 0; index--) {
@@ -62,7 +82,11 @@ export function mayFeedOthers(world: World, core: number): boolean {
   const open = words[core + Core.FirstOpen];
   if (world.operationOf(open).order !== Order.Plain && !isWrite(open)) return false;
   for (const other of world.cores) {
-    for (let access = other === core ? NONE : words[other + Core.FirstOpen]; access !== NONE; access = words[access + Access.Next]) {
+    for (
+      let access = other === core ? NONE : words[other + Core.FirstOpen];
+      access !== NONE;
+      access = words[access + Access.Next]
+    ) {
       if (!isOpen(access) || isWrite(access) || (maskOf(access) & mayWriteEarly) === 0) continue;
       // A later write to the cell that this core waits on is ordered after that read.
       if (!hasOneCell(access) || cellOf(firstTouch(access)) !== cellOf(firstTouch(open))) return true;

@@ -103,8 +103,11 @@ export class World {
     });
     words[this.shared + Shared.Stage] = -1;
     this.lastStage = Math.max(...program.cores.map(({ stage }) => stage));
-    this.memory = new Memory(program.objects, this.cores.length, program.bigEndian, (address, size) => flow.maskOf(address, size));
-    for (const { range, owner } of flow.cells) this.memory.makeCell(range[0], range[1], owner === undefined ? NONE : this.cores[owner]);
+    this.memory = new Memory(program.objects, this.cores.length, program.bigEndian, (address, size) =>
+      flow.maskOf(address, size),
+    );
+    for (const { range, owner } of flow.cells)
+      this.memory.makeCell(range[0], range[1], owner === undefined ? NONE : this.cores[owner]);
     this.order = new LocalOrder(options.model, (access) => this.operationOf(access));
   }
 
@@ -141,7 +144,11 @@ export class World {
     set(core + Core.Status, cause.reason === 'finished' ? Status.Finished : Status.Stopped);
     if (cause.reason === 'finished') return Step.Done;
     const isSame = (known: Stop): boolean =>
-      known === cause || (known.reason === 'fault' && cause.reason === 'fault' && known.type === cause.type && known.address === cause.address);
+      known === cause ||
+      (known.reason === 'fault' &&
+        cause.reason === 'fault' &&
+        known.type === cause.type &&
+        known.address === cause.address);
     const index = this.stops.findIndex(isSame);
     set(this.stopIndexes + words[core + Core.Number], index < 0 ? this.stops.push(cause) - 1 : index);
     if (words[this.shared + Shared.Failed] === NONE) set(this.shared + Shared.Failed, core);
@@ -163,7 +170,11 @@ export class World {
 
   refuseUnknown(site: Site, what: string): never {
     const { position } = this.program.statements[site.statement];
-    throw new InputError(`${what} is UNKNOWN here`, 'it comes from an instruction run under --unpredictable unknown', position);
+    throw new InputError(
+      `${what} is UNKNOWN here`,
+      'it comes from an instruction run under --unpredictable unknown',
+      position,
+    );
   }
 }
 

@@ -4,15 +4,28 @@
  * a read that could gain from that.
  */
 import { type Operation, Order } from '../isa/operation.js';
-import { Access, accessOf, Bond, endOfTouches, firstTouch, Touch } from '../machine/access.js';
+import { Access, accessOf, Bond, coreOf, endOfTouches, firstTouch, Touch } from '../machine/access.js';
 import { Core } from '../machine/core.js';
 import { precedes } from '../machine/graph.js';
 import { NONE, set, words } from '../machine/heap.js';
 import type { World } from './world.js';
 
+/** Looking further back for every read would take quadratic time, so the search stops assuming instead. */
+const LONGEST_WALK = 500;
+
+function failedStatements({ sites }: World, core: number): number[] {
+  const statements: number[] = [];
+  for (let access = words[core + Core.Oldest]; access !== NONE; access = words[access + Access.Next]) {
+    if (words[firstTouch(access) + Touch.Bond] === Bond.Failed)
+      statements.push(sites[words[access + Access.Site]].statement);
+  }
+  return statements;
+}
+
 export function noteFailure(core: number, read: number): void {
   set(core + Core.HasFailed, 1);
-  for (let touch = firstTouch(read); touch < endOfTouches(read); touch += Touch.Words) set(touch + Touch.Bond, Bond.Failed);
+  for (let touch = firstTouch(read); touch < endOfTouches(read); touch += Touch.Words)
+    set(touch + Touch.Bond, Bond.Failed);
 }
 
 /**
@@ -22,13 +35,18 @@ export function noteFailure(core: number, read: number): void {
 export function checkFailures(world: World, read: number, op: Operation): void {
   const { writeBacks } = world.assumptions;
   for (let touch = firstTouch(read); touch < endOfTouches(read); touch += Touch.Words) {
+    let distance = 0;
     for (let earlier = words[touch + Touch.Previous]; earlier !== NONE; earlier = words[earlier + Touch.Previous]) {
+      if (++distance > LONGEST_WALK)
+        world.revise({ writeBacks: [...new Set([...writeBacks, ...failedStatements(world, coreOf(read))])] });
       if (words[earlier + Touch.Bond] !== Bond.Failed) continue;
       const failed = accessOf(earlier);
       const { statement, operation } = world.sites[words[failed + Access.Site]];
-      const isSameBytes = words[failed + Access.Address] === words[read + Access.Address] && words[failed + Access.Size] === words[read + Access.Size];
+      const isSameBytes =
+        words[failed + Access.Address] === words[read + Access.Address] &&
+        words[failed + Access.Size] === words[read + Access.Size];
       const mayGain = op.order !== Order.Plain || operation.noReturn || !isSameBytes;
-      if (mayGain && !writeBacks.includes(statement) && !precedes(failed, read)) world.revise({ writeBacks: [...writeBacks, statement] });
+      if (mayGain && !precedes(failed, read)) world.revise({ writeBacks: [...writeBacks, statement] });
     }
   }
 }

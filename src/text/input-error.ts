@@ -47,7 +47,11 @@ export function inFragment<T>(start: Position, action: () => T): T {
 export function diagnose(error: unknown, file?: string, text?: string): Diagnostic {
   if (!(error instanceof InputError)) {
     const cause = error instanceof Error ? error.message : String(error);
-    return { file, message: `internal error: ${cause}`, hint: 'this is a bug in heddle; please report it with this input' };
+    return {
+      file,
+      message: `internal error: ${cause}`,
+      hint: 'this is a bug in heddle; please report it with this input',
+    };
   }
   const { message, hint, position } = error;
   const excerpt = position && text?.split(/\r\n?|\n/, position.line)[position.line - 1];

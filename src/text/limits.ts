@@ -10,7 +10,8 @@ export const LIMITS = {
   locations: 1000,
   objectBytes: 512 * 2 ** 10,
   memoryBytes: 2 * 2 ** 20,
-  outcomes: 1_000_000,
+  outcomes: 500_000,
+  outcomeValues: 8_000_000,
 } as const;
 
 const SUBJECTS: Record<keyof typeof LIMITS, string> = {
@@ -22,11 +23,12 @@ const SUBJECTS: Record<keyof typeof LIMITS, string> = {
   objectBytes: 'bytes in one object',
   memoryBytes: 'bytes of memory',
   outcomes: 'distinct outcomes',
+  outcomeValues: 'values in all outcomes together',
 };
 
-export function limitError(limit: keyof typeof LIMITS, position?: Position): InputError {
+function limitError(limit: keyof typeof LIMITS, position?: Position): InputError {
   const message = `over the limit of ${grouped(LIMITS[limit])} ${SUBJECTS[limit]}`;
-  const hint = limit === 'outcomes' ? 'observe fewer registers and locations' : 'split or shrink the input';
+  const hint = limit.startsWith('outcome') ? 'observe fewer registers and locations' : 'split or shrink the input';
   return new InputError(message, hint, position);
 }
 

@@ -70,12 +70,22 @@ class Builder {
     const entry = this.image.entryOf(name);
     if (entry === undefined) {
       const { functions } = this.image;
-      const hint = functions.length === 0 ? 'the file defines no function' : `name one of ${functions.slice(0, 12).join(', ')} with ${flag}`;
+      const hint =
+        functions.length === 0
+          ? 'the file defines no function'
+          : `name one of ${functions.slice(0, 12).join(', ')} with ${flag}`;
       throw new InputError(`there is no function "${name}"`, didYouMean(name, functions) ?? hint);
     }
     const link = move(true, Register.Link, codeAddress(this.image.statements.length + 1));
     const jump = operation(Kind.Jump, { immediate: codeAddress(entry), linkage: Linkage.Call });
-    return this.add(`call ${name}`, move(true, 0, BigInt(this.lock)), move(true, 1, NODE), move(false, 2, CORE_NUMBER), link, jump);
+    return this.add(
+      `call ${name}`,
+      move(true, 0, BigInt(this.lock)),
+      move(true, 1, NODE),
+      move(false, 2, CORE_NUMBER),
+      link,
+      jump,
+    );
   }
 
   /**
@@ -86,8 +96,16 @@ class Builder {
   criticalSection(): void {
     const [address, value, again] = [Register.Temp0, Register.Temp1, Register.Temp2];
     const place = { base: address, size: 4, total: 4, wide: false };
-    this.add('critical section', move(true, address, BigInt(this.counter)), operation(Kind.Load, { ...place, result: value }));
-    this.add('critical section', compute(Fn.Add, false, value, value, 1n), operation(Kind.Store, { ...place, first: value }));
+    this.add(
+      'critical section',
+      move(true, address, BigInt(this.counter)),
+      operation(Kind.Load, { ...place, result: value }),
+    );
+    this.add(
+      'critical section',
+      compute(Fn.Add, false, value, value, 1n),
+      operation(Kind.Store, { ...place, first: value }),
+    );
     this.add(
       'critical section',
       operation(Kind.Load, { ...place, result: again }),
@@ -122,7 +140,12 @@ class Builder {
 }
 
 export function buildHarness(text: string, given: VerifySettings): Harness {
-  const settings = { ...given, ...Object.fromEntries(Object.entries(DEFAULTS).map(([key, value]) => [key, given[key as keyof typeof DEFAULTS] ?? value])) } as VerifySettings & typeof DEFAULTS;
+  const settings = {
+    ...given,
+    ...Object.fromEntries(
+      Object.entries(DEFAULTS).map(([key, value]) => [key, given[key as keyof typeof DEFAULTS] ?? value]),
+    ),
+  } as VerifySettings & typeof DEFAULTS;
   const image = new Image(text, settings);
   const builder = new Builder(image, settings.lockSize);
   const threads = settings.cores?.length ?? settings.threads;
@@ -133,7 +156,11 @@ export function buildHarness(text: string, given: VerifySettings): Harness {
   const init = settings.init ?? (settings.cores || image.entryOf('lock_init') === undefined ? undefined : 'lock_init');
   const roles = Array.from({ length: threads }, (_, core) => {
     const name = settings.cores?.[core];
-    return { name: name ? `P${core} ${name}` : `P${core}`, entry: name ? (callers.get(name) as number) : contender, stage: 1 };
+    return {
+      name: name ? `P${core} ${name}` : `P${core}`,
+      entry: name ? (callers.get(name) as number) : contender,
+      stage: 1,
+    };
   });
   if (init) roles.push({ name: init, entry: builder.caller(init, '--init'), stage: 0 });
   if (settings.final) roles.push({ name: settings.final, entry: builder.caller(settings.final, '--final'), stage: 2 });
@@ -142,11 +169,24 @@ export function buildHarness(text: string, given: VerifySettings): Harness {
   const cores = roles.map((role, core): Core => {
     const node = builder.object(`node${core}`, settings.nodeSize, core);
     const stack = builder.object(`stack${core}`, stackSize, core, true);
-    const registers = new Map([[NODE, BigInt(node)], [CORE_NUMBER, BigInt(core < threads ? core : 0)], [DISTURBED, 0n], [Register.Stack, BigInt(stack + stackSize)]]);
+    const registers = new Map([
+      [NODE, BigInt(node)],
+      [CORE_NUMBER, BigInt(core < threads ? core : 0)],
+      [DISTURBED, 0n],
+      [Register.Stack, BigInt(stack + stackSize)],
+    ]);
     return { ...role, registers, protection: { pnch: settings.features?.pnch === true, mask: 0n, softwareMask: 0n } };
   });
   const { statements, objects, symbols, expanded } = image;
   const observed = settings.cores ? [] : [{ address: builder.counter, size: 4 }];
-  const program = { statements, cores, objects, symbols, observed, lse2: settings.features?.lse2 === true, bigEndian: settings.endian === 'big' };
+  const program = {
+    statements,
+    cores,
+    objects,
+    symbols,
+    observed,
+    lse2: settings.features?.lse2 === true,
+    bigEndian: settings.endian === 'big',
+  };
   return { program, threads, rounds: settings.cores ? undefined : settings.rounds, expanded };
 }

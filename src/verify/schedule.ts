@@ -36,14 +36,21 @@ class Draft {
   /** The accesses that are ready and that some core's next access is ordered after, those that overtake least first. */
   private needed(): number[] {
     const ancestors = new Set(this.remaining.flatMap((queue) => queue.slice(0, 1)));
-    for (const event of ancestors) for (const earlier of this.events[event].after) if (!this.isDone[earlier]) ancestors.add(earlier);
-    return [...ancestors].filter((event) => this.isReady(event)).sort((a, b) => this.overtaken(a).length - this.overtaken(b).length);
+    for (const event of ancestors)
+      for (const earlier of this.events[event].after) if (!this.isDone[earlier]) ancestors.add(earlier);
+    return [...ancestors]
+      .filter((event) => this.isReady(event))
+      .sort((a, b) => this.overtaken(a).length - this.overtaken(b).length);
   }
 
   private take(event: number): this {
     const { core, isWrite, sources } = this.events[event];
     const overtakes = this.overtaken(event);
-    this.steps.push({ event, overtakes, isForwarded: !isWrite && sources.some((source) => source >= 0 && !this.isDone[source]) });
+    this.steps.push({
+      event,
+      overtakes,
+      isForwarded: !isWrite && sources.some((source) => source >= 0 && !this.isDone[source]),
+    });
     this.remaining[core].splice(overtakes.length, 1);
     this.isDone[event] = true;
     this.core = core;
@@ -57,7 +64,9 @@ class Draft {
 
   finish(looksAhead: boolean): Scheduled[] {
     while (this.remaining.some((queue) => queue.length > 0)) {
-      const inOrder = [this.remaining[this.core], ...this.remaining].find((queue) => queue.length > 0 && this.isReady(queue[0]));
+      const inOrder = [this.remaining[this.core], ...this.remaining].find(
+        (queue) => queue.length > 0 && this.isReady(queue[0]),
+      );
       const options = inOrder?.slice(0, 1) ?? this.needed();
       const costs = looksAhead && options.length > 1 ? options.map((event) => this.costOf(event)) : [0];
       this.take(options[costs.indexOf(Math.min(...costs))]);
@@ -69,7 +78,13 @@ class Draft {
 /** Keeps to program order, and to one core, for as long as it can; otherwise reorders as little as it can. */
 export function schedule({ events, ends }: Execution): Scheduled[] {
   const remaining = ends.map((_, core) => events.flatMap((event, index) => (event.core === core ? [index] : [])));
-  return new Draft(events, remaining, events.map(() => false), [], 0).finish(events.length <= MOST_FOR_LOOKAHEAD);
+  return new Draft(
+    events,
+    remaining,
+    events.map(() => false),
+    [],
+    0,
+  ).finish(events.length <= MOST_FOR_LOOKAHEAD);
 }
 
 export function countReorderings(steps: readonly Scheduled[]): number {

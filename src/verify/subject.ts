@@ -37,7 +37,12 @@ function compileWithState({ text, settings, state }: Source): CompiledLitmus {
   try {
     return compileLitmus({ ...test, quantifier: 'exists', condition: parseState(state) }, settings);
   } catch (error) {
-    throw error instanceof InputError ? new InputError(`in the state "${state}", at column ${error.position?.column ?? 1}: ${error.message}`, error.hint) : error;
+    throw error instanceof InputError
+      ? new InputError(
+          `in the state "${state}", at column ${error.position?.column ?? 1}: ${error.message}`,
+          error.hint,
+        )
+      : error;
   }
 }
 
@@ -45,13 +50,27 @@ export function prepare(source: Source): Subject {
   if (source.language === 'litmus') {
     const litmus = compileWithState(source);
     const { program, observer, test } = litmus;
-    const isSingledOut = (outcome: Outcome): boolean => observer.passesFilter(outcome) && observer.satisfies(outcome) !== (test.quantifier === 'forall');
-    return { source, program, threads: program.cores.length, rounds: undefined, litmus, expanded: new Set(), isSingledOut };
+    const isSingledOut = (outcome: Outcome): boolean =>
+      observer.passesFilter(outcome) && observer.satisfies(outcome) !== (test.quantifier === 'forall');
+    return {
+      source,
+      program,
+      threads: program.cores.length,
+      rounds: undefined,
+      litmus,
+      expanded: new Set(),
+      isSingledOut,
+    };
   }
-  if (source.state !== undefined) throw new InputError('a state can be given only for a litmus test', 'leave out --state');
+  if (source.state !== undefined)
+    throw new InputError('a state can be given only for a litmus test', 'leave out --state');
   const harness = buildHarness(source.text, source.settings);
   const { threads, rounds } = harness;
-  return { source, ...harness, isSingledOut: rounds === undefined ? undefined : ({ words }) => words[0] !== threads * rounds };
+  return {
+    source,
+    ...harness,
+    isSingledOut: rounds === undefined ? undefined : ({ words }) => words[0] !== threads * rounds,
+  };
 }
 
 /** The search for a failure. `exists` claims that its state can happen, so for `verify` that state is none. */
@@ -62,5 +81,7 @@ export function failureQuery({ program, source, litmus, isSingledOut }: Subject)
 
 /** The search for what `explain`, `fix` and `relax` are about: a failure, or a litmus test's singled-out state. */
 export function outcomeQuery(subject: Subject): Query {
-  return subject.litmus ? { program: subject.program, options: searchOptions(subject.source.settings), isSought: subject.isSingledOut } : failureQuery(subject);
+  return subject.litmus
+    ? { program: subject.program, options: searchOptions(subject.source.settings), isSought: subject.isSingledOut }
+    : failureQuery(subject);
 }

@@ -44,14 +44,20 @@ export function describeFinding(subject: Subject, finding: Finding, witness: Wit
   const { litmus, threads, rounds } = subject;
   if (finding.kind === 'outcome' && litmus) {
     const proposition = litmus.observer.propositionText(false);
-    return litmus.test.quantifier === 'forall' ? `an execution ends without ${proposition}` : `an execution ends with ${proposition}`;
+    return litmus.test.quantifier === 'forall'
+      ? `an execution ends without ${proposition}`
+      : `an execution ends with ${proposition}`;
   }
   if (finding.kind === 'outcome') {
     const last = witness.steps.findLast(({ kind, location }) => kind === 'write' && location === COUNTER);
     return `two critical sections overlap: ${threads * (rounds ?? 1)} increments leave ${COUNTER} at ${last?.value}`;
   }
-  const isCause = ({ core }: { core: number }): boolean => finding.kind === 'hang' || finding.execution.ends[core].state !== 'spinning';
-  return witness.endings.filter(isCause).map(({ core, text }) => `P${core} ${text}`).join('; ');
+  const isCause = ({ core }: { core: number }): boolean =>
+    finding.kind === 'hang' || finding.execution.ends[core].state !== 'spinning';
+  return witness.endings
+    .filter(isCause)
+    .map(({ core, text }) => `P${core} ${text}`)
+    .join('; ');
 }
 
 export function describeShortfall(subject: Subject, result: SearchResult, stoppedBy: string): string {
@@ -64,10 +70,18 @@ export const underSc = (query: Query): Query => ({ ...query, options: { ...query
 
 /** A broken lock often hangs too, but the broken exclusion is what its author needs to see. */
 function mostTelling(query: Query, finding: Finding, deadline: number): Finding {
-  return (finding.kind === 'hang' && search({ ...query, ignoresHangs: true }, { steps: FOLLOW_UP_STEPS, deadline }).finding) || finding;
+  return (
+    (finding.kind === 'hang' &&
+      search({ ...query, ignoresHangs: true }, { steps: FOLLOW_UP_STEPS, deadline }).finding) ||
+    finding
+  );
 }
 
-function reportFailure(subject: Subject, first: Finding, deadline: number): Pick<Verification, 'verdict' | 'message' | 'failsUnderSc' | 'witness'> {
+function reportFailure(
+  subject: Subject,
+  first: Finding,
+  deadline: number,
+): Pick<Verification, 'verdict' | 'message' | 'failsUnderSc' | 'witness'> {
   const query = failureQuery(subject);
   let finding = mostTelling(query, first, deadline);
   const verdict = failureOf(subject, finding);
@@ -84,7 +98,12 @@ function reportFailure(subject: Subject, first: Finding, deadline: number): Pick
 }
 
 /** Makes the report from the result of `failureQuery`'s search, however that was run. */
-export function conclude(subject: Subject, result: SearchResult, stoppedBy: 'timeout' | 'interrupted' = 'timeout', deadline = Infinity): Verification {
+export function conclude(
+  subject: Subject,
+  result: SearchResult,
+  stoppedBy: 'timeout' | 'interrupted' = 'timeout',
+  deadline = Infinity,
+): Verification {
   const report = (verdict: Verification['verdict'], message: string): Verification => ({
     verdict,
     message,
@@ -94,10 +113,16 @@ export function conclude(subject: Subject, result: SearchResult, stoppedBy: 'tim
     failsUnderSc: null,
     witness: null,
   });
-  if (result.finding) return { ...report('verified', ''), executions: null, ...reportFailure(subject, result.finding, deadline) };
-  if (!result.isFinished || result.wasCut) return report('inconclusive', `no failure was found, but ${describeShortfall(subject, result, stoppedBy)}`);
+  if (result.finding)
+    return { ...report('verified', ''), executions: null, ...reportFailure(subject, result.finding, deadline) };
+  if (!result.isFinished || result.wasCut)
+    return report('inconclusive', `no failure was found, but ${describeShortfall(subject, result, stoppedBy)}`);
   const { litmus, rounds } = subject;
-  if (!litmus) return report('verified', `${rounds === undefined ? 'no assertion fails' : 'mutual exclusion holds'}, nothing faults and no core spins for ever`);
+  if (!litmus)
+    return report(
+      'verified',
+      `${rounds === undefined ? 'no assertion fails' : 'mutual exclusion holds'}, nothing faults and no core spins for ever`,
+    );
   const condition = `${litmus.test.quantifier} (${litmus.observer.propositionText(false)})`;
   if (litmus.test.quantifier === 'exists' && !result.outcomes.some((outcome) => subject.isSingledOut?.(outcome))) {
     return report('assertion', `${condition} does not hold: no execution ends in such a state`);

@@ -50,14 +50,21 @@ export function formatDatum(program: Program, bytes: readonly number[]): string 
   const name = bytes.length >= 4 ? nameOfAddress(program.symbols, value) : undefined;
   const signed = BigInt.asIntN(bytes.length * 8, value);
   if (name) return `&${name}`;
-  return value < 4096n ? String(value) : signed < 0n && signed > -4096n && bytes.length >= 4 ? String(signed) : `0x${value.toString(16)}`;
+  return value < 4096n
+    ? String(value)
+    : signed < 0n && signed > -4096n && bytes.length >= 4
+      ? String(signed)
+      : `0x${value.toString(16)}`;
 }
 
 export function nameOfLocation(program: Program, address: bigint): string {
   return nameOfAddress(program.symbols, address) ?? `0x${address.toString(16)}`;
 }
 
-export function describeAccess(program: Program, { core, statement, isWrite, address, bytes }: Omit<Event, 'sources' | 'after'>): Described {
+export function describeAccess(
+  program: Program,
+  { core, statement, isWrite, address, bytes }: Omit<Event, 'sources' | 'after'>,
+): Described {
   const { text, position, origin } = program.statements[statement];
   return {
     core,
@@ -76,7 +83,9 @@ function registerOf({ operations }: Statement, { isWrite, bytes }: Event): strin
   const op = operations.findLast(({ kind }) => kind === Kind.Load || kind === Kind.Store || kind === Kind.Update);
   const index = isWrite ? (op?.kind === Kind.Store ? op.first : undefined) : op?.result;
   const isWhole = op?.total === op?.size && op?.size === bytes.length;
-  return op && isWhole && index !== undefined && index <= Register.Link ? formatRegister({ index, wide: op.wide }).toUpperCase() : undefined;
+  return op && isWhole && index !== undefined && index <= Register.Link
+    ? formatRegister({ index, wide: op.wide }).toUpperCase()
+    : undefined;
 }
 
 export function mention({ kind, location, line }: Described): string {
@@ -102,11 +111,23 @@ function describeEndings(program: Program, { ends, events }: Execution): Witness
       return [{ core, text: `spins for ever${at}${seen ? `, having read ${seen.location} = ${seen.value}` : ''}` }];
     }
     if (detail === 'Breakpoint') return [{ core, text: `reaches ${text.replace(/\s+/g, ' ')}${at}` }];
-    if (state === 'fault') return [{ core, text: `faults (${detail})${address === undefined ? '' : ` on ${nameOfLocation(program, BigInt(address))}`}${at}` }];
+    if (state === 'fault')
+      return [
+        {
+          core,
+          text: `faults (${detail})${address === undefined ? '' : ` on ${nameOfLocation(program, BigInt(address))}`}${at}`,
+        },
+      ];
     // glibc and musl pass the expression first; newlib and the BSDs pass it last.
-    const [expression, file, line] = detail === '__assert_fail' ? registers : detail?.startsWith('__assert') ? [registers[3], ...registers] : [];
+    const [expression, file, line] =
+      detail === '__assert_fail' ? registers : detail?.startsWith('__assert') ? [registers[3], ...registers] : [];
     const asserted = expression === undefined ? undefined : stringAt(program, expression);
-    return [{ core, text: asserted ? `fails assert(${asserted}) at ${stringAt(program, file)}:${line}` : `calls ${detail}${at}` }];
+    return [
+      {
+        core,
+        text: asserted ? `fails assert(${asserted}) at ${stringAt(program, file)}:${line}` : `calls ${detail}${at}`,
+      },
+    ];
   });
 }
 
@@ -114,7 +135,8 @@ export function witnessOf(program: Program, execution: Execution): Witness {
   const { events } = execution;
   const order = schedule(execution);
   const stepOf = new Map(order.map(({ event }, step) => [event, step]));
-  const toSteps = (indexes: readonly number[]): number[] => [...new Set(indexes)].map((index) => stepOf.get(index) ?? -1);
+  const toSteps = (indexes: readonly number[]): number[] =>
+    [...new Set(indexes)].map((index) => stepOf.get(index) ?? -1);
   const firstOfCore = program.cores.map((_, core) => events.findIndex((event) => event.core === core));
   const steps = order.map(({ event: index, overtakes, isForwarded }): Step => {
     const event = events[index];
@@ -129,10 +151,19 @@ export function witnessOf(program: Program, execution: Execution): Witness {
     };
   });
   const missing = steps.flatMap((step) => {
-    const passed = step.overtakes.filter((other) => !(step.forwarded && step.sources.includes(other))).map((other) => steps[other]);
+    const passed = step.overtakes
+      .filter((other) => !(step.forwarded && step.sources.includes(other)))
+      .map((other) => steps[other]);
     const earlier = passed.findLast(({ location }) => location !== step.location) ?? passed.at(-1);
     if (earlier) return [`On P${step.core}, nothing orders ${mention(earlier)} before ${mention(step)}.`];
-    return step.forwarded ? [`On P${step.core}, ${mention(step)} takes its own core's store before other cores can see that.`] : [];
+    return step.forwarded
+      ? [`On P${step.core}, ${mention(step)} takes its own core's store before other cores can see that.`]
+      : [];
   });
-  return { cores: program.cores.map(({ name }) => name), steps, missing: [...new Set(missing)], endings: describeEndings(program, execution) };
+  return {
+    cores: program.cores.map(({ name }) => name),
+    steps,
+    missing: [...new Set(missing)],
+    endings: describeEndings(program, execution),
+  };
 }

@@ -36,7 +36,12 @@ export class Engine {
       };
       worker.onerror = () => {
         this.cancel();
-        resolve({ error: { message: 'the engine could not be started', hint: 'serve these files over HTTP, as heddle serve does' } });
+        resolve({
+          error: {
+            message: 'the engine could not be started',
+            hint: 'serve these files over HTTP, as heddle serve does',
+          },
+        });
       };
       worker.postMessage({ method, source });
     });

@@ -8,15 +8,19 @@ const field = (name: string): HTMLInputElement => byId(name);
 
 /** The fields that differ from their defaults. */
 export function readFields(): [name: string, value: string][] {
-  return FIELDS.filter((name) => field(name).value !== field(name).defaultValue).map((name) => [name, field(name).value]);
+  return FIELDS.filter((name) => field(name).value !== field(name).defaultValue).map((name) => [
+    name,
+    field(name).value,
+  ]);
 }
 
-export function writeFields(valueOf: (name: string) => string | undefined): void {
-  for (const name of FIELDS) field(name).value = valueOf(name) ?? field(name).defaultValue;
+export function writeFields(given: (name: string) => string | undefined): void {
+  for (const name of FIELDS) field(name).value = given(name) ?? field(name).defaultValue;
 }
 
 export function readSettings(): VerifySettings {
-  const count = (name: string): number => Math.min(Math.max(Math.trunc(Number(field(name).value)) || 1, 1), Number(field(name).max));
+  const count = (name: string): number =>
+    Math.min(Math.max(Math.trunc(Number(field(name).value)) || 1, 1), Number(field(name).max));
   const cores = field('cores').value.match(/[^\s,]+/g) ?? undefined;
   for (const name of ['threads', 'rounds']) field(name).disabled = cores !== undefined;
   return { threads: count('threads'), rounds: count('rounds'), cores, init: field('init').value.trim() || undefined };

@@ -40,7 +40,11 @@ function currentSource(): Source {
 }
 
 /** Shows an error in `place`, and then gives no answer. */
-async function ask<Name extends Method>(method: Name, source: Source, place: HTMLElement): Promise<Answer<Name> | undefined> {
+async function ask<Name extends Method>(
+  method: Name,
+  source: Source,
+  place: HTMLElement,
+): Promise<Answer<Name> | undefined> {
   awaited = place;
   bar.removeAttribute('value');
   byId('progress').textContent = 'Searching';
@@ -122,7 +126,10 @@ byId('cancel').addEventListener('click', () => {
   byId('run').focus();
 });
 byId('share').addEventListener('click', async () => {
-  const isCopied = await navigator.clipboard?.writeText(location.href).then(() => true, () => false);
+  const isCopied = await navigator.clipboard?.writeText(location.href).then(
+    () => true,
+    () => false,
+  );
   byId('shared').textContent = isCopied ? 'Link copied' : 'Copy the address bar: it holds this test';
   setTimeout(() => byId('shared').replaceChildren(), 4000);
 });

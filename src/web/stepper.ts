@@ -4,7 +4,9 @@ import type { Step, Witness } from '../verify/witness.js';
 import { button, element } from './dom.js';
 
 function valueList(values: Readonly<Record<string, string>>, before: Readonly<Record<string, string>>): HTMLElement {
-  const items = Object.entries(values).map(([name, value]) => element('li', value === before[name] ? '' : 'changed', `${name} = ${value}`));
+  const items = Object.entries(values).map(([name, value]) =>
+    element('li', value === before[name] ? '' : 'changed', `${name} = ${value}`),
+  );
   return element('ul', 'values', ...items);
 }
 
@@ -13,9 +15,16 @@ function accessItem(step: Step, index: number, done: number): HTMLElement {
   const mark = step.forwarded ? 'forwarded' : step.overtakes.length > 0 && 'overtakes';
   return element(
     'li',
-    [isDone ? 'done' : 'waiting', index === done - 1 && 'current', isDone && mark && 'overtaking'].filter(Boolean).join(' '),
+    [isDone ? 'done' : 'waiting', index === done - 1 && 'current', isDone && mark && 'overtaking']
+      .filter(Boolean)
+      .join(' '),
     element('span', 'order', isDone ? String(index + 1) : ''),
-    element('span', 'access', element('code', '', step.instruction), element('small', '', `${step.kind}s ${step.location}${isDone ? ` = ${step.value}` : ''}`)),
+    element(
+      'span',
+      'access',
+      element('code', '', step.instruction),
+      element('small', '', `${step.kind}s ${step.location}${isDone ? ` = ${step.value}` : ''}`),
+    ),
     isDone && mark && element('span', 'tag', mark),
   );
 }
@@ -23,7 +32,9 @@ function accessItem(step: Step, index: number, done: number): HTMLElement {
 function board({ cores, steps, endings }: Witness, frames: readonly Frame[], done: number): HTMLElement[] {
   const [before, now] = [frames[Math.max(0, done - 1)], frames[done]];
   const columns = cores.map((name, core) => {
-    const own = [...steps.entries()].filter(([, step]) => step.core === core).sort(([, a], [, b]) => a.programOrder - b.programOrder);
+    const own = [...steps.entries()]
+      .filter(([, step]) => step.core === core)
+      .sort(([, a], [, b]) => a.programOrder - b.programOrder);
     const ending = done === steps.length && endings.find((end) => end.core === core);
     return element(
       'section',
@@ -34,7 +45,10 @@ function board({ cores, steps, endings }: Witness, frames: readonly Frame[], don
       valueList(now.registers[core], before.registers[core]),
     );
   });
-  return [element('div', 'cores', ...columns), element('section', 'memory', element('h3', '', 'Shared memory'), valueList(now.memory, before.memory))];
+  return [
+    element('div', 'cores', ...columns),
+    element('section', 'memory', element('h3', '', 'Shared memory'), valueList(now.memory, before.memory)),
+  ];
 }
 
 export function stepper(witness: Witness, frames: readonly Frame[]): HTMLElement {
@@ -51,6 +65,14 @@ export function stepper(witness: Witness, frames: readonly Frame[]): HTMLElement
   const by = (change: number) => (): void => show(Number(slider.value) + change);
   slider.addEventListener('input', by(0));
   show(total);
-  const controls = element('div', 'controls', button('Restart', () => show(0)), button('Back', by(-1)), button('Next', by(1)), slider, counter);
+  const controls = element(
+    'div',
+    'controls',
+    button('Restart', () => show(0)),
+    button('Back', by(-1)),
+    button('Next', by(1)),
+    slider,
+    counter,
+  );
   return element('div', 'stepper', controls, stage);
 }

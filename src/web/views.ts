@@ -10,14 +10,20 @@ import type { Answer } from './worker.js';
 type Tone = 'good' | 'bad' | 'unsure' | 'neutral';
 
 function verdict(tone: Tone, word: string, ...lines: string[]): HTMLElement {
-  return element('div', `verdict ${tone}`, element('strong', '', word), element('div', '', ...lines.filter(Boolean).map((line) => element('p', '', line))));
+  return element(
+    'div',
+    `verdict ${tone}`,
+    element('strong', '', word),
+    element('div', '', ...lines.filter(Boolean).map((line) => element('p', '', line))),
+  );
 }
 
 export function errorView({ line, column, message, hint }: Diagnostic): HTMLElement {
   return verdict('bad', 'Error', line ? `Line ${line}, column ${column}: ${message}` : message, hint ?? '');
 }
 
-export const cancelledView = (): HTMLElement => verdict('unsure', 'Cancelled', 'The search was stopped, so it shows nothing. Edit the text, or press Run.');
+export const cancelledView = (): HTMLElement =>
+  verdict('unsure', 'Cancelled', 'The search was stopped, so it shows nothing. Edit the text, or press Run.');
 
 export function outcomesView(result: Answer<'run'>, onPick: (state: string) => void): HTMLElement[] {
   const { models, rows, total, weak, observation, condition, holds, status } = result;
@@ -27,38 +33,66 @@ export function outcomesView(result: Answer<'run'>, onPick: (state: string) => v
       onPick(state || 'true');
     });
     const marks = allowed.map((isAllowed) => element('td', isAllowed ? 'yes' : 'no', isAllowed ? 'yes' : 'no'));
-    const tags = [!allowed[0] && element('span', 'tag', 'weak'), satisfies && element('span', 'tag plain', 'condition')];
+    const tags = [
+      !allowed[0] && element('span', 'tag', 'weak'),
+      satisfies && element('span', 'tag plain', 'condition'),
+    ];
     const row = element('tr', allowed[0] ? '' : 'weak', element('td', 'state', pick, ...tags), ...marks);
     return row;
   });
-  const heading = element('tr', '', element('th', '', 'Outcome (choose one to see how it happens)'), ...models.map((model) => element('th', '', model)));
+  const heading = element(
+    'tr',
+    '',
+    element('th', '', 'Outcome (choose one to see how it happens)'),
+    ...models.map((model) => element('th', '', model)),
+  );
   const summary = `${count(total, 'outcome')} under arm, ${weak} of them weak${total > rows.length ? `; the first ${rows.length} are shown` : ''}.`;
   const cut = status === 'complete' ? '' : 'A loop was cut short, so outcomes may be missing.';
   return [
-    verdict(holds === null ? 'unsure' : 'neutral', observation ?? 'Incomplete', `${condition} ${holds === null ? 'is not settled' : holds ? 'holds' : 'does not hold'}.`, summary, cut),
+    verdict(
+      holds === null ? 'unsure' : 'neutral',
+      observation ?? 'Incomplete',
+      `${condition} ${holds === null ? 'is not settled' : holds ? 'holds' : 'does not hold'}.`,
+      summary,
+      cut,
+    ),
     element('table', 'outcomes', element('thead', '', heading), element('tbody', '', ...body)),
   ];
 }
 
 export function verificationView({ verdict: word, message, coverage, executions }: Answer<'verify'>): HTMLElement {
   const tone = word === 'verified' ? 'good' : word === 'inconclusive' ? 'unsure' : 'bad';
-  return verdict(tone, word, message, executions === null ? coverage : `${coverage}, ${count(executions, 'execution')}`);
+  return verdict(
+    tone,
+    word,
+    message,
+    executions === null ? coverage : `${coverage}, ${count(executions, 'execution')}`,
+  );
 }
 
 function cycleView(reason: Reason): HTMLElement {
-  const edges = reason.cycle.map(({ from, rule }) => element('li', '', element('code', '', formatAccess(reason.accesses[from])), element('span', 'rule', `↓ ${rule}`)));
+  const edges = reason.cycle.map(({ from, rule }) =>
+    element('li', '', element('code', '', formatAccess(reason.accesses[from])), element('span', 'rule', `↓ ${rule}`)),
+  );
   return element('section', 'cycle', element('h3', '', reasonHeading(reason)), element('ol', '', ...edges));
 }
 
 export function explanationView({ heading, witness, frames, reasons, pictures }: Answer<'explain'>): HTMLElement[] {
   const title = element('h2', '', heading);
-  if (!witness) return [title, ...reasons.map((reason, index) => element('div', 'pair', cycleView(reason), picture(pictures[index])))];
+  if (!witness)
+    return [
+      title,
+      ...reasons.map((reason, index) => element('div', 'pair', cycleView(reason), picture(pictures[index]))),
+    ];
   const missing = witness.missing.map((sentence) => element('p', 'missing', sentence));
   return [title, ...missing, element('div', 'pair', stepper(witness, frames), picture(pictures[0]))];
 }
 
 export function editView({ status, message, diff, notes, text }: Answer<'fix'>): HTMLElement[] {
-  const lines = diff.trimEnd().split('\n').map((line) => element('span', line[0] === '+' ? 'added' : line[0] === '-' ? 'removed' : '', `${line}\n`));
+  const lines = diff
+    .trimEnd()
+    .split('\n')
+    .map((line) => element('span', line[0] === '+' ? 'added' : line[0] === '-' ? 'removed' : '', `${line}\n`));
   const tone = text !== null ? 'good' : status === 'logic-bug' ? 'bad' : 'unsure';
   return [
     verdict(tone, status, message, text === null ? '' : 'Applied in the editor, where Ctrl-Z takes it back.'),

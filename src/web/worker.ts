@@ -17,11 +17,15 @@ import { conclude } from '../verify/verdict.js';
 const MOST_ROWS = 300;
 const MOST_REASONS = 6;
 
-const limits = { onProgress: ({ executions, covered }: Progress): void => postMessage({ progress: { executions, covered } }) };
+const limits = {
+  onProgress: ({ executions, covered }: Progress): void => postMessage({ progress: { executions, covered } }),
+};
 
 async function illustrated({ program }: Subject, { witness, reasons: all }: Pick<Explanation, 'witness' | 'reasons'>) {
   const reasons = all.slice(0, MOST_REASONS);
-  const pictures = await Promise.all(diagramsOf({ witness, reasons }).map((diagram) => renderSvg(formatDot([diagram]))));
+  const pictures = await Promise.all(
+    diagramsOf({ witness, reasons }).map((diagram) => renderSvg(formatDot([diagram]))),
+  );
   return { witness, reasons, pictures, frames: witness ? framesOf(program, witness) : [] };
 }
 
@@ -30,8 +34,16 @@ const methods = {
     const results = litmus ? compareModels(litmus, limits) : [];
     const allowed = results.map(({ states }) => new Set(states.map(({ state }) => state)));
     const { states, ...result } = results[results.length - 1];
-    const rows = states.slice(0, MOST_ROWS).map(({ state, satisfies }) => ({ state, satisfies, allowed: allowed.map((set) => set.has(state)) }));
-    return { ...result, models: results.map(({ model }) => model), rows, total: states.length, weak: states.length - allowed[0].size };
+    const rows = states
+      .slice(0, MOST_ROWS)
+      .map(({ state, satisfies }) => ({ state, satisfies, allowed: allowed.map((set) => set.has(state)) }));
+    return {
+      ...result,
+      models: results.map(({ model }) => model),
+      rows,
+      total: states.length,
+      weak: states.length - allowed[0].size,
+    };
   },
 
   async explain(subject: Subject) {
@@ -50,12 +62,26 @@ const methods = {
 
   relax(subject: Subject) {
     const relaxation = relax(subject);
-    return edit(subject, relaxation, relaxation.kept.length > 0 || relaxation.text ? formatKept(relaxation, !!subject.litmus) : '');
+    return edit(
+      subject,
+      relaxation,
+      relaxation.kept.length > 0 || relaxation.text ? formatKept(relaxation, !!subject.litmus) : '',
+    );
   },
 };
 
-function edit({ source }: Subject, { status, message, text }: { status: string; message: string; text: string | null }, notes: string) {
-  return { status, message, text, notes, diff: text === null ? '' : formatDiff('source', source.text, text).replace(/^[^@]*/, '') };
+function edit(
+  { source }: Subject,
+  { status, message, text }: { status: string; message: string; text: string | null },
+  notes: string,
+) {
+  return {
+    status,
+    message,
+    text,
+    notes,
+    diff: text === null ? '' : formatDiff('source', source.text, text).replace(/^[^@]*/, ''),
+  };
 }
 
 export type Method = keyof typeof methods;

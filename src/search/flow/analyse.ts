@@ -63,7 +63,9 @@ export class Flow {
     private readonly goals: { readonly verifying: boolean; readonly symmetry: boolean },
   ) {
     this.registerCount = registersNeeded(program);
-    const unfolded = program.cores.map((_, core) => new Unfolder(program, core, assumptions, this.registerCount, this.sites));
+    const unfolded = program.cores.map(
+      (_, core) => new Unfolder(program, core, assumptions, this.registerCount, this.sites),
+    );
     this.entries = unfolded.map(({ entry }) => entry);
     const slots = unfolded.map((core) => partition(core.slots));
     this.cells = partition([...this.fixedRanges(), ...slots.flat(), ...assumptions.ranges]).map((range) => {
@@ -100,7 +102,8 @@ export class Flow {
     if (address < 0) return ANYWHERE;
     if (slots.some(([start, size]) => start <= address && address + operation.total <= start + size)) return 0;
     const key = address * 32 + operation.total;
-    if (!this.written.has(key)) this.written.set(key, { range: [address, operation.total], bit: 1 << (this.written.size % 30) });
+    if (!this.written.has(key))
+      this.written.set(key, { range: [address, operation.total], bit: 1 << (this.written.size % 30) });
     return this.written.get(key)?.bit as number;
   }
 
@@ -123,7 +126,9 @@ export class Flow {
 
   private describeLoops(shape: Shape, core: number): void {
     markLoops(shape);
-    const observed = this.program.observed.flatMap((place) => ('core' in place && place.core === core ? [place.register] : []));
+    const observed = this.program.observed.flatMap((place) =>
+      'core' in place && place.core === core ? [place.register] : [],
+    );
     const cells = this.cells.filter(({ owner }) => owner === core).map(({ range }) => range);
     const liveness = new Liveness(this.registerCount, cells, registerSet(...observed));
     liveness.solve(shape.postorder);
@@ -131,7 +136,11 @@ export class Flow {
     const heads = [...shape.heads].map((site) => ({ site, all: liveness.setAt(site) }));
     if (this.goals.verifying && heads.length > 0) solveIgnoringDelays(shape.postorder, liveness);
     for (const { site, all } of heads) {
-      site.head = { number: this.loopCount++, live: liveness.list(liveness.setAt(site)), timing: liveness.list(all & ~liveness.setAt(site)) };
+      site.head = {
+        number: this.loopCount++,
+        live: liveness.list(liveness.setAt(site)),
+        timing: liveness.list(all & ~liveness.setAt(site)),
+      };
     }
   }
 }

@@ -89,7 +89,11 @@ export class Constants {
       this.put(op.result2, this.load(op, slot && slot + op.size));
     } else if (op.kind === Kind.Store || op.kind === Kind.Update) {
       for (let offset = 0; stackAddress !== undefined && offset < op.total; offset += op.size) {
-        this.store(stackAddress + offset, op.size, slot === undefined ? undefined : this.registers[offset ? op.second : op.first]);
+        this.store(
+          stackAddress + offset,
+          op.size,
+          slot === undefined ? undefined : this.registers[offset ? op.second : op.first],
+        );
       }
       this.put(op.result, undefined);
       this.put(op.result2, undefined);

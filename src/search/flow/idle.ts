@@ -44,8 +44,13 @@ function allLoopsEnd(region: ReadonlySet<Site>): boolean {
 export function solveIgnoringDelays(postorder: readonly Site[], liveness: Liveness): void {
   const isQuiet = (site: Site): boolean => {
     const { kind, role, order } = site.operation;
-    if (kind === Kind.Load || kind === Kind.Store) return role === Role.Plain && order === Order.Plain && liveness.cellsOf(site)[1];
-    return kind === Kind.Compute || kind === Kind.Select || ((kind === Kind.Branch || kind === Kind.Jump) && !site.isComputedJump && site.targets?.size !== 0);
+    if (kind === Kind.Load || kind === Kind.Store)
+      return role === Role.Plain && order === Order.Plain && liveness.cellsOf(site)[1];
+    return (
+      kind === Kind.Compute ||
+      kind === Kind.Select ||
+      ((kind === Kind.Branch || kind === Kind.Jump) && !site.isComputedJump && site.targets?.size !== 0)
+    );
   };
   const quiet = new Set(postorder.filter(isQuiet));
   const idle = new Map<Site, { join: Site; defines: Variables }>();
@@ -54,9 +59,12 @@ export function solveIgnoringDelays(postorder: readonly Site[], liveness: Livene
     const { inside, edge } = reach(branch, (site) => quiet.has(site));
     if (edge.size !== 1) continue;
     const before = (join: Site): ReturnType<typeof reach> => reach(branch, (site) => site !== join && inside.has(site));
-    const join = [...inside, ...edge].find((site) => site !== branch && before(site).edge.size === 1 && before(site).edge.has(site)) as Site;
+    const join = [...inside, ...edge].find(
+      (site) => site !== branch && before(site).edge.size === 1 && before(site).edge.has(site),
+    ) as Site;
     const region = before(join).inside;
-    if (allLoopsEnd(region)) idle.set(branch, { join, defines: [...region].reduce((set, site) => set | liveness.effectOf(site).defines, 0n) });
+    if (allLoopsEnd(region))
+      idle.set(branch, { join, defines: [...region].reduce((set, site) => set | liveness.effectOf(site).defines, 0n) });
   }
   for (let size = Infinity; idle.size < size; ) {
     size = idle.size;

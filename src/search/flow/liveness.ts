@@ -11,7 +11,11 @@ import type { Live, Site } from './site.js';
 export type Variables = bigint;
 
 export function registerSet(...registers: number[]): Variables {
-  return registers.reduce((set, register) => (register === Register.None || register === Register.Zero ? set : set | (1n << BigInt(register))), 0n);
+  return registers.reduce(
+    (set, register) =>
+      register === Register.None || register === Register.Zero ? set : set | (1n << BigInt(register)),
+    0n,
+  );
 }
 
 /** What an operation reads and writes. `uses` matter only if something that it `defines` does; `needs` always do. */
@@ -46,13 +50,19 @@ export class Liveness {
   private accessEffect(site: Site, op: Operation): Effect {
     const [cells, isPrivate] = this.cellsOf(site);
     const monitor = op.role === Role.Exclusive ? registerSet(Register.Monitor) : 0n;
-    const results = registerSet(op.result, op.result2, op.check === Check.None || op.kind === Kind.Load ? Register.None : Register.Flags) | monitor;
+    const results =
+      registerSet(
+        op.result,
+        op.result2,
+        op.check === Check.None || op.kind === Kind.Load ? Register.None : Register.Flags,
+      ) | monitor;
     // An access at a computed address may fault, and then the registers are the outcome.
     const needs = (isPrivate ? 0n : registerSet(op.base)) | (site.address < 0 ? this.observed : 0n);
     if (op.kind === Kind.Load) return { defines: results, uses: cells, needs };
     const data = registerSet(op.first, op.second, op.compare, op.compare2);
     if (isPrivate && op.role === Role.Plain) return { defines: cells, uses: data, needs };
-    const old = op.kind === Kind.Update ? registerSet(Register.Temp0, op.total > op.size ? Register.Temp1 : Register.None) : 0n;
+    const old =
+      op.kind === Kind.Update ? registerSet(Register.Temp0, op.total > op.size ? Register.Temp1 : Register.None) : 0n;
     return { defines: results, uses: 0n, needs: needs | data | old | monitor };
   }
 
@@ -61,7 +71,11 @@ export class Liveness {
     switch (op.kind) {
       case Kind.Compute:
       case Kind.Select:
-        return { defines: registerSet(op.result), uses: registerSet(op.first, op.second, op.kind === Kind.Select ? Register.Flags : Register.None), needs: 0n };
+        return {
+          defines: registerSet(op.result),
+          uses: registerSet(op.first, op.second, op.kind === Kind.Select ? Register.Flags : Register.None),
+          needs: 0n,
+        };
       case Kind.Load:
       case Kind.Store:
       case Kind.Update:
@@ -71,7 +85,11 @@ export class Liveness {
       case Kind.Branch:
         return { defines: 0n, uses: 0n, needs: registerSet(op.first) };
       default:
-        return { defines: 0n, uses: 0n, needs: op.kind === Kind.Stop || site.isComputedJump ? registerSet(op.first) | this.observed : 0n };
+        return {
+          defines: 0n,
+          uses: 0n,
+          needs: op.kind === Kind.Stop || site.isComputedJump ? registerSet(op.first) | this.observed : 0n,
+        };
     }
   }
 

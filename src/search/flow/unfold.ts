@@ -12,7 +12,12 @@ import { COMPUTED, type Context, Site, UNVISITED } from './site.js';
 /** Past this many sites, calls share their caller's context, which is slower to search but just as exact. */
 const MOST_UNFOLDED = 50_000;
 
-const newContext = (caller?: Context, returnsTo?: number): Context => ({ caller, returnsTo, callees: new Map(), sites: new Map() });
+const newContext = (caller?: Context, returnsTo?: number): Context => ({
+  caller,
+  returnsTo,
+  callees: new Map(),
+  sites: new Map(),
+});
 
 export class Unfolder {
   readonly entry: Site;
@@ -92,7 +97,8 @@ export class Unfolder {
     const isValid = object !== undefined && atomicUnit(op, address, this.program.lse2) !== MISALIGNED;
     site.address = isValid && (site.address === UNVISITED || site.address === address) ? address : COMPUTED;
     const isOwnStack = isValid && object.isStack === true && object.owner === this.core;
-    const isPrivate = isOwnStack && !this.assumptions.exposed.some((range) => overlaps(range, address - object.address, op.total));
+    const isPrivate =
+      isOwnStack && !this.assumptions.exposed.some((range) => overlaps(range, address - object.address, op.total));
     if (isPrivate) this.slots.push([address, op.total]);
     constants.apply(op, isOwnStack ? address : undefined, isPrivate);
   }
@@ -101,7 +107,9 @@ export class Unfolder {
     const op = site.operation;
     const isDirect = op.kind === Kind.Branch || op.first === Register.None;
     const address = isDirect ? op.immediate : constants.get(op.first);
-    const statements = [address === undefined ? undefined : statementAt(Number(address), this.program.statements.length)];
+    const statements = [
+      address === undefined ? undefined : statementAt(Number(address), this.program.statements.length),
+    ];
     if (address === undefined) {
       site.isComputedJump = true;
       if (op.linkage === Linkage.Return) statements.push(site.context.returnsTo);
@@ -119,11 +127,13 @@ export class Unfolder {
   }
 
   private contextAfter({ context, statement }: Site, op: Operation, target: number): Context {
-    if (op.linkage !== Linkage.Call) return op.first !== Register.None && context.returnsTo === target ? (context.caller as Context) : context;
+    if (op.linkage !== Linkage.Call)
+      return op.first !== Register.None && context.returnsTo === target ? (context.caller as Context) : context;
     const returnsTo = statement + 1;
     let callee = context.callees.get(returnsTo);
     if (callee) return callee;
-    for (let outer: Context | undefined = context; outer; outer = outer.caller) if (outer.returnsTo === returnsTo) return context;
+    for (let outer: Context | undefined = context; outer; outer = outer.caller)
+      if (outer.returnsTo === returnsTo) return context;
     if (this.sites.length - this.firstSite > MOST_UNFOLDED) return context;
     callee = newContext(context, returnsTo);
     context.callees.set(returnsTo, callee);

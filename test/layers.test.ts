@@ -1,0 +1,29 @@
+import { dirname, join } from 'node:path';
+import { expect, it } from 'vitest';
+import { filesIn, read } from './support/cli.js';
+
+/** A folder may import those before it. docs/architecture.md has the same list. */
+const LAYERS = 'text isa program litmus assembly machine model search reference parallel run verify explain fuzz report web'.split(' ');
+
+const imports = filesIn('src', /\/.*\.ts$/).flatMap((file) =>
+  [...read(file).matchAll(/(?:from |import\()'([^']+)'/g)].map(([, name]) => ({ file, from: file.split('/')[1], name, to: join(dirname(file), name).split('/')[1] })),
+);
+const internal = imports.filter(({ name }) => name.startsWith('.'));
+
+it('imports run one way', () => {
+  expect(internal.filter(({ from, to }) => !LAYERS.slice(0, LAYERS.indexOf(from) + 1).includes(to))).toEqual([]);
+});
+
+it('the reference shares no ordering or search code with the kernel', () => {
+  expect(new Set(internal.filter(({ from }) => from === 'reference').map(({ to }) => to))).toEqual(new Set(['reference', 'isa', 'program', 'text']));
+});
+
+it('only the command line uses Node', () => {
+  expect(imports.filter(({ name }) => name.startsWith('node:'))).toEqual([]);
+  expect(filesIn('src', /\.ts$/).filter((file) => /\b(process|console)\.\w/.test(read(file)))).toEqual([]);
+});
+
+it('the package exports only what it promises to keep', async () => {
+  expect(Object.keys(await import('heddle')).sort()).toEqual(['InputError', 'assemble', 'disassemble', 'explore', 'format', 'parse', 'print']);
+  expect(Object.keys(await import('heddle/fuzz'))).toEqual(['litmusTests']);
+});
