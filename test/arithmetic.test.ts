@@ -7,29 +7,58 @@ import { alu, calculateWords, combineWords } from '../src/machine/alu.js';
 import { highWord, joinWords, lowWord } from '../src/program/outcome.js';
 import { litmus, run } from './support/programs.js';
 
-const edges = [0n, 1n, 31n, 32n, 63n, 0x7fn, 0x80n, 0x7fffffffn, 0x80000000n, 0xffffffffn, 1n << 32n, (1n << 63n) - 1n, 1n << 63n, (1n << 64n) - 1n];
+const edges = [
+  0n,
+  1n,
+  31n,
+  32n,
+  63n,
+  0x7fn,
+  0x80n,
+  0x7fffffffn,
+  0x80000000n,
+  0xffffffffn,
+  1n << 32n,
+  (1n << 63n) - 1n,
+  1n << 63n,
+  (1n << 64n) - 1n,
+];
 const doubleword = fc.oneof(fc.constantFrom(...edges), fc.bigInt(0n, (1n << 64n) - 1n));
 const seeded = { seed: 1, numRuns: 5000 };
 
 describe('arithmetic on 32-bit halves', () => {
   it('equals the definition', () => {
     fc.assert(
-      fc.property(fc.integer({ min: Fn.Move, max: Fn.CountLeadingSigns }), fc.boolean(), doubleword, doubleword, (fn, wide, a, given) => {
-        const b = fn === Fn.SignExtend ? (given % 4n) * 8n + 8n : given;
-        calculateWords(fn, wide, lowWord(a), highWord(a), lowWord(b), highWord(b));
-        expect(joinWords(alu.low, alu.high)).toBe(calculate(fn, wide, a, b));
-      }),
+      fc.property(
+        fc.integer({ min: Fn.Move, max: Fn.CountLeadingSigns }),
+        fc.boolean(),
+        doubleword,
+        doubleword,
+        (fn, wide, a, given) => {
+          const b = fn === Fn.SignExtend ? (given % 4n) * 8n + 8n : given;
+          calculateWords(fn, wide, lowWord(a), highWord(a), lowWord(b), highWord(b));
+          expect(joinWords(alu.low, alu.high)).toBe(calculate(fn, wide, a, b));
+        },
+      ),
       seeded,
     );
   });
 
   it('equals the definition of each atomic', () => {
     fc.assert(
-      fc.property(fc.integer({ min: Atomic.Add, max: Atomic.Swap }), fc.constantFrom(1, 2, 4, 8), doubleword, doubleword, (atomic, total, a, b) => {
-        const narrow = (value) => BigInt.asUintN(total * 8, value);
-        combineWords(atomic, total, lowWord(a), highWord(a), lowWord(b), highWord(b));
-        expect(narrow(joinWords(alu.low, alu.high))).toBe(update({ atomic, total, check: Check.None }, narrow(a), narrow(b), 0n, {}).value);
-      }),
+      fc.property(
+        fc.integer({ min: Atomic.Add, max: Atomic.Swap }),
+        fc.constantFrom(1, 2, 4, 8),
+        doubleword,
+        doubleword,
+        (atomic, total, a, b) => {
+          const narrow = (value) => BigInt.asUintN(total * 8, value);
+          combineWords(atomic, total, lowWord(a), highWord(a), lowWord(b), highWord(b));
+          expect(narrow(joinWords(alu.low, alu.high))).toBe(
+            update({ atomic, total, check: Check.None }, narrow(a), narrow(b), 0n, {}).value,
+          );
+        },
+      ),
       seeded,
     );
   });
@@ -76,5 +105,7 @@ it.each([
   ['STR X2,[X10]; LDPSW X4,X0,[X10]', 0xffffffffffffffffn],
 ])('%s', (code, expected) => {
   const initial = 'uint64_t x; uint64_t 0:X0; 0:X1=0x8000000000000001; 0:X2=0xffffffff00000003; 0:X3=10;';
-  expect(run(litmus([code], 'locations [0:X0]', initial)).states.map(({ state }) => state)).toEqual([`0:X0=${expected};`]);
+  expect(run(litmus([code], 'locations [0:X0]', initial)).states.map(({ state }) => state)).toEqual([
+    `0:X0=${expected};`,
+  ]);
 });

@@ -16,7 +16,8 @@ void unlock(atomic_int *held) { atomic_store_explicit(held, 0, ORDER); }
 for (const compiler of ['aarch64-linux-gnu-gcc', 'clang-19']) {
   describe.skipIf(!isInstalled(compiler))(compiler, () => {
     const cwd = folderWith({ 'a $(lock).c': SOURCE });
-    const verify = (...flags) => heddleJson(['verify', 'a $(lock).c', '--cc', compiler, '--threads', '3'], { cwd, passed: flags });
+    const verify = (...flags) =>
+      heddleJson(['verify', 'a $(lock).c', '--cc', compiler, '--threads', '3'], { cwd, passed: flags });
 
     it.each(['-O0', '-Os', '-O3'])('gives a lock with back-off the same verdicts at %s', (level) => {
       expect(verify(level, '-DORDER=memory_order_release').verdict).toBe('verified');

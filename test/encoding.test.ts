@@ -8,8 +8,14 @@ import { errorOf, litmus, statesOf } from './support/programs.js';
 
 /** Words near each row's own, with random registers, offsets and widths. */
 const words = [...MEMORY_FORMS.values()]
-  .flatMap(({ modes, width }) => Object.values(modes).flatMap((word) => [word, word ^ (typeof width === 'number' ? width : 0)]))
-  .flatMap((word, index) => fc.sample(fc.integer(), { seed: index, numRuns: 2, unbiased: true }).flatMap((bits) => [0x1e03de, 0x1ff3ff].map((mask) => (word | (bits & mask)) >>> 0)))
+  .flatMap(({ modes, width }) =>
+    Object.values(modes).flatMap((word) => [word, word ^ (typeof width === 'number' ? width : 0)]),
+  )
+  .flatMap((word, index) =>
+    fc
+      .sample(fc.integer(), { seed: index, numRuns: 2, unbiased: true })
+      .flatMap((bits) => [0x1e03de, 0x1ff3ff].map((mask) => (word | (bits & mask)) >>> 0)),
+  )
   .filter((word) => disassemble(word) !== undefined);
 
 it('assembles every word that it disassembles back to that word', () => {
@@ -19,8 +25,20 @@ it('assembles every word that it disassembles back to that word', () => {
 
 it.skipIf(!isInstalled('llvm-mc-19'))('disassembles as LLVM does', () => {
   const input = words.map((word) => [0, 8, 16, 24].map((shift) => (word >>> shift) & 255).join(' ')).join('\n');
-  const { stdout } = spawnSync('llvm-mc-19', ['--disassemble', '-triple=aarch64', '-mattr=+v8.9a,+the,+d128,+lse128,+rcpc3'], { input, encoding: 'utf8' });
-  const theirs = stdout.split('\n').map((line) => line.replace(/\/\/.*/, '').trim().replace('\t', ' ')).filter((line) => line && line !== '.text');
+  const { stdout } = spawnSync(
+    'llvm-mc-19',
+    ['--disassemble', '-triple=aarch64', '-mattr=+v8.9a,+the,+d128,+lse128,+rcpc3'],
+    { input, encoding: 'utf8' },
+  );
+  const theirs = stdout
+    .split('\n')
+    .map((line) =>
+      line
+        .replace(/\/\/.*/, '')
+        .trim()
+        .replace('\t', ' '),
+    )
+    .filter((line) => line && line !== '.text');
   expect(words.map(disassemble)).toEqual(theirs);
 });
 
@@ -41,7 +59,14 @@ it('has no text for a word that is not a valid memory instruction', () => {
 
 it('runs a word as its instruction, and checks it as it would the text', () => {
   const word = assemble('RCWSETP X0,X1,[X10]');
-  expect(statesOf(litmus([`MOV X0,#4; MOV X1,#2; .inst ${word}`], 'locations [x]', 'uint64_t x[2];'))).toEqual(['x={4,2};']);
-  expect(errorOf(() => statesOf(litmus([`.inst ${word | 31}`])))).toMatchObject({ line: 4, message: expect.stringMatching(/UNDEFINED with XZR/) });
-  expect(errorOf(() => statesOf(litmus(['.inst 0x8b020020']))).message).toMatch(/0x8b020020 is not a memory instruction/);
+  expect(statesOf(litmus([`MOV X0,#4; MOV X1,#2; .inst ${word}`], 'locations [x]', 'uint64_t x[2];'))).toEqual([
+    'x={4,2};',
+  ]);
+  expect(errorOf(() => statesOf(litmus([`.inst ${word | 31}`])))).toMatchObject({
+    line: 4,
+    message: expect.stringMatching(/UNDEFINED with XZR/),
+  });
+  expect(errorOf(() => statesOf(litmus(['.inst 0x8b020020']))).message).toMatch(
+    /0x8b020020 is not a memory instruction/,
+  );
 });

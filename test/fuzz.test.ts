@@ -9,7 +9,11 @@ import { explore, parse, print } from '../src/index.js';
 import { MEMORY_FORMS } from '../src/isa/memory-forms.js';
 import { ENTRY, folderWith, heddle, heddleJson, ROOT } from './support/cli.js';
 
-const mnemonicsOf = (test) => test.cores.flat().filter(({ kind }) => kind === 'instruction').map(({ text }) => text.split(' ')[0].toLowerCase());
+const mnemonicsOf = (test) =>
+  test.cores
+    .flat()
+    .filter(({ kind }) => kind === 'instruction')
+    .map(({ text }) => text.split(' ')[0].toLowerCase());
 const accessesOf = (test) => mnemonicsOf(test).filter((mnemonic) => MEMORY_FORMS.has(mnemonic));
 
 it('every property holds, and most programs have a weak outcome', () => {
@@ -23,7 +27,10 @@ describe('the generator', () => {
   it('can make every memory instruction', () => {
     const made = new Set();
     for (const families of [['ordered', 'unscaled', 'cas', 'exclusives', 'pairs'], ['atomics'], ['lse128', 'rcw']]) {
-      for (const test of fc.sample(litmusTests({ families, maxCores: 8 }), { seed: 1, numRuns: families[0] === 'atomics' ? 7000 : 5000 })) {
+      for (const test of fc.sample(litmusTests({ families, maxCores: 8 }), {
+        seed: 1,
+        numRuns: families[0] === 'atomics' ? 7000 : 5000,
+      })) {
         for (const mnemonic of accessesOf(test)) made.add(mnemonic);
       }
     }
@@ -31,8 +38,15 @@ describe('the generator', () => {
   });
 
   it('keeps to the families and sizes that it is given', () => {
-    for (const test of fc.sample(litmusTests({ families: [], maxCores: 2, maxAccesses: 2 }), { seed: 1, numRuns: 100 })) {
-      expect(mnemonicsOf(test).filter((mnemonic) => mnemonic !== 'mov').join(' ')).toMatch(/^((ldr|str)\w* ?|add |sub ){4,}$/);
+    for (const test of fc.sample(litmusTests({ families: [], maxCores: 2, maxAccesses: 2 }), {
+      seed: 1,
+      numRuns: 100,
+    })) {
+      expect(
+        mnemonicsOf(test)
+          .filter((mnemonic) => mnemonic !== 'mov')
+          .join(' '),
+      ).toMatch(/^((ldr|str)\w* ?|add |sub ){4,}$/);
       expect(accessesOf(test)).toHaveLength(4);
     }
   });
@@ -45,7 +59,10 @@ describe('the generator', () => {
 });
 
 describe('a rewrite', () => {
-  const tried = (name, runs = '2000') => heddleJson(['fuzz', '--rewrite', join(ROOT, `litmus/rewrites/${name}.rewrite`), '--seed', '1', '--runs', runs], { cwd: folderWith() });
+  const tried = (name, runs = '2000') =>
+    heddleJson(['fuzz', '--rewrite', join(ROOT, `litmus/rewrites/${name}.rewrite`), '--seed', '1', '--runs', runs], {
+      cwd: folderWith(),
+    });
 
   it.each([
     ['casal-as-loop', /CASAL/, /STLXR/],
@@ -53,7 +70,11 @@ describe('a rewrite', () => {
     ['dmb-ish-to-ishld', /DMB ISH /, /DMB ISHLD/],
   ])('%s is shown to be unsafe, by a state that only the rewritten test has', (name, before, after) => {
     const { status, failure } = tried(name);
-    expect([status, failure.test, failure.other]).toEqual(['failed', expect.stringMatching(before), expect.stringMatching(after)]);
+    expect([status, failure.test, failure.other]).toEqual([
+      'failed',
+      expect.stringMatching(before),
+      expect.stringMatching(after),
+    ]);
     expect([failure.test, failure.other].map((text) => explore(parse(text)).holds)).toEqual([false, true]);
     expect(parse(failure.test).cores).toHaveLength(2);
   });
@@ -64,7 +85,9 @@ describe('a rewrite', () => {
   });
 
   it('that never applies is not called safe', () => {
-    expect(heddle(['fuzz', '--rewrite', 'LDR Wt,[Xn,#64] => NOP', '--seed', '1', '--runs', '5', '--jobs', '1']).status).toBe(3);
+    expect(
+      heddle(['fuzz', '--rewrite', 'LDR Wt,[Xn,#64] => NOP', '--seed', '1', '--runs', '5', '--jobs', '1']).status,
+    ).toBe(3);
   });
 });
 
@@ -81,15 +104,62 @@ describe('the command', () => {
   });
 
   it('compares with another tool', () => {
-    const against = (model) => heddleJson(['fuzz', '--against', `"${process.execPath}" "${ENTRY}" run --model ${model} {}`, '--families', 'plain', '--max-cores', '2', '--seed', '2', '--runs', '4', '--jobs', '1'], { cwd: folderWith() });
-    expect(against('arm')).toEqual({ format: 'heddle-fuzz', version: 1, status: 'passed', seed: 2, runs: 4, weak: expect.any(Number), checked: { against: 4 }, failure: null });
-    expect(against('sc').failure).toMatchObject({ property: 'against', message: 'heddle has a state that the command lacks' });
-    expect(heddle(['fuzz', '--against', 'no-such-tool {}'])).toMatchObject({ status: 2, stderr: expect.stringContaining('no herd7-style log') });
+    const against = (model) =>
+      heddleJson(
+        [
+          'fuzz',
+          '--against',
+          `"${process.execPath}" "${ENTRY}" run --model ${model} {}`,
+          '--families',
+          'plain',
+          '--max-cores',
+          '2',
+          '--seed',
+          '2',
+          '--runs',
+          '4',
+          '--jobs',
+          '1',
+        ],
+        { cwd: folderWith() },
+      );
+    expect(against('arm')).toEqual({
+      format: 'heddle-fuzz',
+      version: 1,
+      status: 'passed',
+      seed: 2,
+      runs: 4,
+      weak: expect.any(Number),
+      checked: { against: 4 },
+      failure: null,
+    });
+    expect(against('sc').failure).toMatchObject({
+      property: 'against',
+      message: 'heddle has a state that the command lacks',
+    });
+    expect(heddle(['fuzz', '--against', 'no-such-tool {}'])).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('no herd7-style log'),
+    });
   });
 
   it('writes its programs as a suite, for as long as it is given', () => {
     const folder = join(folderWith(), 'suite');
-    const { runs } = heddleJson(['fuzz', '--time', '0.3', '--seed', '3', '--families', 'ordered,barriers', '--property', 'print', '--emit', folder, '--jobs', '1']);
+    const { runs } = heddleJson([
+      'fuzz',
+      '--time',
+      '0.3',
+      '--seed',
+      '3',
+      '--families',
+      'ordered,barriers',
+      '--property',
+      'print',
+      '--emit',
+      folder,
+      '--jobs',
+      '1',
+    ]);
     expect(heddleJson(['run', folder]).tests.map(({ status }) => status)).toEqual(Array(runs).fill('complete'));
   });
 });

@@ -3,10 +3,18 @@ import { expect, it } from 'vitest';
 import { filesIn, read } from './support/cli.js';
 
 /** A folder may import those before it. docs/architecture.md has the same list. */
-const LAYERS = 'text isa program litmus assembly machine model search reference parallel run verify explain fuzz report web'.split(' ');
+const LAYERS =
+  'text isa program litmus assembly machine model search reference parallel run verify explain fuzz report web'.split(
+    ' ',
+  );
 
 const imports = filesIn('src', /\/.*\.ts$/).flatMap((file) =>
-  [...read(file).matchAll(/(?:from |import\()'([^']+)'/g)].map(([, name]) => ({ file, from: file.split('/')[1], name, to: join(dirname(file), name).split('/')[1] })),
+  [...read(file).matchAll(/(?:from |import\()'([^']+)'/g)].map(([, name]) => ({
+    file,
+    from: file.split('/')[1],
+    name,
+    to: join(dirname(file), name).split('/')[1],
+  })),
 );
 const internal = imports.filter(({ name }) => name.startsWith('.'));
 
@@ -15,7 +23,9 @@ it('imports run one way', () => {
 });
 
 it('the reference shares no ordering or search code with the kernel', () => {
-  expect(new Set(internal.filter(({ from }) => from === 'reference').map(({ to }) => to))).toEqual(new Set(['reference', 'isa', 'program', 'text']));
+  expect(new Set(internal.filter(({ from }) => from === 'reference').map(({ to }) => to))).toEqual(
+    new Set(['reference', 'isa', 'program', 'text']),
+  );
 });
 
 it('only the command line uses Node', () => {
@@ -24,6 +34,14 @@ it('only the command line uses Node', () => {
 });
 
 it('the package exports only what it promises to keep', async () => {
-  expect(Object.keys(await import('heddle')).sort()).toEqual(['InputError', 'assemble', 'disassemble', 'explore', 'format', 'parse', 'print']);
+  expect(Object.keys(await import('heddle')).sort()).toEqual([
+    'InputError',
+    'assemble',
+    'disassemble',
+    'explore',
+    'format',
+    'parse',
+    'print',
+  ]);
   expect(Object.keys(await import('heddle/fuzz'))).toEqual(['litmusTests']);
 });

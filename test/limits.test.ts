@@ -3,7 +3,8 @@ import { folderWith, heddle, read } from './support/cli.js';
 import { litmus } from './support/programs.js';
 
 const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
-const capped = (megabytes, args, options) => heddle([...args, '--jobs', '1'], { node: [`--max-old-space-size=${megabytes}`], ...options });
+const capped = (megabytes, args, options) =>
+  heddle([...args, '--jobs', '1'], { node: [`--max-old-space-size=${megabytes}`], ...options });
 
 const readers = (count) => [...times(count, () => 'LDR W0,[X10]'), 'MOV W0,#1; STR W0,[X10]'];
 const registersOf = (count) => times(count, (core) => `${core}:X0;`).join('');
@@ -17,15 +18,33 @@ it.each([
   ['bytes in one object', () => litmus(['NOP'], '', 'int t[999999999];')],
   ['bytes of memory', () => litmus(['NOP'], '', times(9, (index) => `char t${index}[500000];`).join(''))],
   ['values in all outcomes together', () => litmus(readers(30), `locations [${registersOf(30)} t]`, 'int t[300];')],
-  ['distinct outcomes', () => litmus([times(3, (index) => `LDR W${index},[X10]`).join(';'), times(150, (index) => `MOV W0,#${index + 1}; STR W0,[X10]`).join(';')], 'locations [0:X0; 0:X1; 0:X2]')],
+  [
+    'distinct outcomes',
+    () =>
+      litmus(
+        [
+          times(3, (index) => `LDR W${index},[X10]`).join(';'),
+          times(150, (index) => `MOV W0,#${index + 1}; STR W0,[X10]`).join(';'),
+        ],
+        'locations [0:X0; 0:X1; 0:X2]',
+      ),
+  ],
 ])('refuses too many %s within a small heap', (limit, text) => {
   const { status, stderr } = capped(400, ['run', '-'], { input: text() });
-  expect([status, stderr.split('\n')[0]]).toEqual([2, expect.stringMatching(new RegExp(`error: over the limit of [\\d,]+ ${limit}$`))]);
+  expect([status, stderr.split('\n')[0]]).toEqual([
+    2,
+    expect.stringMatching(new RegExp(`error: over the limit of [\\d,]+ ${limit}$`)),
+  ]);
 });
 
 it('refuses an execution that is too long to hold', () => {
-  const input = litmus([times(30_000, () => 'LDP X0,X1,[X10,#0]').join(';')], '', 'uint64_t t[4]; 0:X12=t;').replaceAll('LDP X0,X1,[X10,#0]', 'LDP X0,X1,[X12]').replace('0:X12=t;', 'char u[40]; 0:X12=u[1];');
-  expect(capped(400, ['run', '-'], { input })).toMatchObject({ status: 2, stderr: expect.stringContaining('too long to hold') });
+  const input = litmus([times(30_000, () => 'LDP X0,X1,[X10,#0]').join(';')], '', 'uint64_t t[4]; 0:X12=t;')
+    .replaceAll('LDP X0,X1,[X10,#0]', 'LDP X0,X1,[X12]')
+    .replace('0:X12=t;', 'char u[40]; 0:X12=u[1];');
+  expect(capped(400, ['run', '-'], { input })).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('too long to hold'),
+  });
 });
 
 it.each([
@@ -43,7 +62,13 @@ it('streams 50,000 tests through a heap that could not hold their results', () =
 });
 
 it('runs a core of 20,000 straight instructions, and a loop of 50,000 accesses', () => {
-  const straight = litmus([times(5000, () => 'LDR W0,[X10]; ADD W0,W0,#1; STR W0,[X10]; DMB SY').join(';'), 'LDR W0,[X11]'], 'forall (x=5000)');
-  const loop = litmus(['MOV W0,#1; MOV W1,#25000; again: STADD W0,[X10]; SUBS W1,W1,#1; B.NE again'], 'forall (x=25000)');
+  const straight = litmus(
+    [times(5000, () => 'LDR W0,[X10]; ADD W0,W0,#1; STR W0,[X10]; DMB SY').join(';'), 'LDR W0,[X11]'],
+    'forall (x=5000)',
+  );
+  const loop = litmus(
+    ['MOV W0,#1; MOV W1,#25000; again: STADD W0,[X10]; SUBS W1,W1,#1; B.NE again'],
+    'forall (x=25000)',
+  );
   expect(capped(100, ['run', '--check', '-'], { input: straight + loop })).toMatchObject({ status: 0, stderr: '' });
 });

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { format, InputError } from '../src/index.js';
 import { parseRewrite } from '../src/fuzz/rewrite.js';
+import { format, InputError } from '../src/index.js';
 import { parseKinds } from '../src/run/kinds.js';
 import { search } from '../src/search/search.js';
 import { failureQuery } from '../src/verify/subject.js';
@@ -12,7 +12,10 @@ const MP = read('litmus/classic/MP.litmus');
 
 describe('the log', () => {
   it("is herd7's, line for line", () => {
-    const text = litmus(['MOV W0,#1; STR W0,[X10]; DMB ISH', 'LDR W0,[X10]'], '~exists (1:X0=2 \\/ not x=1 /\\ (true => 1:X0<>0))');
+    const text = litmus(
+      ['MOV W0,#1; STR W0,[X10]; DMB ISH', 'LDR W0,[X10]'],
+      '~exists (1:X0=2 \\/ not x=1 /\\ (true => 1:X0<>0))',
+    );
     expect(format(run(text)).replace(/(?<=Time T )\d+\.\d\d/, 'N')).toBe(`Test T Forbidden
 States 2
 1:X0=0; [x]=1;
@@ -29,20 +32,30 @@ Time T N
   });
 
   it('prints each value as its type, and pointers as symbols', () => {
-    const initial = 'int8_t c=-1; uint64_t u=-1; int t[3]={1,-2,3}; int *p=&t; __int128 q=-2; 0:X1=t[1]; 0:X2=0x100000005; 0:X3=P0:here;';
+    const initial =
+      'int8_t c=-1; uint64_t u=-1; int t[3]={1,-2,3}; int *p=&t; __int128 q=-2; 0:X1=t[1]; 0:X2=0x100000005; 0:X3=P0:here;';
     const text = litmus(['here: NOP'], 'locations [t[1]; u; t; q; p; c; 0:X3; 0:X2; 0:X1]', initial);
-    expect(statesOf(text)).toEqual(['0:X1=t+4; 0:X2=5; 0:X3=label:"P0:here"; [c]=-1; [p]=t; [q]=-2; t={1,-2,3}; [u]=18446744073709551615; t[1]=-2;']);
+    expect(statesOf(text)).toEqual([
+      '0:X1=t+4; 0:X2=5; 0:X3=label:"P0:here"; [c]=-1; [p]=t; [q]=-2; t={1,-2,3}; [u]=18446744073709551615; t[1]=-2;',
+    ]);
     expect(statesOf(text, { hexadecimal: true })[0]).toContain('[c]=0xff;');
   });
 });
 
 it('counts only what passes the filter, and does not show what only it names', () => {
   const result = run(MP.replace('exists (1:X0=1 /\\ 1:X2=0)', 'filter (1:X0=1)\nforall (1:X2=1)'));
-  expect(result).toMatchObject({ positive: 1, negative: 1, holds: false, states: [{ state: '1:X2=0;' }, { state: '1:X2=1;' }] });
+  expect(result).toMatchObject({
+    positive: 1,
+    negative: 1,
+    holds: false,
+    states: [{ state: '1:X2=0;' }, { state: '1:X2=1;' }],
+  });
 });
 
 it('gives symbolic registers numbers that nothing else uses', () => {
-  expect(statesOf(litmus(['MOV W0,#3; MOV W%v,#4; ADD W%v,W%v,W0; STR W%v,[%p]'], 'locations [z]', '%p=z;'))).toEqual(['[z]=7;']);
+  expect(statesOf(litmus(['MOV W0,#3; MOV W%v,#4; ADD W%v,W%v,W0; STR W%v,[%p]'], 'locations [z]', '%p=z;'))).toEqual([
+    '[z]=7;',
+  ]);
 });
 
 it.each([
@@ -77,15 +90,36 @@ it.each([
   ['{', 'Variant=memtag\n{', 3, 1, /memory tagging/, /herd7/],
   ['0:X10=x;', '0:X10=PTE(x);', 4, 7, /virtual memory/, /herd7/],
 ])('explains %s written as %s', (right, wrong, line, column, message, hint) => {
-  expect(errorOf(() => run(MP.replace(right, wrong)))).toMatchObject({ line, column, message: expect.stringMatching(message), hint: expect.stringMatching(hint) });
+  expect(errorOf(() => run(MP.replace(right, wrong)))).toMatchObject({
+    line,
+    column,
+    message: expect.stringMatching(message),
+    hint: expect.stringMatching(hint),
+  });
 });
 
 describe('any text gives a result or a located error', () => {
-  const pieces = fc.oneof(fc.constantFrom(...'; | { } [ ] ( ) (* *) " # , : = ~ ! % . - \n /\\ => 0x 99999999999 X30 SP P9 .inst .rept .macro .if 1b \\ __proto__ constructor'.split(' ')), fc.string({ unit: 'binary', maxLength: 3 }));
+  const pieces = fc.oneof(
+    fc.constantFrom(
+      ...'; | { } [ ] ( ) (* *) " # , : = ~ ! % . - \n /\\ => 0x 99999999999 X30 SP P9 .inst .rept .macro .if 1b \\ __proto__ constructor'.split(
+        ' ',
+      ),
+    ),
+    fc.string({ unit: 'binary', maxLength: 3 }),
+  );
   const mangled = (samples) =>
-    fc.tuple(fc.constantFrom(...samples), fc.array(fc.tuple(fc.nat(), fc.nat(6), pieces), { minLength: 1, maxLength: 3 })).map(([sample, edits]) =>
-      edits.reduce((text, [at, removed, piece]) => text.slice(0, at % text.length) + piece + text.slice((at % text.length) + removed), sample),
-    );
+    fc
+      .tuple(
+        fc.constantFrom(...samples),
+        fc.array(fc.tuple(fc.nat(), fc.nat(6), pieces), { minLength: 1, maxLength: 3 }),
+      )
+      .map(([sample, edits]) =>
+        edits.reduce(
+          (text, [at, removed, piece]) =>
+            text.slice(0, at % text.length) + piece + text.slice((at % text.length) + removed),
+          sample,
+        ),
+      );
   const holds = (samples, numRuns, action, mayLackPlace = /^$/) =>
     fc.assert(
       fc.property(mangled(samples), (text) => {
@@ -103,7 +137,12 @@ describe('any text gives a result or a located error', () => {
 
   it('as assembly', () => {
     const action = (text) => search(failureQuery(subjectOf(`\n${text}`)), { steps: 30 });
-    holds(['tas', 'clh', 'qspinlock'].map((name) => read(`litmus/locks/${name}.s`)), 400, action, /^there is no function/);
+    holds(
+      ['tas', 'clh', 'qspinlock'].map((name) => read(`litmus/locks/${name}.s`)),
+      400,
+      action,
+      /^there is no function/,
+    );
   });
 
   it('as a kinds file', () => holds(['MP Allowed\nSB Forbid # why\n'], 300, parseKinds, /gives no kinds/));

@@ -11,7 +11,10 @@ import { adders, subjectOf } from './support/programs.js';
 
 const sameForAnyJobs = (args, options) => {
   const [alone, together] = ['1', '3'].map((jobs) => heddle([...args, '--jobs', jobs], options));
-  expect({ ...together, stdout: withoutTimes(together.stdout) }).toEqual({ ...alone, stdout: withoutTimes(alone.stdout) });
+  expect({ ...together, stdout: withoutTimes(together.stdout) }).toEqual({
+    ...alone,
+    stdout: withoutTimes(alone.stdout),
+  });
   return alone;
 };
 
@@ -21,13 +24,20 @@ describe('--jobs', () => {
   });
 
   it('does not change the result of a suite with a long test and a bad one', () => {
-    const files = Object.fromEntries(Array.from({ length: 100 }, (_, index) => [`${100 + index}.litmus`, adders(7, `t${index}`)]));
-    const { status, stdout } = sameForAnyJobs(['run', folderWith({ ...files, '170.litmus': adders(9), '180.litmus': 'bad' })]);
+    const files = Object.fromEntries(
+      Array.from({ length: 100 }, (_, index) => [`${100 + index}.litmus`, adders(7, `t${index}`)]),
+    );
+    const { status, stdout } = sameForAnyJobs([
+      'run',
+      folderWith({ ...files, '170.litmus': adders(9), '180.litmus': 'bad' }),
+    ]);
     expect([status, stdout.match(/^Test/gm).length]).toEqual([2, 99]);
   });
 
   it('does not change the count for a lock', () => {
-    expect(sameForAnyJobs(['verify', 'litmus/locks/mcs.s', '--threads', '5', '--no-symmetry']).stdout).toContain('23,640 executions');
+    expect(sameForAnyJobs(['verify', 'litmus/locks/mcs.s', '--threads', '5', '--no-symmetry']).stdout).toContain(
+      '23,640 executions',
+    );
   });
 });
 
@@ -37,11 +47,18 @@ it('finds the same counterexample however the work is divided, and drops the wor
   const divided = new Search();
   while (!divided.isFinished) {
     for (const assignment of Array.from({ length: divided.waiting }, () => divided.take()).reverse()) {
-      divided.complete(assignment, runner.explorerFor(assignment.assumptions).explore(assignment.work, { milliseconds: Infinity, steps: 5, pieces: 4 }));
+      divided.complete(
+        assignment,
+        runner
+          .explorerFor(assignment.assumptions)
+          .explore(assignment.work, { milliseconds: Infinity, steps: 5, pieces: 4 }),
+      );
     }
   }
   expect(divided.result().finding).toEqual(search(query).finding);
-  expect(divided.executions).toBeLessThan(search(failureQuery(subjectOf(read('litmus/locks/qspinlock.s'), { threads: 3 }))).executions);
+  expect(divided.executions).toBeLessThan(
+    search(failureQuery(subjectOf(read('litmus/locks/qspinlock.s'), { threads: 3 }))).executions,
+  );
 });
 
 describe('a worker that dies', () => {
@@ -59,13 +76,16 @@ describe('a worker that dies', () => {
 
   it('has its task redone', async () => expect(await workersThatDie(2).call('double', 21)).toBe(42));
 
-  it('is reported if it keeps dying', () => expect(workersThatDie(3).call('double', 21)).rejects.toThrow(/a worker failed 3 times/));
+  it('is reported if it keeps dying', () =>
+    expect(workersThatDie(3).call('double', 21)).rejects.toThrow(/a worker failed 3 times/));
 
   it('never leaves a search looking finished', async () => {
     const state = new Search();
     const helpers = { count: 2, start: async () => {}, explore: () => Promise.reject(new Error('died')) };
     const control = { deadline: Infinity, isInterrupted: () => false, onProgress: () => {} };
-    await expect(drive(state, new Runner(failureQuery(subjectOf(adders(12)))), control, helpers)).rejects.toThrow('died');
+    await expect(drive(state, new Runner(failureQuery(subjectOf(adders(12)))), control, helpers)).rejects.toThrow(
+      'died',
+    );
     expect(state.result().isFinished).toBe(false);
   });
 });
@@ -88,12 +108,14 @@ describe('shards', () => {
     ['a faulty lock', ['verify', join(ROOT, 'litmus/locks/qspinlock-faulty.s'), '--threads', '3']],
   ])('of %s merge into the unsharded result', (_, args) => {
     const files = [3, 1, 2].map((index) => shard(args, index, 3));
-    for (const format of [[], ['--json']]) expect(outcomeOf(['merge', ...files, ...format])).toEqual(outcomeOf([...args, ...format]));
+    for (const format of [[], ['--json']])
+      expect(outcomeOf(['merge', ...files, ...format])).toEqual(outcomeOf([...args, ...format]));
   });
 
   it('each take about their share', () => {
     for (const index of [1, 2, 3]) {
-      const { executions } = JSON.parse(readFileSync(join(cwd, shard(['run', 'big.litmus'], index, 3)), 'utf8')).share.result;
+      const { executions } = JSON.parse(readFileSync(join(cwd, shard(['run', 'big.litmus'], index, 3)), 'utf8')).share
+        .result;
       expect(Math.abs(executions / 1680 - 1)).toBeLessThan(0.25);
     }
   });
@@ -121,15 +143,23 @@ describe('shards', () => {
   });
 
   it('of format version 1, as first released, still merge', () => {
-    const merged = (kind) => heddle(['merge', ...[1, 2].map((index) => `test/fixtures/shard-v1-${kind}-${index}.json`)]).stdout;
-    expect(merged('suite').match(/^Observation .*/gm)).toEqual(['Observation MP Sometimes 1 3', 'Observation SB Sometimes 1 3']);
+    const merged = (kind) =>
+      heddle(['merge', ...[1, 2].map((index) => `test/fixtures/shard-v1-${kind}-${index}.json`)]).stdout;
+    expect(merged('suite').match(/^Observation .*/gm)).toEqual([
+      'Observation MP Sometimes 1 3',
+      'Observation SB Sometimes 1 3',
+    ]);
     expect(merged('test')).toContain('Observation IRIW Sometimes 1 15');
     expect(merged('verify')).toMatch(/^mutual-exclusion: .*\n[\s\S]*nothing orders/);
   });
 
   it.skipIf(!isInstalled('parallel'))('run under GNU parallel', () => {
     const line = `parallel '"$NODE" "$HEDDLE" run big.litmus --shard {}/4 --json > part-{}.json' ::: 1 2 3 4`;
-    expect(spawnSync(line, { shell: true, cwd, env: { ...env, NODE: process.execPath, HEDDLE: ENTRY } }).status).toBe(0);
-    expect(outcomeOf(['merge', ...[1, 2, 3, 4].map((index) => `part-${index}.json`)])).toEqual(outcomeOf(['run', 'big.litmus']));
+    expect(spawnSync(line, { shell: true, cwd, env: { ...env, NODE: process.execPath, HEDDLE: ENTRY } }).status).toBe(
+      0,
+    );
+    expect(outcomeOf(['merge', ...[1, 2, 3, 4].map((index) => `part-${index}.json`)])).toEqual(
+      outcomeOf(['run', 'big.litmus']),
+    );
   });
 });

@@ -17,16 +17,26 @@ describe('features', () => {
   });
 
   it('lets the caller override a variant', () => {
-    const text = litmus(['MOV X0,#1; STP X0,X0,[X10]', 'LDP X0,X1,[X10]'], 'exists (1:X0=1 /\\ 1:X1=0)', 'uint64_t x[2];').replace('\n', '\nVariant=lse2\n');
+    const text = litmus(
+      ['MOV X0,#1; STP X0,X0,[X10]', 'LDP X0,X1,[X10]'],
+      'exists (1:X0=1 /\\ 1:X1=0)',
+      'uint64_t x[2];',
+    ).replace('\n', '\nVariant=lse2\n');
     expect([run(text).holds, run(text, { features: { lse2: false } }).holds]).toEqual([false, true]);
   });
 
   it('refuses both sizes of descriptor in one test', () => {
-    expect(errorOf(() => run(litmus(['RCWSET X0,X1,[X10]', 'RCWSETP X0,X1,[X10]']))).message).toMatch(/RCWSET is UNDEFINED while 128-bit/);
+    expect(errorOf(() => run(litmus(['RCWSET X0,X1,[X10]', 'RCWSETP X0,X1,[X10]']))).message).toMatch(
+      /RCWSET is UNDEFINED while 128-bit/,
+    );
   });
 
   it('protects a doubleword only with pnch', () => {
-    const text = litmus(['MOV X0,#4; RCWSET X0,X1,[X10]; MRS X2,NZCV'], 'locations [0:X2]', 'uint64_t x=0x10000000000001;');
+    const text = litmus(
+      ['MOV X0,#4; RCWSET X0,X1,[X10]; MRS X2,NZCV'],
+      'locations [0:X2]',
+      'uint64_t x=0x10000000000001;',
+    );
     expect(statesOf(text, { hexadecimal: true })).toEqual(['0:X2=0x20000000;']);
     expect(statesOf(text, { hexadecimal: true, features: { pnch: true } })).toEqual(['0:X2=0x60000000;']);
   });
@@ -36,12 +46,20 @@ describe('big-endian data', () => {
   const both = (text) => ['little', 'big'].map((endian) => statesOf(text, { endian, hexadecimal: true })[0]);
 
   it('puts the most significant byte first', () => {
-    expect(both(litmus(['LDRB W0,[X10]; LDRH W1,[X10,#1]'], 'locations [0:X0; 0:X1]', 'uint32_t x=0x11223344;'))).toEqual(['0:X0=0x44; 0:X1=0x2233;', '0:X0=0x11; 0:X1=0x2233;']);
+    expect(
+      both(litmus(['LDRB W0,[X10]; LDRH W1,[X10,#1]'], 'locations [0:X0; 0:X1]', 'uint32_t x=0x11223344;')),
+    ).toEqual(['0:X0=0x44; 0:X1=0x2233;', '0:X0=0x11; 0:X1=0x2233;']);
   });
 
-  it.each(['CASP W2,W3,W0,W1,[X10]', 'STP W0,W1,[X10]'])('makes the first register of %s the more significant', (code) => {
-    expect(both(litmus([`MOV W0,#1; MOV W1,#2; ${code}`], 'locations [x]', 'uint64_t x;'))).toEqual(['[x]=0x200000001;', '[x]=0x100000002;']);
-  });
+  it.each(['CASP W2,W3,W0,W1,[X10]', 'STP W0,W1,[X10]'])(
+    'makes the first register of %s the more significant',
+    (code) => {
+      expect(both(litmus([`MOV W0,#1; MOV W1,#2; ${code}`], 'locations [x]', 'uint64_t x;'))).toEqual([
+        '[x]=0x200000001;',
+        '[x]=0x100000002;',
+      ]);
+    },
+  );
 
   it('finds the Valid bit of a quadword in the second register', () => {
     const text = litmus(['MOV X0,#1; RCWSSETP X0,X1,[X10]'], 'locations [x]', 'uint64_t x[2];');
@@ -51,12 +69,17 @@ describe('big-endian data', () => {
 
 describe('faults', () => {
   it('shows where, and the named faults that did not happen', () => {
-    const text = litmus(['ADD X1,X10,#1; here: LDAR W0,[X1]', 'LDR W0,[X10]'], 'exists (Fault(P0:here,x) /\\ ~Fault(P1))');
+    const text = litmus(
+      ['ADD X1,X10,#1; here: LDAR W0,[X1]', 'LDR W0,[X10]'],
+      'exists (Fault(P0:here,x) /\\ ~Fault(P1))',
+    );
     expect(statesOf(text)).toEqual([' Fault(P0:here,x+1,Alignment); ~Fault(P1);']);
   });
 
   it('shows a fault that the condition does not name', () => {
-    expect(statesOf(litmus(['MOV W0,#1; STR W0,[X10,#-4]; MOV W0,#2'], 'exists (0:X0=2)'))).toEqual(['0:X0=1; Fault(P0,x-4,MMU:Translation);']);
+    expect(statesOf(litmus(['MOV W0,#1; STR W0,[X10,#-4]; MOV W0,#2'], 'exists (0:X0=2)'))).toEqual([
+      '0:X0=1; Fault(P0,x-4,MMU:Translation);',
+    ]);
   });
 
   it('raises one for a store-exclusive that could only fail', () => {
@@ -77,7 +100,11 @@ it.each([
   ['SWP W0,X1,[X10]', 8, /needs a W register/],
   ['LDR W0,[XZR]', 8, /X register or SP as base/],
 ])('refuses %s at its operand', (code, column, message) => {
-  expect(errorOf(() => run(litmus([code])))).toMatchObject({ line: 4, column, message: expect.stringMatching(message) });
+  expect(errorOf(() => run(litmus([code])))).toMatchObject({
+    line: 4,
+    column,
+    message: expect.stringMatching(message),
+  });
 });
 
 describe('CONSTRAINED UNPREDICTABLE forms', () => {
@@ -90,7 +117,10 @@ describe('CONSTRAINED UNPREDICTABLE forms', () => {
     [load, /wbsuppress .*unknown .*undef .*nop /],
     [pair, /: unknown .*undef .*nop /],
   ])('are refused with what Arm permits (%#)', (text, permitted) => {
-    expect(errorOf(() => run(text))).toMatchObject({ message: expect.stringMatching(/CONSTRAINED UNPREDICTABLE/), hint: expect.stringMatching(permitted) });
+    expect(errorOf(() => run(text))).toMatchObject({
+      message: expect.stringMatching(/CONSTRAINED UNPREDICTABLE/),
+      hint: expect.stringMatching(permitted),
+    });
   });
 
   it.each([
@@ -115,6 +145,8 @@ describe('CONSTRAINED UNPREDICTABLE forms', () => {
     ['LDR W0,[X10]', '', /the address is UNKNOWN/],
     ['STR W10,[X11]; CAS W0,W1,[X11]', '', /the comparison is UNKNOWN/],
   ])('never let an UNKNOWN value decide anything: %s', (code, condition, message) => {
-    expect(errorOf(() => run(litmus([`LDRB W10,[X10],#1; ${code}`], condition), { unpredictable: 'unknown' })).message).toMatch(message);
+    expect(
+      errorOf(() => run(litmus([`LDRB W10,[X10],#1; ${code}`], condition), { unpredictable: 'unknown' })).message,
+    ).toMatch(message);
   });
 });

@@ -14,7 +14,12 @@ describe('the bundled suite', () => {
 
   it('has the same states under the reference engine, wherever there is no loop', () => {
     const straight = files.filter((file) => !file.includes('/loops/'));
-    const statesIn = (results) => Object.fromEntries(results.filter(({ file }) => straight.includes(file)).map(({ file, states }) => [file, states.map(({ state }) => state)]));
+    const statesIn = (results) =>
+      Object.fromEntries(
+        results
+          .filter(({ file }) => straight.includes(file))
+          .map(({ file, states }) => [file, states.map(({ state }) => state)]),
+      );
     expect(statesIn(heddleJson(['run', '--engine', 'reference', ...straight]).tests)).toEqual(statesIn(tests));
   });
 

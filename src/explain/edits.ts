@@ -29,6 +29,7 @@ function inAssembly(
 /** The first instruction goes in the cell, and each further one in a new row below, aligned with this one. */
 function inLitmus(
   bare: Scanner,
+  written: string,
   core: number,
   cores: number,
   { line, column }: Position,
@@ -38,7 +39,7 @@ function inLitmus(
 ): Splice[] {
   const lines = bare.text.split('\n');
   const text = lines[line - 1];
-  const padding = /^ *(?= [|;])/.exec(text.slice(column - 1 + length))?.[0].length ?? 0;
+  const padding = /^ *(?= [|;])/.exec(written.slice(column - 1 + length))?.[0].length ?? 0;
   const splices: Splice[] = [{ line, column, length: length + padding, text: first.padEnd(length + padding) }];
   const cells = text.replace(/;\s*$/, '').split('|');
   const isOneRow = cells.length === cores && /^[^;]*;\s*$/.test(text);
@@ -65,9 +66,11 @@ export function applyEdits({ source, program, litmus }: Subject, edits: Edits): 
   const splices = [...edits].flatMap(([statement, instructions]) => {
     const { position, text } = program.statements[statement];
     if (!position) return [];
-    if (!litmus) return inAssembly(parts[position.line * 2 - 2], position, text.length, instructions, newline);
+    const written = parts[position.line * 2 - 2];
+    if (!litmus) return inAssembly(written, position, text.length, instructions, newline);
     return inLitmus(
       bare,
+      written,
       columnOf(program, statement),
       program.cores.length,
       position,

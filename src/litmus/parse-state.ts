@@ -7,6 +7,7 @@ import type { Declaration, FaultPattern, Place, Proposition, Value } from './tes
 const NAME = /[a-z_.$][\w.$]*/iy;
 const NUMBER = /([-+]?)\s*(0x[\da-f]{1,40}|0b[01]{1,128}|\d{1,40})(?![\w:])/iy;
 const INDEX = /\[\s*(0x[\da-f]{1,8}|\d{1,10})\s*\]/iy;
+const OFFSET = /([-+]\d{1,10})\b/y;
 const CORE = /P?(\d{1,9})\s*:/iy;
 const REGISTER = /%?[a-z_]\w*/iy;
 const SYMBOLIC_REGISTER = /%\w+/y;
@@ -35,9 +36,9 @@ function name(scanner: Scanner, what: string): string {
   return found[0];
 }
 
-function optionalIndex(scanner: Scanner): number | undefined {
-  const index = scanner.match(INDEX);
-  return index && Number(index[1]);
+function optionalNumber(scanner: Scanner, pattern: RegExp): number | undefined {
+  const found = scanner.match(pattern);
+  return found && Number(found[1]);
 }
 
 function place(scanner: Scanner): Place {
@@ -50,7 +51,7 @@ function place(scanner: Scanner): Place {
   const location: Place = {
     kind: 'memory',
     name: name(scanner, 'a register such as 0:X1, or a location'),
-    index: optionalIndex(scanner),
+    index: optionalNumber(scanner, INDEX),
   };
   if (bracketed) scanner.expect(']');
   return location;
@@ -75,7 +76,8 @@ function value(scanner: Scanner, inArray = false): Value {
   const symbol: Value = {
     kind: 'symbol',
     name: name(scanner, 'a number or a location'),
-    index: optionalIndex(scanner),
+    index: optionalNumber(scanner, INDEX),
+    offset: optionalNumber(scanner, OFFSET),
   };
   if (scanner.sees(/:\w/y)) throw unsupported('tags', 'a tagged address').within(scanner.position());
   return symbol;

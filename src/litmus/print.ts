@@ -18,8 +18,11 @@ export function formatValue(value: Value, hexadecimal = false): string {
   switch (value.kind) {
     case 'number':
       return formatNumber(value.value, hexadecimal);
-    case 'symbol':
-      return value.index === undefined ? value.name : `${value.name}[${value.index}]`;
+    case 'symbol': {
+      const { name, index, offset } = value;
+      const element = index === undefined ? name : `${name}[${index}]`;
+      return offset === undefined ? element : `${element}${offset < 0 ? '' : '+'}${offset}`;
+    }
     case 'label':
       return `P${value.core}:${value.name}`;
     case 'array':

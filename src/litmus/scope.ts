@@ -156,7 +156,7 @@ export class Scope {
     if (value.kind === 'array')
       throw new InputError('only an array takes a list of values', 'declare one as in: int t[2]', position);
     const { object, type } = this.location(value.name, position);
-    return BigInt(object.address + (value.index ?? 0) * type.size);
+    return BigInt(object.address + (value.index ?? 0) * type.size + (value.offset ?? 0));
   }
 
   /** The symbol or label that a value is the address of. */

@@ -8,8 +8,8 @@ export type Place =
 
 export type Value =
   | { readonly kind: 'number'; readonly value: bigint }
-  /** The address of a location, or of one of its elements. */
-  | { readonly kind: 'symbol'; readonly name: string; readonly index?: number }
+  /** The address of a location, or of one of its elements, plus `offset` bytes. */
+  | { readonly kind: 'symbol'; readonly name: string; readonly index?: number; readonly offset?: number }
   | { readonly kind: 'label'; readonly core: number; readonly name: string }
   | { readonly kind: 'array'; readonly items: readonly Value[] };
 

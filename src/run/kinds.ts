@@ -37,6 +37,10 @@ export function parseKinds(text: string): Map<string, Kind> {
       const kind = SPELLINGS.get(word.toLowerCase());
       if (kind) kinds.set(name, kind);
     });
-  if (kinds.size === 0) throw new InputError('this file gives no kinds, so it would check nothing', 'write a name, then Allowed, Forbidden or Required');
+  if (kinds.size === 0)
+    throw new InputError(
+      'this file gives no kinds, so it would check nothing',
+      'write a name, then Allowed, Forbidden or Required',
+    );
   return kinds;
 }

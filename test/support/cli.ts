@@ -12,20 +12,32 @@ export const ENTRY = join(ROOT, 'dist/cli/heddle.cjs');
 export const env = { ...process.env, NODE_EXTRA_CA_CERTS: '' };
 
 export function heddle(args, { node = [], ...options } = {}) {
-  const run = spawnSync(process.execPath, [...node, ENTRY, ...args], { cwd: ROOT, encoding: 'utf8', maxBuffer: 2 ** 28, env, ...options });
+  const run = spawnSync(process.execPath, [...node, ENTRY, ...args], {
+    cwd: ROOT,
+    encoding: 'utf8',
+    maxBuffer: 2 ** 28,
+    env,
+    ...options,
+  });
   return { status: run.status, stdout: run.stdout, stderr: run.stderr };
 }
 
 /** `passed` goes after `--`. */
-export const heddleJson = (args, { passed = [], ...options } = {}) => JSON.parse(heddle([...args, '--json', '--', ...passed], options).stdout);
+export const heddleJson = (args, { passed = [], ...options } = {}) =>
+  JSON.parse(heddle([...args, '--json', '--', ...passed], options).stdout);
 
 /** A command left running. `done` gives its exit code and output. */
 export function start(args, program = [process.execPath, ENTRY]) {
   const child = spawn(program[0], [...program.slice(1), ...args], { cwd: ROOT, env });
   const output = { stdout: '', stderr: '' };
-  for (const name of ['stdout', 'stderr']) child[name].on('data', (data) => Object.assign(output, { [name]: output[name] + data }));
+  for (const name of ['stdout', 'stderr'])
+    child[name].on('data', (data) => Object.assign(output, { [name]: output[name] + data }));
   const firstOutput = new Promise((resolve) => child.stdout.once('data', (data) => resolve(String(data))));
-  return { child, firstOutput, done: new Promise((resolve) => child.on('close', (status) => resolve({ status, ...output }))) };
+  return {
+    child,
+    firstOutput,
+    done: new Promise((resolve) => child.on('close', (status) => resolve({ status, ...output }))),
+  };
 }
 
 const folders = [];
@@ -48,7 +60,10 @@ export const read = (path) => readFileSync(join(ROOT, path), 'utf8');
 
 /** The files under a folder of the project whose names match, by their paths from its root. */
 export const filesIn = (folder, pattern) =>
-  readdirSync(join(ROOT, folder), { recursive: true }).filter((name) => pattern.test(name)).sort().map((name) => `${folder}/${name}`);
+  readdirSync(join(ROOT, folder), { recursive: true })
+    .filter((name) => pattern.test(name))
+    .sort()
+    .map((name) => `${folder}/${name}`);
 
 export const withoutTimes = (text) => text.replace(/^Time .*\n/gm, '').replace(/"seconds": ?[\d.e-]+/g, '"seconds":0');
 

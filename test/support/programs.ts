@@ -7,7 +7,10 @@ import { conclude } from '../../src/verify/verdict.js';
 /** A test from each core's instructions, separated by semicolons. X10 and X11 point to x and y. Code starts on line 4. */
 export function litmus(cores, condition = 'exists (true)', initial = '', name = 'T') {
   const columns = cores.map((code, core) => [`P${core}`, ...code.split(';').map((cell) => cell.trim())]);
-  const rows = Array.from({ length: Math.max(...columns.map(({ length }) => length)) }, (_, row) => `${columns.map((cells) => cells[row] ?? '').join(' | ')} ;`);
+  const rows = Array.from(
+    { length: Math.max(...columns.map(({ length }) => length)) },
+    (_, row) => `${columns.map((cells) => cells[row] ?? '').join(' | ')} ;`,
+  );
   const pointers = cores.map((_, core) => `${core}:X10=x; ${core}:X11=y;`).join(' ');
   return `AArch64 ${name}\n{ ${initial} ${pointers} }\n${rows.join('\n')}\n${condition}\n`;
 }
@@ -25,7 +28,8 @@ export function errorOf(action) {
   throw new Error('no error was raised');
 }
 
-export const subjectOf = (text, settings = {}) => prepare({ language: text.startsWith('AArch64') ? 'litmus' : 'assembly', text, settings });
+export const subjectOf = (text, settings = {}) =>
+  prepare({ language: text.startsWith('AArch64') ? 'litmus' : 'assembly', text, settings });
 
 export function verify(text, settings) {
   const subject = subjectOf(text, settings);
@@ -34,11 +38,21 @@ export function verify(text, settings) {
 
 /** `cores` cores that each add to one counter, which has that factorial of executions. */
 export const adders = (cores, name = `adders-${cores}`) =>
-  litmus(Array.from({ length: cores }, (_, core) => `MOV W0,#${core + 1}; LDADD W0,W2,[X10]`), 'exists (0:X2=0)', '', name);
+  litmus(
+    Array.from({ length: cores }, (_, core) => `MOV W0,#${core + 1}; LDADD W0,W2,[X10]`),
+    'exists (0:X2=0)',
+    '',
+    name,
+  );
 
 /** The verdict and the settings that the second line of a bundled lock gives. */
 export function headerOf(text) {
   const [, verdict, flags] = /^\/\/ ([\w-]+): (.*)$/.exec(text.split('\n')[1]);
   const value = (name, written) => (name === 'cores' ? written.split(',') : Number(written) || written);
-  return { verdict, settings: Object.fromEntries([...flags.matchAll(/--(\w+) (\S+)/g)].map(([, name, written]) => [name, value(name, written)])) };
+  return {
+    verdict,
+    settings: Object.fromEntries(
+      [...flags.matchAll(/--(\w+) (\S+)/g)].map(([, name, written]) => [name, value(name, written)]),
+    ),
+  };
 }
