@@ -57,7 +57,9 @@ const playground = {
 const licences = (fileName) => ({
   name: 'licences',
   generateBundle() {
-    const folders = new Set([...this.getModuleIds()].flatMap((id) => /^.*node_modules.(@[^/\\]+.)?[^/\\]+/.exec(id)?.[0] ?? []));
+    const folders = new Set(
+      [...this.getModuleIds()].flatMap((id) => /^.*node_modules.(@[^/\\]+.)?[^/\\]+/.exec(id)?.[0] ?? []),
+    );
     const notices = [...folders].sort().map((folder) => {
       const { name, license } = JSON.parse(readFileSync(`${folder}/package.json`, 'utf8'));
       const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));

@@ -27,7 +27,7 @@ export interface Enumeration {
   readonly unroll: number;
   readonly filter: Filter;
   /** Called for each piece of work. It may throw to stop. */
-  readonly tick: () => void;
+  readonly tick: (cost?: number) => void;
 }
 
 function* product<T>(lists: readonly (readonly T[])[], chosen: readonly T[] = []): Generator<readonly T[]> {
@@ -69,13 +69,18 @@ class Combination {
     this.structure = new Structure(this.effects, options.model);
   }
 
+  /** Work on relations grows with the square of the effects. A test of the usual size costs 1. */
+  private get cost(): number {
+    return Math.ceil((this.effects.length / 24) ** 2);
+  }
+
   private choicesFor(cell: number): CellChoice[] {
     const { effects, structure, options } = this;
     const inCell = (kind: string): number[] =>
       effects.flatMap((effect, number) => (effect.cell === cell && effect.of.kind === kind ? [number] : []));
     const [reads, writes] = [inCell('read'), inCell('write')];
     const isKept = (choice: CellChoice): boolean => {
-      options.tick();
+      options.tick(this.cost);
       return options.filter === 'any' || !violationWithin(choice, effects, structure.rmw);
     };
     const choices: CellChoice[] = [];
@@ -115,7 +120,7 @@ class Combination {
       return;
     }
     for (const choice of choices[cells.length]) {
-      this.options.tick();
+      this.options.tick(this.cost);
       const [moreRf, moreCa] = [rf.or(rf), ca.or(ca)];
       for (const [read, source] of choice.rf) if (source >= 0) moreRf.add(source, read);
       for (const [from, after] of [...choice.rf, ...choice.co.map((write) => [write, write])]) {

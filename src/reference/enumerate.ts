@@ -22,9 +22,10 @@ export function forEachCandidate(
   visit: (candidate: Candidate) => void,
 ): boolean {
   const { model, unroll, deadline = Infinity, steps = Infinity } = bounds;
-  let taken = 0;
-  const tick = (): void => {
-    if (++taken > steps || (taken % 64 === 0 && performance.now() > deadline)) throw STOP;
+  let [ticks, spent] = [0, 0];
+  const tick = (cost = 1): void => {
+    spent += cost;
+    if (spent > steps || (++ticks % 64 === 0 && performance.now() > deadline)) throw STOP;
   };
   try {
     for (const candidate of candidatesOf(program, { model, unroll, filter, tick })) visit(candidate);

@@ -1,0 +1,160 @@
+// npm run bench [-- PATTERN]: the tables of docs/performance.md, or the rows whose names match.
+import { existsSync, readdirSync } from 'node:fs';
+import { availableParallelism, cpus } from 'node:os';
+import { join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { estimate } from './many-cores.js';
+import { measure, medians } from './measure.js';
+
+const ROOT = fileURLToPath(new URL('../..', import.meta.url));
+const WORKLOADS = resolve(process.env.WORKLOADS ?? join(ROOT, '../shared'));
+const { HERD7, GENMC } = process.env;
+const REPEATS = 3;
+const [HERD7_LIMIT, GENMC_LIMIT] = [1200, 100];
+const wanted = new RegExp(process.argv[2] ?? '');
+
+const heddle = (...args) => [process.execPath, join(ROOT, 'dist/cli/heddle.cjs'), ...args];
+const scaling = (name) => join(WORKLOADS, 'scaling', `${name}.litmus`);
+const lockFile = (name) => join(WORKLOADS, 'locks/asm', `${name}.gcc-lse.s`);
+const verify = (name, threads, ...flags) => heddle('verify', lockFile(name), '--threads', String(threads), ...flags);
+const oneJob = (command) => [...command, '--jobs', '1'];
+
+const seconds = (run) => `${run.wasStopped ? 'over ' : ''}${run.seconds.toPrecision(3)} s`;
+const memory = ({ megabytes }) => (megabytes === undefined ? '' : `${Math.round(megabytes)} MB`);
+const times = (ratio) => `${ratio < 20 ? ratio.toFixed(2) : Math.round(ratio)}×`;
+const against = (target, isMet) => `${target}${isMet ? '' : ', missed'}`;
+
+function table(heading, rows) {
+  const chosen = Object.entries(rows).filter(([name]) => wanted.test(name));
+  const print = (cells) => console.log(`| ${cells.join(' | ')} |`);
+  if (chosen.length === 0) return;
+  console.log();
+  print(heading);
+  print(heading.map(() => '---'));
+  for (const [name, cells] of chosen) print([name, ...cells()]);
+}
+
+/** `peer` is undefined if its program was not named. */
+const race = (command, peer, target) => () => {
+  const [ours] = medians([oneJob(command)], REPEATS);
+  if (!peer) return [seconds(ours), memory(ours), 'no peer', '', '', `${target}×`];
+  const theirs = measure(peer.command, peer);
+  const ratio = theirs.seconds / ours.seconds;
+  const gain = `${theirs.wasStopped ? 'over ' : ''}${times(ratio)}`;
+  return [
+    seconds(ours),
+    memory(ours),
+    `${peer.name} ${seconds(theirs)}`,
+    memory(theirs),
+    gain,
+    against(`${target}×`, ratio >= target),
+  ];
+};
+
+function suite(name, ...flags) {
+  const cwd = join(WORKLOADS, 'conformance', name);
+  const tests = readdirSync(cwd).filter((file) => file.endsWith('.litmus'));
+  const peer = HERD7 && { name: 'herd7', command: [HERD7, ...flags, ...tests], cwd, limit: HERD7_LIMIT };
+  return race(heddle('run', cwd), peer, 150);
+}
+
+function genmc(flags, compilerArgs) {
+  const command = [GENMC, '-imm', '-disable-estimation', '-disable-race-detection', ...flags, '--', ...compilerArgs];
+  return GENMC && { name: 'GenMC', command, cwd: join(WORKLOADS, 'scaling/genmc'), limit: GENMC_LIMIT };
+}
+
+function family(name, size, target) {
+  const peer = genmc([], [`-D${name.toUpperCase()}`, `-DN=${size}`, 'families.c']);
+  return race(heddle('run', scaling(`${name}-${size}`)), peer, target);
+}
+
+function lock(name, threads, rounds) {
+  const source = ['-include', join(WORKLOADS, 'locks/c', `${name}.c`)];
+  const peer = genmc(['-check-liveness'], [...source, `-DN=${threads}`, `-DROUNDS=${rounds}`, 'lock-client.c']);
+  return race(verify(name, threads, '--rounds', String(rounds), '--no-symmetry'), peer, 8);
+}
+
+function startUp() {
+  const small = heddle('run', join(ROOT, 'litmus/classic/MP.litmus'));
+  const [ours, node] = medians([small, [process.execPath, '-e', '0']], 41);
+  const ratio = ours.seconds / node.seconds;
+  return [
+    seconds(ours),
+    memory(ours),
+    `node -e 0 ${seconds(node)}`,
+    memory(node),
+    `${times(ratio)} as long`,
+    against('at most 2×', ratio <= 2),
+  ];
+}
+
+const alone = (command, mostSeconds) => () => {
+  const [run] = medians([oneJob(command)], REPEATS);
+  const isMet = run.seconds <= mostSeconds && !(run.megabytes > 300);
+  return [seconds(run), memory(run), against(`${mostSeconds} s, 300 MB`, isMet)];
+};
+
+function worstScaling() {
+  const names = readdirSync(join(WORKLOADS, 'scaling')).flatMap((file) => /(.*)\.litmus$/.exec(file)?.[1] ?? []);
+  const runs = names.map((name) => measure(heddle('run', scaling(name))));
+  const worst = Object.fromEntries(
+    ['seconds', 'megabytes'].map((key) => [key, Math.max(...runs.map((run) => run[key] ?? 0))]),
+  );
+  return [seconds(worst), memory(worst), against('60 s, 300 MB', worst.seconds <= 60 && worst.megabytes <= 300)];
+}
+
+const twoJobs =
+  (command, repeats = REPEATS) =>
+  () => {
+    const [one, two] = medians([oneJob(command), [...command, '--jobs', '2']], repeats);
+    const ratio = one.seconds / two.seconds;
+    return [seconds(one), seconds(two), memory(two), times(ratio), against('1.7×', ratio >= 1.7)];
+  };
+
+const manyCores = (command, file, settings) => () => {
+  const one = measure(oneJob(command));
+  const many = estimate(file, settings, 64);
+  return [seconds(one), many.slices, seconds(many), times(one.seconds / many.seconds)];
+};
+
+if (!existsSync(join(WORKLOADS, 'scaling'))) {
+  console.error(
+    `${WORKLOADS} does not hold the workloads: set WORKLOADS to the folder with conformance, scaling and locks`,
+  );
+  process.exit(2);
+}
+console.log(`${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.versions.node}`);
+for (const name of ['HERD7', 'GENMC'])
+  if (!process.env[name]) console.log(`${name} is not set, so its rows have no peer.`);
+
+table(['work, `--jobs 1`', 'heddle', 'memory', 'peer', 'memory', 'ratio', 'target'], {
+  research: suite('research'),
+  atomics: suite('atomics'),
+  'research-mixed': suite('research-mixed', '-variant', 'mixed'),
+  'umax-9': family('umax', 9, 15),
+  'corr-12': family('corr', 12, 15),
+  'writers-9': family('writers', 9, 8),
+  'lb-16': family('lb', 16, 2),
+  'ticket, 7 cores': lock('ticket', 7, 1),
+  'MCS, 5 cores': lock('mcs', 5, 1),
+  'MCS, 3 cores × 2 rounds': lock('mcs', 3, 2),
+  'TTAS, 5 cores': lock('ttas', 5, 1),
+  'one small test': startUp,
+});
+table(['work', 'time', 'memory', 'target'], {
+  'ticket, 16 cores, with symmetry': alone(verify('ticket', 16), 10),
+  'MCS, 8 cores, with symmetry': alone(verify('mcs', 8), 10),
+  'the worst of the scaling tests': worstScaling,
+});
+table(['two workers', '`--jobs 1`', '`--jobs 2`', 'memory of both', 'ratio', 'target'], {
+  'split umax-10': twoJobs(heddle('run', scaling('umax-10'))),
+  'split umax-11': twoJobs(heddle('run', scaling('large/umax-11')), 1),
+  'split ticket, 8 cores': twoJobs(verify('ticket', 8, '--no-symmetry')),
+});
+table(['64 workers, estimated', '`--jobs 1`', 'slices', 'estimate', 'ratio'], {
+  'estimate umax-10': manyCores(heddle('run', scaling('umax-10')), scaling('umax-10'), {}),
+  'estimate MCS, 6 cores': manyCores(verify('mcs', 6, '--no-symmetry'), lockFile('mcs'), {
+    threads: 6,
+    symmetry: false,
+  }),
+});

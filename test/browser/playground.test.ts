@@ -1,0 +1,133 @@
+import { execFileSync } from 'node:child_process';
+import { chromium } from 'playwright-core';
+import { afterAll, afterEach, beforeEach, expect, it } from 'vitest';
+import { read, start } from '../support/cli.js';
+import { adders } from '../support/programs.js';
+
+const executablePath = process.env.CHROMIUM ?? execFileSync('which', ['chromium'], { encoding: 'utf8' }).trim();
+const server = start(['serve', '--port', '0']);
+const [origin] = /http:\S+/.exec(await server.firstOutput);
+const browser = await chromium.launch({ executablePath });
+const session = { page: undefined, problems: [] };
+
+const soon = (selector) => expect.poll(() => session.page.locator(selector).allInnerTexts(), { timeout: 20_000 });
+const press = (name) => session.page.getByRole('button', { name, exact: true }).click();
+const choose = (example) => session.page.selectOption('#examples', example);
+const matching = (pattern) => [expect.stringMatching(pattern)];
+const VERDICT = '#results .verdict strong';
+
+async function open(url) {
+  const context = await browser.newContext({ permissions: ['clipboard-read', 'clipboard-write'] });
+  context.on('request', (request) => request.url().startsWith(origin) || session.problems.push(request.url()));
+  context.on('weberror', (error) => session.problems.push(error.error().message));
+  context.on('dialog', (dialog) => session.problems.push(dialog.message()));
+  await session.page?.context().close();
+  session.page = await context.newPage();
+  await session.page.goto(url);
+}
+
+async function paste(text) {
+  await session.page.click('.cm-content');
+  await session.page.keyboard.press('ControlOrMeta+a');
+  await session.page.keyboard.insertText(text);
+}
+
+beforeEach(async () => {
+  await open(origin);
+  await session.page.waitForSelector('.graph svg');
+});
+afterEach(() => expect(session.problems.splice(0), 'errors, dialogs and requests to other hosts').toEqual([]));
+afterAll(async () => {
+  await browser.close();
+  server.child.kill();
+});
+
+it('opens on message passing, already run, with the weak outcome marked', async () => {
+  await soon(VERDICT).toEqual(['Sometimes']);
+  await soon('.outcomes tr.weak td').toEqual([expect.stringContaining('1:X0=1; 1:X2=0;'), 'no', 'no', 'yes']);
+});
+
+it('runs as the text is edited, and shows the cycle of an unreachable condition', async () => {
+  await paste(read('litmus/classic/MP.litmus').replaceAll('STR ', 'STLR ').replaceAll('LDR ', 'LDAR '));
+  await soon(VERDICT).toEqual(['Never']);
+  await soon('.cycle li').toHaveLength(4);
+  await soon('.graph svg').toHaveLength(1);
+});
+
+it('shows an error at its line', async () => {
+  await paste(read('litmus/classic/MP.litmus').replace('STR ', 'STRR '));
+  await soon('#results').toEqual(matching(/Line 9, column 2: unknown instruction/));
+  await soon('.cm-lintRange-error').toEqual(['STRR']);
+});
+
+it('explains the outcome that is chosen by keyboard', async () => {
+  await session.page.getByRole('button', { name: '1:X0=1; 1:X2=1;' }).press('Enter');
+  await soon('#detail h2').toEqual(matching(/1:X0=1 \/\\ 1:X2=1.*no reordering/));
+  await soon('.overtaking').toEqual([]);
+});
+
+it('steps through a schedule, with the memory changing and the overtaking access marked', async () => {
+  await press('Restart');
+  await soon('.memory li').toEqual(['x = 0', 'y = 0']);
+  await soon('.overtaking').toEqual([]);
+  await press('Next');
+  await soon('.overtaking').toHaveLength(1);
+  for (let step = 1; step < 4; step++) await press('Next');
+  await soon('.memory li').toEqual(['x = 1', 'y = 1']);
+  await press('Back');
+  await soon('.counter').toEqual(['Step 3 of 4']);
+});
+
+it('applies fix and relax', async () => {
+  await press('Fix');
+  await soon(VERDICT).toEqual(['Never']);
+  await soon('.cm-content').toEqual(matching(/LDAPR[\s\S]*STLR/));
+  await paste(read('litmus/classic/MP.litmus').replaceAll('STR ', 'STLR ').replaceAll('LDR ', 'LDAR '));
+  await press('Relax');
+  await soon('#change .verdict strong').toEqual(['relaxed']);
+  await soon('.cm-content').toEqual(matching(/STR W0,\[X10\][\s\S]*STLR W0,\[X11\]/));
+});
+
+it('verifies a pasted lock, and repairs it', async () => {
+  await paste(read('litmus/locks/ticket-faulty.s'));
+  await soon(VERDICT).toEqual(['mutual-exclusion']);
+  await press('Fix');
+  await soon(VERDICT).toEqual(['verified']);
+});
+
+it('shows the progress of a long search, cancels it, and runs again', async () => {
+  await paste(adders(12));
+  await soon('#progress').toEqual(matching(/[\d,]+ executions/));
+  await press('Cancel');
+  await soon(VERDICT).toEqual(['Cancelled']);
+  await choose('classic/SB.litmus');
+  await soon(VERDICT).toEqual(['Sometimes']);
+});
+
+it('opens a copied link with its text and its settings', async () => {
+  await choose('locks/ticket.s');
+  await session.page.fill('#threads', '4');
+  await soon('#results').toEqual(matching(/4 cores/));
+  await press('Copy link');
+  await soon('#shared').toEqual(['Link copied']);
+  await open(await session.page.evaluate(() => navigator.clipboard.readText()));
+  await soon('#results').toEqual(matching(/verified[\s\S]*4 cores/));
+});
+
+it('keeps text from a link as text', async () => {
+  const markup = '<img src=x onerror=alert(1)>';
+  const text = `f: adrp x0, text; add x0, x0, :lo12:text; bl __assert_fail\n.data\ntext: .string "${markup}"`;
+  await open(`${origin}#${new URLSearchParams({ text, cores: 'f' })}`);
+  await soon('#results').toEqual([expect.stringContaining(markup)]);
+  await soon('img').toEqual([]);
+});
+
+it('fits a phone, and follows the colour scheme', async () => {
+  const { page } = session;
+  const background = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
+  await page.setViewportSize({ width: 375, height: 700 });
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(375);
+  const light = await background();
+  await page.emulateMedia({ colorScheme: 'dark' });
+  expect(await background()).not.toBe(light);
+});

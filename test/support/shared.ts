@@ -1,0 +1,16 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { ROOT } from './cli.js';
+
+/** A path in the folder of outside suites, which lies beside the project. */
+export const sharedPath = (...parts) => join(ROOT, '../shared', ...parts);
+export const readShared = (...parts) => readFileSync(sharedPath(...parts), 'utf8');
+export const testsIn = (folder) => readdirSync(sharedPath(folder)).filter((name) => name.endsWith('.litmus'));
+
+/** The rows of a tab-separated file, without its heading. */
+export const rowsOf = (path) =>
+  readShared(path)
+    .trim()
+    .split('\n')
+    .slice(1)
+    .map((line) => line.split('\t'));
