@@ -4,6 +4,7 @@ const project = (name, include, testTimeout) => ({ test: { name, include, testTi
 
 export default defineConfig({
   test: {
+    maxWorkers: '100%',
     projects: [
       project('unit', ['test/*.test.ts', 'test/examples/*.test.ts'], 120_000),
       project('browser', ['test/browser/*.test.ts'], 60_000),

@@ -20,11 +20,6 @@ export class Session {
     this.workers = jobs > 1 ? new Workers(packagePath('dist', 'cli', 'heddle.cjs'), jobs) : undefined;
   }
 
-  /** Starts every worker. */
-  start(workers: Workers<WorkerApi>): Promise<unknown> {
-    return Promise.all(Array.from({ length: workers.size }, () => workers.call('ping')));
-  }
-
   /** `query` must be what a worker makes of `job`. */
   async search(name: string, job: Job, query: Query, deadline: number, shard?: Shard): Promise<Ended> {
     const { workers, interruption } = this;
@@ -32,8 +27,9 @@ export class Session {
     const runner = new Runner(query);
     const search = shard ? shardSearch(runner, shard) : new Search();
     const helpers: Helpers | undefined = workers && {
-      count: workers.size,
-      start: () => this.start(workers),
+      // This thread is one of the jobs.
+      count: workers.size - 1,
+      start: () => Promise.all(Array.from({ length: workers.size - 1 }, () => workers.call('ping'))),
       explore: (assignment, budget) => workers.call('explore', id, job, assignment, budget),
     };
     await drive(

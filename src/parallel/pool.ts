@@ -21,7 +21,6 @@ export class Workers<Api extends Methods> {
     const { default: workerpool } = await import('workerpool');
     const workerThreadOpts = { argv: ['--worker'], resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB } };
     return workerpool.pool(this.script, {
-      minWorkers: this.size,
       maxWorkers: this.size,
       workerType: 'thread',
       workerThreadOpts,

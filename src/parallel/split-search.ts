@@ -18,56 +18,82 @@ export interface Control {
 
 /** Short enough to stop promptly and keep workers fed, and long enough that messages cost little. */
 const SLICE_MILLISECONDS = 60;
+/** A helper that has answered waits at most this long for the main thread to give it more. */
+const TURN_MILLISECONDS = 2;
 /** A search that ends sooner is not worth starting workers for. */
 const ALONE_MILLISECONDS = 120;
 
 /** Lets signals and messages in. */
 export const nextTurn = (): Promise<void> => new Promise((resolve) => setImmediate(resolve));
 
-/** Runs a search until it is finished or told to stop: on this thread at first, and on the helpers once they are up. */
+/**
+ * Runs a search until it is finished or told to stop. This thread explores throughout, since its code is already
+ * compiled, and the helpers join in once they are up.
+ */
 export async function drive(search: Search, runner: Runner, control: Control, helpers?: Helpers): Promise<void> {
   const started = performance.now();
   const mustStop = (): boolean => control.isInterrupted() || performance.now() >= control.deadline;
-  const workers = { isStarting: false, isUp: false };
-  while (!workers.isUp) {
-    runner.advance(search, workers.isStarting ? SLICE_MILLISECONDS / 6 : SLICE_MILLISECONDS);
+  const crew = helpers && new Crew(helpers, search);
+  for (;;) {
+    const share = crew?.feed();
+    // Lets the messages to the helpers go out.
+    await share;
+    runner.advance(search, share ? TURN_MILLISECONDS : SLICE_MILLISECONDS, share?.pieces);
     if (search.isFinished || mustStop()) return;
     control.onProgress(search);
-    if (helpers && !workers.isStarting && performance.now() - started >= ALONE_MILLISECONDS) {
-      workers.isStarting = true;
-      // If no worker can start, the search goes on here.
-      helpers.start().then(
-        () => Object.assign(workers, { isUp: true }),
-        () => {},
-      );
-    }
-    await nextTurn();
+    if (performance.now() - started >= ALONE_MILLISECONDS) crew?.start();
+    await (search.waiting > 0 ? nextTurn() : crew?.nextAnswer());
   }
-  await distribute(search, helpers as Helpers, mustStop, control);
 }
 
 /** While there is too little work to go round, slices are short and divide what they leave. */
-export function budgetFor(assignments: number, workers: number): Budget {
-  return { milliseconds: assignments < workers ? 2 : SLICE_MILLISECONDS, pieces: assignments < workers * 5 ? 8 : 1 };
+export function budgetFor(assignments: number, threads: number): Budget {
+  return { milliseconds: assignments < threads ? 2 : SLICE_MILLISECONDS, pieces: assignments < threads * 5 ? 8 : 1 };
 }
 
-async function distribute(search: Search, helpers: Helpers, mustStop: () => boolean, control: Control): Promise<void> {
-  const running = new Set<Promise<void>>();
-  while (!search.isFinished) {
-    // One more than there are workers, so that a worker never waits for this thread to divide work.
-    while (running.size <= helpers.count && search.waiting > 0 && !mustStop()) {
-      const assignment = search.take() as Assignment;
-      const budget = budgetFor(search.waiting + running.size + 1, helpers.count);
-      const task = helpers.explore(assignment, budget).then((slice) => {
-        running.delete(task);
-        search.complete(assignment, slice);
-      });
+/** The helpers of one search. Slices that a finding or a timeout makes needless are left to run out. */
+class Crew {
+  private state: 'unwanted' | 'starting' | 'up' = 'unwanted';
+  private readonly running = new Set<Promise<void>>();
+  private failure: { error: unknown } | undefined;
+
+  constructor(
+    private readonly helpers: Helpers,
+    private readonly search: Search,
+  ) {}
+
+  start(): void {
+    if (this.state !== 'unwanted') return;
+    this.state = 'starting';
+    // If no worker can start, the search goes on without them.
+    this.helpers.start().then(
+      () => Object.assign(this, { state: 'up' }),
+      () => {},
+    );
+  }
+
+  /** Gives work to the idle helpers. Returns the budget for the next slice, unless no helper has been called for. */
+  feed(): Budget | undefined {
+    const { helpers, search, running } = this;
+    if (this.failure) throw this.failure.error;
+    if (this.state === 'unwanted') return undefined;
+    const budget = (): Budget => budgetFor(search.waiting + running.size, helpers.count + 1);
+    while (this.state === 'up' && running.size < helpers.count && search.waiting > 0) {
+      const allowed = budget();
+      const assignment = search.take('largest') as Assignment;
+      const task = helpers
+        .explore(assignment, allowed)
+        .then((slice) => search.complete(assignment, slice))
+        .catch((error: unknown) => {
+          this.failure = { error };
+        })
+        .finally(() => running.delete(task));
       running.add(task);
     }
-    if (running.size === 0) return;
-    await Promise.race(running);
-    control.onProgress(search);
+    return budget();
   }
-  // Slices that a finding made needless are left to run out.
-  for (const task of running) task.catch(() => {});
+
+  nextAnswer(): Promise<void> {
+    return Promise.race(this.running);
+  }
 }

@@ -77,8 +77,10 @@ export class Search {
     return this.queue.length === 0 && this.running.size === 0;
   }
 
-  take(): Assignment | undefined {
-    const work = this.queue.shift();
+  /** The first piece, or the one nearest the root, which is likely to be the largest. */
+  take(which: 'first' | 'largest' = 'first'): Assignment | undefined {
+    const floors = which === 'first' ? [0] : this.queue.map(({ floor }) => floor);
+    const work: Work | undefined = this.queue.splice(floors.indexOf(Math.min(...floors)), 1)[0];
     const assignment = work && { work, assumptions: this.assumptions };
     if (assignment) this.running.add(assignment);
     return assignment;

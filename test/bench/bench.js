@@ -103,18 +103,23 @@ function worstScaling() {
   return [seconds(worst), memory(worst), against('60 s, 300 MB', worst.seconds <= 60 && worst.megabytes <= 300)];
 }
 
+/** Two unrelated processes at once show the most that the machine's two cores can give. */
 const twoJobs =
   (command, repeats = REPEATS) =>
   () => {
-    const [one, two] = medians([oneJob(command), [...command, '--jobs', '2']], repeats);
+    const copies = ['sh', '-c', '"$@" & "$@"; wait', 'sh', ...oneJob(command)];
+    const [one, two, both] = medians(
+      [oneJob(command), [...command, '--jobs', '2'], ...(repeats > 1 ? [copies] : [])],
+      repeats,
+    );
     const ratio = one.seconds / two.seconds;
-    return [seconds(one), seconds(two), memory(two), times(ratio), against('1.7×', ratio >= 1.7)];
+    const ceiling = both ? times((2 * one.seconds) / both.seconds) : '';
+    return [seconds(one), seconds(two), memory(two), times(ratio), ceiling, against('1.7×', ratio >= 1.7)];
   };
 
-const manyCores = (command, file, settings) => () => {
-  const one = measure(oneJob(command));
-  const many = estimate(file, settings, 64);
-  return [seconds(one), many.slices, seconds(many), times(one.seconds / many.seconds)];
+const manyCores = (file, settings) => () => {
+  const { slices, one, many } = estimate(file, settings, 64);
+  return [slices, seconds(one), seconds(many), times(one.seconds / many.seconds)];
 };
 
 if (!existsSync(join(WORKLOADS, 'scaling'))) {
@@ -146,15 +151,12 @@ table(['work', 'time', 'memory', 'target'], {
   'MCS, 8 cores, with symmetry': alone(verify('mcs', 8), 10),
   'the worst of the scaling tests': worstScaling,
 });
-table(['two workers', '`--jobs 1`', '`--jobs 2`', 'memory of both', 'ratio', 'target'], {
+table(['two workers', '`--jobs 1`', '`--jobs 2`', 'memory of both', 'ratio', 'two processes', 'target'], {
   'split umax-10': twoJobs(heddle('run', scaling('umax-10'))),
   'split umax-11': twoJobs(heddle('run', scaling('large/umax-11')), 1),
   'split ticket, 8 cores': twoJobs(verify('ticket', 8, '--no-symmetry')),
 });
-table(['64 workers, estimated', '`--jobs 1`', 'slices', 'estimate', 'ratio'], {
-  'estimate umax-10': manyCores(heddle('run', scaling('umax-10')), scaling('umax-10'), {}),
-  'estimate MCS, 6 cores': manyCores(verify('mcs', 6, '--no-symmetry'), lockFile('mcs'), {
-    threads: 6,
-    symmetry: false,
-  }),
+table(['64 workers', 'slices', 'their sum', 'estimate', 'ratio'], {
+  'estimate umax-10': manyCores(scaling('umax-10'), {}),
+  'estimate MCS, 6 cores': manyCores(lockFile('mcs'), { threads: 6, symmetry: false }),
 });

@@ -27,7 +27,7 @@ export function estimate(file, settings, workers) {
   const [search, runner] = [new Search(), new Runner(queryOf(file, settings))];
   const freeAt = Array(workers).fill(0);
   const running = [];
-  let [now, slices] = [0, 0];
+  let [now, work, slices] = [0, 0, 0];
   while (!search.isFinished) {
     while (running.length <= workers && search.waiting > 0) {
       const assignment = search.take();
@@ -37,11 +37,13 @@ export function estimate(file, settings, workers) {
       now += MESSAGE_MILLISECONDS;
       freeAt[worker] = Math.max(now, freeAt[worker]) + cost;
       running.push({ assignment, slice, end: freeAt[worker] });
+      work += cost;
       slices++;
     }
     const { assignment, slice, end } = running.sort((a, b) => b.end - a.end).pop();
     const [, cost] = timed(() => [serialize(slice), search.complete(assignment, slice)]);
     now = Math.max(now, end) + cost;
   }
-  return { slices, seconds: (START_MILLISECONDS + now) / 1000 };
+  const total = (milliseconds) => ({ seconds: (START_MILLISECONDS + milliseconds) / 1000 });
+  return { slices, one: total(work), many: total(now) };
 }
