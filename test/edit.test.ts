@@ -121,7 +121,7 @@ describe('relax', () => {
 
 describe('the commands', () => {
   const faulty = read('litmus/locks/tas-faulty.s');
-  const repaired = faulty.replace('str     wzr', 'stlr     wzr');
+  const repaired = faulty.replace('str     wzr', 'stlr    wzr');
 
   it('print a diff that applies, and change no file unasked', () => {
     const cwd = folderWith({ 'tas.s': faulty });

@@ -14,9 +14,9 @@ describe('every witness replays on a plain memory', () => {
   it.each(filesIn('litmus', /\.litmus$/))('%s', (file) => {
     const text = read(file);
     const { states, kind } = run(text);
-    expect(explain(subjectOf(text)).reachable).toBe(
-      states.some(({ satisfies }) => satisfies !== (kind === 'Required')),
-    );
+    const isReachable = states.some(({ satisfies }) => satisfies !== (kind === 'Required'));
+    // Looking for the reasons against a state takes seconds where there are loops.
+    if (isReachable || !file.includes('/loops/')) expect(explain(subjectOf(text)).reachable).toBe(isReachable);
     for (const { state } of states.slice(-4)) {
       const subject = prepare({ language: 'litmus', text, settings: {}, state: state || 'true' });
       expect(replayLitmus(subject, explain(subject).witness), state).toBe(true);

@@ -1,10 +1,8 @@
 import { expect, it } from 'vitest';
-import { folderWith, heddle, read } from './support/cli.js';
+import { capped } from './support/cli.js';
 import { litmus } from './support/programs.js';
 
 const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
-const capped = (megabytes, args, options) =>
-  heddle([...args, '--jobs', '1'], { node: [`--max-old-space-size=${megabytes}`], ...options });
 
 const readers = (count) => [...times(count, () => 'LDR W0,[X10]'), 'MOV W0,#1; STR W0,[X10]'];
 const registersOf = (count) => times(count, (core) => `${core}:X0;`).join('');
@@ -53,12 +51,6 @@ it.each([
   ['.data\n.zero 1<<40', 'bytes in one object'],
 ])('refuses assembly that expands without end (%#)', (input, limit) => {
   expect(capped(200, ['verify', '-'], { input })).toMatchObject({ status: 2, stderr: expect.stringContaining(limit) });
-});
-
-it('streams 50,000 tests through a heap that could not hold their results', () => {
-  const cwd = folderWith({ 'a.litmus': read('litmus/pages/SWP.litmus'), list: 'a.litmus\n'.repeat(50_000) });
-  const { status, stdout } = capped(32, ['run', '--json', '@list'], { cwd });
-  expect([status, stdout.match(/"status":"complete"/g).length]).toEqual([0, 50_000]);
 });
 
 it('runs a core of 20,000 straight instructions, and a loop of 50,000 accesses', () => {

@@ -10,7 +10,7 @@ export const FAILURES = new Set([
   '__stack_chk_fail',
 ]);
 
-export const OUTLINE_ATOMIC = /^__aarch64_(cas|swp|ldadd|ldclr|ldeor|ldset)(1|2|4|8|16)_(relax|acq|rel|acq_rel|sync)$/;
+const OUTLINE_ATOMIC = /^__aarch64_(cas|swp|ldadd|ldclr|ldeor|ldset)(1|2|4|8|16)_(relax|acq|rel|acq_rel|sync)$/;
 
 interface Outline {
   readonly operation: string;

@@ -15,6 +15,13 @@ interface Splice {
   readonly text: string;
 }
 
+/** Where a file lines its operands up with spaces, an instruction that goes into it is lined up too. */
+function alignerFor(source: string): (instruction: string) => string {
+  const width = /^[ \t]+([a-z]+ {2,})[wx]\d/im.exec(source)?.[1].length;
+  if (width === undefined) return (instruction) => instruction;
+  return (instruction) => instruction.replace(/^(\S+) +/, (_, mnemonic: string) => `${mnemonic} `.padEnd(width));
+}
+
 function inAssembly(
   line: string,
   { line: number, column }: Position,
@@ -63,11 +70,12 @@ export function applyEdits({ source, program, litmus }: Subject, edits: Edits): 
     bare.offset = Math.max(0, bare.text.search(/^\s*\{/m));
     bare.blankComments();
   }
+  const align = alignerFor(source.text);
   const splices = [...edits].flatMap(([statement, instructions]) => {
     const { position, text } = program.statements[statement];
     if (!position) return [];
     const written = parts[position.line * 2 - 2];
-    if (!litmus) return inAssembly(written, position, text.length, instructions, newline);
+    if (!litmus) return inAssembly(written, position, text.length, instructions.map(align), newline);
     return inLitmus(
       bare,
       written,

@@ -7,13 +7,7 @@ import { SPARE_REGISTERS } from './core-builder.js';
 
 const instruction = (text: string): Line => ({ kind: 'instruction', text });
 
-export function withLines(
-  test: LitmusTest,
-  core: number,
-  index: number,
-  removed: number,
-  lines: readonly Line[],
-): LitmusTest {
+function withLines(test: LitmusTest, core: number, index: number, removed: number, lines: readonly Line[]): LitmusTest {
   return {
     ...test,
     cores: test.cores.map((code, number) =>

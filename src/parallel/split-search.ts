@@ -19,7 +19,7 @@ export interface Control {
 /** Short enough to stop promptly and keep workers fed, and long enough that messages cost little. */
 const SLICE_MILLISECONDS = 60;
 /** A helper that has answered waits at most this long for the main thread to give it more. */
-const TURN_MILLISECONDS = 2;
+export const TURN_MILLISECONDS = 2;
 /** A search that ends sooner is not worth starting workers for. */
 const ALONE_MILLISECONDS = 120;
 

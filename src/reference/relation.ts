@@ -87,10 +87,6 @@ export class Relation {
     return result;
   }
 
-  isEmpty(): boolean {
-    return this.bits.every((word) => word === 0);
-  }
-
   isIrreflexive(): boolean {
     for (let index = 0; index < this.size; index++) if (this.has(index, index)) return false;
     return true;

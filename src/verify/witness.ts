@@ -57,7 +57,7 @@ export function formatDatum(program: Program, bytes: readonly number[]): string 
       : `0x${value.toString(16)}`;
 }
 
-export function nameOfLocation(program: Program, address: bigint): string {
+function nameOfLocation(program: Program, address: bigint): string {
   return nameOfAddress(program.symbols, address) ?? `0x${address.toString(16)}`;
 }
 
@@ -88,12 +88,12 @@ function registerOf({ operations }: Statement, { isWrite, bytes }: Event): strin
     : undefined;
 }
 
-export function mention({ kind, location, line }: Described): string {
+function mention({ kind, location, line }: Described): string {
   return `the ${kind === 'read' ? 'load of' : 'store to'} ${location}${line === undefined ? '' : ` (line ${line})`}`;
 }
 
 /** The string that a register points to. */
-export function stringAt({ objects }: Program, address: number): string | undefined {
+function stringAt({ objects }: Program, address: number): string | undefined {
   const object = objectHolding(objects, address, 1);
   const bytes = object?.bytes.subarray(address - object.address);
   return bytes && new TextDecoder().decode(bytes.subarray(0, bytes.includes(0) ? bytes.indexOf(0) : undefined));

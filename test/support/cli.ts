@@ -22,6 +22,10 @@ export function heddle(args, { node = [], ...options } = {}) {
   return { status: run.status, stdout: run.stdout, stderr: run.stderr };
 }
 
+/** On one thread, with a JavaScript heap of this size. */
+export const capped = (megabytes, args, options) =>
+  heddle([...args, '--jobs', '1'], { node: [`--max-old-space-size=${megabytes}`], ...options });
+
 /** `passed` goes after `--`. */
 export const heddleJson = (args, { passed = [], ...options } = {}) =>
   JSON.parse(heddle([...args, '--json', '--', ...passed], options).stdout);

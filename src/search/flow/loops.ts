@@ -28,7 +28,7 @@ export function shapeOf(entry: Site): Shape {
   return { postorder, heads };
 }
 
-export function predecessorsOf(sites: readonly Site[]): Map<Site, Site[]> {
+function predecessorsOf(sites: readonly Site[]): Map<Site, Site[]> {
   const predecessors = new Map(sites.map((site): [Site, Site[]] => [site, []]));
   for (const site of sites) for (const next of site.successors()) predecessors.get(next)?.push(site);
   return predecessors;

@@ -1,0 +1,147 @@
+import { spawnSync } from 'node:child_process';
+import { chmodSync, cpSync, existsSync } from 'node:fs';
+import { delimiter, dirname, join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { COMMANDS } from '../cli/flags.js';
+import { COSTS } from '../src/explain/variants.js';
+import * as api from '../src/index.js';
+import { INSTRUCTION_GROUPS } from '../src/isa/instructions.js';
+import { MEMORY_FORMS } from '../src/isa/memory-forms.js';
+import { VECTOR_MOVES } from '../src/isa/vector.js';
+import { LIMITS } from '../src/text/limits.js';
+import { ENTRY, env, filesIn, folderWith, heddleJson, isInstalled, ROOT, read } from './support/cli.js';
+
+const PAGES = ['README.md', ...filesIn('docs', /\.md$/)];
+const blocksIn = (page, language) =>
+  [...read(page).matchAll(/^```(\w+)\n([\s\S]*?)^```/gm)].flatMap(([, kind, text]) =>
+    kind === language ? [text] : [],
+  );
+const quoted = (text) => [...text.matchAll(/`([^`]+)`/g)].map(([, word]) => word);
+const section = (page, heading) =>
+  read(page)
+    .split(/^#+ /m)
+    .find((text) => text.startsWith(`${heading}\n`));
+const tableIn = (text) =>
+  text
+    .match(/^\|.*/gm)
+    .slice(2)
+    .map((row) =>
+      row
+        .split(/(?<!\\)\|/)
+        .slice(1, -1)
+        .map((cell) => cell.trim()),
+    );
+
+describe.each(PAGES.filter((page) => blocksIn(page, 'console').length > 0))('%s', (page) => {
+  const commands = blocksIn(page, 'console').flatMap((block) => block.split(/^\$ /m).slice(1));
+  const needsCompiler = (command) => /^heddle .*\.c\b/.test(command);
+  const cwd = folderWith({ 'bin/heddle': '#!/bin/sh\nexec "$NODE" "$HEDDLE" "$@"\n' });
+  chmodSync(join(cwd, 'bin/heddle'), 0o755);
+  cpSync(join(ROOT, 'litmus'), join(cwd, 'litmus'), { recursive: true });
+  const variables = { ...env, NODE: process.execPath, HEDDLE: ENTRY, PATH: join(cwd, 'bin') + delimiter + env.PATH };
+  const untimed = (text) => text.replace(/^(Time \S+) .*/gm, '$1').trimEnd();
+
+  for (const [command, ...lines] of commands.map((text) => text.split('\n'))) {
+    it.skipIf(needsCompiler(command) && !isInstalled('aarch64-linux-gnu-gcc'))(command, () => {
+      const { stdout } = spawnSync('sh', ['-c', `exec 2>&1; ${command}`], { cwd, env: variables, encoding: 'utf8' });
+      const shown = untimed(lines.join('\n'));
+      // A line of three dots stands for lines left out.
+      const [start, end] = shown.split(/^\.\.\.$/m);
+      const output = untimed(stdout);
+      expect(
+        end === undefined ? output : `${output.slice(0, start.length)}...${output.slice(output.length - end.length)}`,
+      ).toBe(shown);
+    });
+  }
+});
+
+it('shows only TypeScript that is run as a test', () => {
+  expect(PAGES.flatMap((page) => blocksIn(page, 'ts')).sort()).toEqual(
+    filesIn('test/examples', /\.ts$/).map(read).sort(),
+  );
+});
+
+it.each(PAGES)('%s links only to what exists', (page) => {
+  const slugsOf = (path) =>
+    read(path)
+      .match(/^#+ .*/gm)
+      .map((line) =>
+        line
+          .replace(/^#+ |[^\w -]/g, '')
+          .toLowerCase()
+          .replaceAll(' ', '-'),
+      );
+  for (const [, file, anchor] of read(page).matchAll(/\]\((?!http)([^)#]*)#?([^)]*)\)/g)) {
+    const path = file ? join(dirname(page), file) : page;
+    expect(existsSync(join(ROOT, path)), path).toBe(true);
+    if (anchor) expect(slugsOf(path)).toContain(anchor);
+  }
+});
+
+it('lists exactly the instructions in the code, with their features', () => {
+  const expand = (pattern) => {
+    const [braces, choices] = /\{(.*?)\}/.exec(pattern) ?? [];
+    return braces
+      ? choices.split(',').flatMap((choice) => expand(pattern.replace(braces, choice)))
+      : [pattern.toLowerCase()];
+  };
+  const listed = tableIn(section('docs/instructions.md', 'Reference')).flatMap(([, patterns, features]) =>
+    quoted(patterns)
+      .flatMap(expand)
+      .map((name) => `${name} ${features}`),
+  );
+  const inCode = [
+    ...[...MEMORY_FORMS.values()].map(({ mnemonic, features = [] }) => `${mnemonic} ${features.join(', ')}`),
+    ...[...Object.values(INSTRUCTION_GROUPS), VECTOR_MOVES].flatMap(Object.keys).map((name) => `${name} `),
+  ];
+  expect(listed.sort()).toEqual(inCode.sort());
+});
+
+it('lists every flag with the commands that take it', () => {
+  const listed = tableIn(section('docs/command-line.md', 'Flags')).flatMap(([flag, commands]) =>
+    commands.split(', ').map((command) => `${command} ${quoted(flag)[0]}`),
+  );
+  const inCode = Object.entries(COMMANDS).flatMap(([command, { flags }]) =>
+    Object.keys(flags).map((flag) => `${command} --${flag}`),
+  );
+  expect(listed.sort()).toEqual(inCode.sort());
+});
+
+it('gives the limits, the costs and the exports in the code', () => {
+  const numbersIn = (page, heading) => tableIn(section(page, heading)).map((row) => Number(row[1].replaceAll(',', '')));
+  const { isb, dsbSurcharge, ...fixCosts } = COSTS;
+  expect(numbersIn('docs/command-line.md', 'Limits')).toEqual(Object.values(LIMITS));
+  expect(numbersIn('docs/explain.md', 'fix')).toEqual(Object.values(fixCosts).sort((a, b) => a - b));
+  expect(section('docs/explain.md', 'relax')).toMatch(new RegExp(`ISB costs ${isb}, and a\\sDSB ${dsbSurcharge} more`));
+  expect(
+    tableIn(read('docs/api.md'))
+      .map(([name]) => /\w+/.exec(name)[0])
+      .sort(),
+  ).toEqual(Object.keys(api).sort());
+});
+
+describe('docs/json.md', () => {
+  const fieldsUnder = (heading) =>
+    tableIn(section('docs/json.md', heading))
+      .flatMap(([names]) => quoted(names))
+      .sort();
+  const MP = 'litmus/classic/MP.litmus';
+
+  it.each([
+    ['run', MP],
+    ['verify', 'litmus/locks/tas.s'],
+    ['explain', MP],
+    ['fix', MP],
+    ['relax', 'litmus/locks/tas.s'],
+    ['fuzz', '--runs=1'],
+  ])('has the fields of %s', (command, operand) => {
+    const { format, version, ...fields } = heddleJson([command, operand]);
+    expect([format, version]).toEqual([`heddle-${command}`, 1]);
+    expect(Object.keys(fields.tests?.[0] ?? fields).sort()).toEqual(fieldsUnder(format));
+  });
+
+  it('has the fields of a step', () => {
+    const [step] = heddleJson(['explain', MP]).witness.steps;
+    expect([...Object.keys(step), 'origin'].sort()).toEqual(fieldsUnder('Witnesses'));
+  });
+});
