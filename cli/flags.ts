@@ -35,7 +35,7 @@ export const PROPERTY_NAMES = ['reference', 'models', 'stronger', 'rename', 'spi
 
 const json = flag('boolean', 'Print JSON');
 const model = flag('string', 'The memory model (default arm)', { choices: MODELS });
-const jobs = count('Worker threads (default: all cores)', 1, 1024);
+const jobs = count('Threads to use (default: all cores)', 1, 1024);
 const shard = flag('string', 'Do only share i of n, written i/n, for heddle merge');
 
 const MACHINE = {
