@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
-import { capped } from './support/cli.js';
-import { litmus } from './support/programs.js';
+import { capped, folderWith, read } from '../support/cli.js';
+import { litmus } from '../support/programs.js';
 
 const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 
@@ -63,4 +63,10 @@ it('runs a core of 20,000 straight instructions, and a loop of 50,000 accesses',
     'forall (x=25000)',
   );
   expect(capped(100, ['run', '--check', '-'], { input: straight + loop })).toMatchObject({ status: 0, stderr: '' });
+});
+
+it('streams 50,000 tests through a heap that could not hold their results', () => {
+  const cwd = folderWith({ 'a.litmus': read('litmus/pages/SWP.litmus'), list: 'a.litmus\n'.repeat(50_000) });
+  const { status, stdout } = capped(32, ['run', '--json', '@list'], { cwd });
+  expect([status, stdout.match(/"status":"complete"/g).length]).toEqual([0, 50_000]);
 });
