@@ -47,6 +47,10 @@ export interface Constructor extends Spot {
 export interface Origin {
   readonly file: string;
   readonly line: number;
+  /** From 1. */
+  readonly column?: number;
+  /** The calls through which that line was inlined, innermost first, but for those in system headers. */
+  readonly inlinedAt?: readonly Origin[];
 }
 
 /** What the linker has decided. */
