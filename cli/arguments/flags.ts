@@ -3,7 +3,7 @@ import { FAMILIES } from '../../src/fuzz/families.js';
 import { BEHAVIOURS, FEATURES } from '../../src/isa/features.js';
 import { MODELS } from '../../src/program/program.js';
 import { DEFAULT_UNROLL } from '../../src/search/settings.js';
-import { DEFAULTS } from '../../src/verify/settings.js';
+import { DEFAULTS, RANGES } from '../../src/verify/settings.js';
 
 export interface Flag {
   /**
@@ -34,7 +34,7 @@ const flag = <Type extends Flag['type']>(type: Type, describe: string, more?: Pa
 const count = (describe: string, lowest: number, highest: number) =>
   flag('count', describe, { range: [lowest, highest] });
 const size = (what: string, fallback: number | string) =>
-  count(`Bytes in ${what} (default ${fallback})`, 1, 512 * 1024);
+  count(`Bytes in ${what} (default ${fallback})`, ...RANGES.size);
 
 export const PROPERTY_NAMES = [
   'reference',
@@ -73,7 +73,7 @@ const MACHINE = {
   unpredictable: flag('string', 'What CONSTRAINED UNPREDICTABLE forms do (default: refuse them)', {
     choices: Object.keys(BEHAVIOURS),
   }),
-  unroll: count(`Iterations of a loop that neither ends nor spins (default ${DEFAULT_UNROLL})`, 0, 1_000_000),
+  unroll: count(`Iterations of a loop that neither ends nor spins (default ${DEFAULT_UNROLL})`, ...RANGES.unroll),
 };
 
 const SEARCH = {
@@ -84,14 +84,14 @@ const SEARCH = {
 };
 
 const HARNESS = {
-  threads: count(`Cores that contend for the lock (default ${DEFAULTS.threads})`, 1, 62),
-  rounds: count(`Times that each takes it (default ${DEFAULTS.rounds})`, 1, 1000),
+  threads: count(`Cores that contend for the lock (default ${DEFAULTS.threads})`, ...RANGES.threads),
+  rounds: count(`Times that each takes it (default ${DEFAULTS.rounds})`, ...RANGES.rounds),
   lock: flag('string', 'The function that acquires (default lock)'),
   unlock: flag('string', 'The function that releases (default unlock)'),
   token: flag('boolean', 'Pass the result of lock to unlock, at X1'),
   trylock: flag('string', 'A function that acquires if it returns nonzero, and is retried until it does'),
   'zero-succeeds': flag('boolean', 'The trylock acquires if it returns zero, as those of pthreads do'),
-  readers: count('Further cores, which take the lock to read (default 1 with --read-lock)', 0, 61),
+  readers: count('Further cores, which take the lock to read (default 1 with --read-lock)', ...RANGES.readers),
   'read-lock': flag('string', 'The function that acquires to read (default read_lock)'),
   'read-unlock': flag('string', 'The function that releases after reading (default read_unlock)'),
   cores: flag('list', 'Program mode: the function that each core runs'),

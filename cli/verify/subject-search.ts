@@ -2,13 +2,7 @@
 import { type Explanation, explainResult } from '../../src/explain/explain.js';
 import { outcomeQuery, type Subject } from '../../src/verify/subject.js';
 import { conclude, type Verification } from '../../src/verify/verdict.js';
-import type { Witness } from '../../src/verify/witness.js';
 import type { Coordinator, Ended } from '../workers/coordinator.js';
-
-/** The searches that follow a finding look for a failure other than a hang, and for fewer reorderings. */
-function cannotBeBettered(witness: Witness | null, { finding }: Ended): boolean {
-  return finding?.kind !== 'hang' && witness?.steps.every(({ overtakes }) => overtakes.length === 0) === true;
-}
 
 export function concludeIn(
   coordinator: Coordinator,
@@ -19,7 +13,7 @@ export function concludeIn(
   return coordinator.complete(
     {
       here: (until) => conclude(subject, result, result.stoppedBy, until),
-      isWhole: ({ witness }) => witness === null || cannotBeBettered(witness, result),
+      isWhole: ({ witness }) => witness === null,
       onWorker: (workers, milliseconds) => workers.call('conclude', subject.source, result, milliseconds),
     },
     deadline,
@@ -37,7 +31,7 @@ export async function explainIn(
   return coordinator.complete(
     {
       here: (until) => explainResult(subject, result, result.stoppedBy, until),
-      isWhole: ({ witness }) => cannotBeBettered(witness, result),
+      isWhole: () => false,
       onWorker: (workers, milliseconds) => workers.call('explain', source, result, milliseconds),
     },
     deadline,

@@ -1,13 +1,14 @@
 /** How an outcome happens, or why it cannot. */
 import type { Execution } from '../program/execution.js';
 import type { Model } from '../program/program.js';
-import type { Query } from '../search/explorer.js';
+import type { Finding, Query } from '../search/explorer.js';
 import { type Limits, type SearchResult, search } from '../search/search.js';
 import { InputError } from '../text/input-error.js';
 import type { Caveats } from '../verify/caveats.js';
-import { countReorderings, schedule } from '../verify/schedule.js';
-import { outcomeQuery, type Subject } from '../verify/subject.js';
-import { conclude, describeShortfall, underSc } from '../verify/verdict.js';
+import { isInProgramOrder } from '../verify/schedule.js';
+import { shortestLike } from '../verify/shortest.js';
+import { outcomeQuery, type Subject, underSc } from '../verify/subject.js';
+import { conclude, describeShortfall } from '../verify/verdict.js';
 import { type Witness, witnessOf } from '../verify/witness.js';
 import { outcomeCaveats } from './caveats.js';
 import { type Reason, reasonsAgainst } from './reasons.js';
@@ -24,23 +25,15 @@ export interface Explanation extends Caveats {
   readonly reasons: readonly Reason[];
 }
 
-/** How far the search goes on, after a first witness, for one with fewer reorderings; and how far the reference goes. */
-const IMPROVING_STEPS = 20_000;
+/** How far the search for a witness with no reordering goes, and how far the reference does. */
+const SC_STEPS = 20_000;
 const REFERENCE_STEPS = 400_000;
 
-function simplestWitness(query: Query, first: Execution, deadline: number): Execution {
-  const limits = { steps: IMPROVING_STEPS, deadline };
-  const cost = (execution: Execution): number => countReorderings(schedule(execution));
-  if (cost(first) === 0) return first;
-  const sequential = search(underSc(query), limits).finding;
-  if (sequential) return sequential.execution;
-  let best = first;
-  const accepts = (execution: Execution): boolean => {
-    if (cost(execution) < cost(best)) best = execution;
-    return cost(best) <= 1;
-  };
-  if (cost(best) > 1) search({ ...query, accepts }, limits);
-  return best;
+function simplestWitness(query: Query, first: Finding, deadline: number): Execution {
+  const sequential = isInProgramOrder(first.execution)
+    ? undefined
+    : search(underSc(query), { steps: SC_STEPS, deadline }).finding;
+  return shortestLike(query, sequential ?? first, () => true, deadline).execution;
 }
 
 function whyNot(subject: Subject, query: Query, deadline: number): Pick<Explanation, 'message' | 'reasons'> {
@@ -103,7 +96,7 @@ export function explainResult(
     reasons: [],
   };
   if (result.finding) {
-    const witness = witnessOf(subject.program, simplestWitness(query, result.finding.execution, deadline));
+    const witness = witnessOf(subject.program, simplestWitness(query, result.finding, deadline));
     const count = witness.steps.filter(({ overtakes }) => overtakes.length > 0).length;
     const message =
       count === 0

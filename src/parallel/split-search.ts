@@ -41,7 +41,9 @@ export async function drive(search: Search, runner: Runner, control: Control, he
     const share = crew?.feed();
     // Lets the messages to the helpers go out.
     await share;
-    runner.advance(search, share ? TURN_MILLISECONDS : SLICE_MILLISECONDS, share?.pieces, steps - search.steps);
+    const milliseconds = share ? TURN_MILLISECONDS : SLICE_MILLISECONDS;
+    runner.advance(search, { milliseconds, pieces: share?.pieces ?? 1, steps: steps - search.steps });
+    if (steps === Infinity) runner.scoutFor(search, milliseconds);
     if (search.isFinished || mustStop()) return;
     control.onProgress(search);
     if (performance.now() - started >= ALONE_MILLISECONDS) crew?.start();

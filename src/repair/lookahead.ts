@@ -127,7 +127,7 @@ export class Lookahead {
     const started = performance.now();
     try {
       trial.runner ??= new Runner(outcomeQuery(subject ?? prepare(trial.source)));
-      trial.runner.advance(trial.search, TURN_MILLISECONDS);
+      trial.runner.advance(trial.search, { milliseconds: TURN_MILLISECONDS, pieces: 1 });
       trial.milliseconds += performance.now() - started;
       const isOver = trial.search.isFinished || trial.milliseconds >= this.patience.headStartMilliseconds;
       trial.state = isOver ? 'over' : 'here';

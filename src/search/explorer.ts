@@ -35,8 +35,8 @@ export interface Query {
   readonly options: SearchOptions;
   /** Stop at the first complete execution whose outcome this is true of. */
   readonly isSought?: (outcome: Outcome) => boolean;
-  /** With `isSought`: whether to stop at this execution, or to go on looking for a better one. */
-  readonly accepts?: (execution: Execution) => boolean;
+  /** Whether to stop at a finding, or to go on looking for a better one. */
+  readonly accepts?: (execution: Execution, kind: Finding['kind']) => boolean;
   /** When verifying, go past hangs and stop only at other failures. */
   readonly ignoresHangs?: boolean;
 }
@@ -78,7 +78,7 @@ export interface Budget {
   readonly steps?: number;
   /** How many pieces to divide the rest into, at most. */
   readonly pieces: number;
-  /** Leave out the paths that take other than the first option more often than this. Only a scout may. */
+  /** Leave out the paths that take other than the first option more often than this. Such a search proves nothing. */
   readonly departures?: number;
 }
 
@@ -187,10 +187,11 @@ export class Explorer {
   }
 
   /** Two reductions only leave order out, so a failure counts only if it holds without them. */
-  private confirmed(machine: ExploredMachine): Execution {
+  private findingAt(machine: ExploredMachine, kind: Finding['kind']): Finding | undefined {
     if (!survivesTrueStarts(machine)) machine.revise({ asymmetric: true, ordersAllCells: true });
     if (this.flow.hasUnreadCells) machine.revise({ ordersAllCells: true });
-    return captureExecution(machine);
+    const execution = captureExecution(machine);
+    return this.query.accepts?.(execution, kind) === false ? undefined : { kind, execution };
   }
 
   /** Returns with `depth` at the floor if the work is done, and otherwise with the path at the next option to take. */
@@ -232,19 +233,16 @@ export class Explorer {
   }
 
   private visit(machine: ExploredMachine, reached: Reached, reader: OutcomeReader, tally: Tally): Finding | undefined {
-    const { options, isSought, accepts, ignoresHangs } = this.query;
+    const { options, isSought, ignoresHangs } = this.query;
     if (reached === Reached.DeadEnd || (reached === Reached.Hang && ignoresHangs)) {
       this.deadEnds++;
       return undefined;
     }
-    if (reached !== Reached.Complete)
-      return { kind: reached === Reached.Hang ? 'hang' : 'failure', execution: this.confirmed(machine) };
+    if (reached !== Reached.Complete) return this.findingAt(machine, reached === Reached.Hang ? 'hang' : 'failure');
     this.executions++;
     const outcome = reader.read();
     if (!options.verifying || !isSought) tally.add(outcome, 1);
-    if (!isSought?.(outcome as Outcome)) return undefined;
-    const execution = this.confirmed(machine);
-    return accepts?.(execution) === false ? undefined : { kind: 'outcome', execution };
+    return isSought?.(outcome as Outcome) ? this.findingAt(machine, 'outcome') : undefined;
   }
 
   /** How much of the tree lies before the first `depth` choices of the path, plus `part` of what lies under them. */

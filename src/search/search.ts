@@ -3,6 +3,7 @@ import { type Assumptions, OPTIMISTIC } from '../analysis/assumptions.js';
 import { type Outcome, Tally } from '../program/outcome.js';
 import { InputError } from '../text/input-error.js';
 import {
+  type Budget,
   Explorer,
   type Finding,
   type Halt,
@@ -200,18 +201,15 @@ export class Runner {
   }
 
   /** Runs one slice of the next assignment on this thread. */
-  advance(search: Search, milliseconds: number, pieces = 1, steps?: number): void {
+  advance(search: Search, budget: Budget): void {
     const assignment = search.take();
     if (assignment)
-      search.complete(
-        assignment,
-        this.explorerFor(assignment.assumptions).explore(assignment.work, { milliseconds, pieces, steps }),
-      );
-    if ((steps ?? Infinity) === Infinity && this.query.options.verifying) this.scoutFor(search, milliseconds);
+      search.complete(assignment, this.explorerFor(assignment.assumptions).explore(assignment.work, budget));
   }
 
-  private scoutFor(search: Search, milliseconds: number): void {
-    if (!search.takesSightings) return;
+  /** Gives the scout its turn in a search for failures. What it finds depends on timing, so not within a limit of steps. */
+  scoutFor(search: Search, milliseconds: number): void {
+    if (!this.query.options.verifying || !search.takesSightings) return;
     this.scout ??= new Scout((assumptions) => this.guard(() => new Explorer(this.query, assumptions)));
     const sighting = this.scout.takeTurn(search, milliseconds);
     if (sighting) search.endWith(sighting);
@@ -223,19 +221,25 @@ export interface Limits {
   readonly deadline?: number;
   /** A limit that does not depend on the machine. */
   readonly steps?: number;
+  /** As in `Budget`. */
+  readonly departures?: number;
   readonly onProgress?: (progress: Progress) => void;
 }
 
 const SLICE_MILLISECONDS = 200;
 
 /** Runs a whole search on this thread. */
-export function search(query: Query, { deadline = Infinity, steps, onProgress }: Limits = {}): SearchResult {
+export function search(
+  query: Query,
+  { deadline = Infinity, steps, departures, onProgress }: Limits = {},
+): SearchResult {
   const state = new Search();
   const runner = new Runner(query);
   do {
     const milliseconds =
       steps === undefined ? Math.min(SLICE_MILLISECONDS, deadline - performance.now()) : deadline - performance.now();
-    runner.advance(state, milliseconds, 1, steps && steps - state.steps);
+    runner.advance(state, { milliseconds, pieces: 1, steps: steps && steps - state.steps, departures });
+    if (steps === undefined) runner.scoutFor(state, milliseconds);
     if (!state.isFinished) onProgress?.(state);
   } while (!state.isFinished && performance.now() < deadline && state.steps < (steps ?? Infinity));
   return state.result();

@@ -125,7 +125,11 @@ export function shardSearch(
 ): Search {
   const survey = new Search();
   while (!survey.isFinished && survey.steps < SHARED_STEPS) {
-    runner.advance(survey, deadline - performance.now(), 1, SHARED_STEPS - survey.steps);
+    runner.advance(survey, {
+      milliseconds: deadline - performance.now(),
+      pieces: 1,
+      steps: SHARED_STEPS - survey.steps,
+    });
     checkTime(deadline);
   }
   return new ShardSearch(survey.assumptions, runner, shard, deadline, planning);

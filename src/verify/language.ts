@@ -1,4 +1,4 @@
-/** Tells a litmus test from assembly. */
+/** Tells a litmus test from assembly, and both from C. */
 import { startOfTest } from '../litmus/message.js';
 import { normalise } from '../text/decode.js';
 
@@ -18,3 +18,10 @@ export function languageOf(source: string): Language {
   const start = startOfTest(text);
   return start === undefined || isInBlockComment(text, start) ? 'assembly' : 'litmus';
 }
+
+/** A function's head and the start of its body, which no assembly has. */
+const FUNCTION_BODY = /^[\w \t*&:<>,]+\([^(){};]*(\([^()]*\)[^(){};]*)*\)[\s\w]*\{/m;
+
+export const withoutComments = (text: string): string => text.replace(/\/\/.*|\/\*[\s\S]*?(\*\/|$(?![\s\S]))/g, '');
+
+export const looksLikeC = (text: string): boolean => FUNCTION_BODY.test(withoutComments(text.slice(0, 2 ** 18)));

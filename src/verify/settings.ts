@@ -1,5 +1,6 @@
 /** What `verify` can be told about the harness. */
 import type { Settings } from '../search/settings.js';
+import { InputError } from '../text/input-error.js';
 
 export interface VerifySettings extends Settings {
   /** Program mode: the function that each core runs. Without it, the cores contend for a lock. */
@@ -45,6 +46,15 @@ export const DEFAULTS = {
   stackSizeOfMain: 262144,
 } as const;
 
+/** The lowest and the highest of each count. Two cores are kept for `init` and `final`. */
+export const RANGES = {
+  threads: [1, 62],
+  readers: [0, 61],
+  rounds: [1, 1000],
+  size: [1, 512 * 1024],
+  unroll: [0, 1_000_000],
+} as const;
+
 export const DEFAULT_INIT = 'lock_init';
 
 export function readersOf({ readers, readLock, readUnlock }: VerifySettings): number {
@@ -74,4 +84,38 @@ export function namesItsFunctions(settings: VerifySettings): boolean {
     [cores, lock, unlock, trylock, token, threads, rounds].some((given) => given !== undefined) ||
     readersOf(settings) > 0
   );
+}
+
+type Name = keyof VerifySettings;
+
+const OF_LOCKS: readonly Name[] = [
+  'threads',
+  'rounds',
+  'lock',
+  'unlock',
+  'token',
+  'trylock',
+  'zeroSucceeds',
+  'readers',
+  'readLock',
+  'readUnlock',
+];
+
+/** The error for a setting that the others leave with no effect, if there is one. `spell` names it as the user does. */
+export function conflictIn(
+  settings: VerifySettings,
+  isLitmus: boolean,
+  spell: (name: Name) => string,
+): InputError | undefined {
+  const rules: [applies: unknown, barred: readonly Name[], why: string][] = [
+    [isLitmus, [...OF_LOCKS, 'cores', 'main', 'init', 'final'], 'to a litmus test, which has its own cores'],
+    [settings.cores, OF_LOCKS, `with ${spell('cores')}, which says what each core runs`],
+    [settings.main, [...OF_LOCKS, 'cores'], `with ${spell('main')}, which makes its own threads`],
+    [settings.trylock === undefined, ['zeroSucceeds'], `without ${spell('trylock')}`],
+  ];
+  for (const [applies, barred, why] of rules) {
+    const given = applies ? barred.find((name) => settings[name] !== undefined) : undefined;
+    if (given) return new InputError(`${spell(given)} does not apply ${why}`, 'leave it out');
+  }
+  return undefined;
 }

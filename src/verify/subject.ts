@@ -105,3 +105,5 @@ export function outcomeQuery(subject: Subject): Query {
     ? { program: subject.program, options: searchOptions(subject.source.settings), isSought: subject.isSingledOut }
     : failureQuery(subject);
 }
+
+export const underSc = (query: Query): Query => ({ ...query, options: { ...query.options, model: 'sc' } });

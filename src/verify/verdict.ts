@@ -2,16 +2,17 @@
 import type { OutlinePaths } from '../link/image.js';
 import { atPlace } from '../program/places.js';
 import type { Model } from '../program/program.js';
-import type { Finding, Query } from '../search/explorer.js';
-import { type SearchResult, search } from '../search/search.js';
+import type { Finding } from '../search/explorer.js';
+import type { SearchResult } from '../search/search.js';
 import { type Caveats, caveatsOf } from './caveats.js';
+import { clearestFailure } from './clearest.js';
+import { type Failure, failureOf } from './failure.js';
 import { describeFinding } from './message.js';
 import { mismatchWarnings } from './mismatch.js';
-import { isInProgramOrder } from './schedule.js';
-import { failureQuery, type Subject } from './subject.js';
+import type { Subject } from './subject.js';
 import { type Witness, witnessOf } from './witness.js';
 
-export type Failure = 'mutual-exclusion' | 'assertion' | 'hang' | 'fault';
+export { type Failure, failureOf };
 
 export interface Coverage {
   readonly model: Model;
@@ -36,10 +37,9 @@ export interface Verification extends Coverage, Caveats {
   /** Where both paths through the outline atomics were searched, the one that the witness takes. */
   readonly failsOn: 'lse' | 'no-lse' | null;
   readonly witness: Witness | null;
+  /** The fewer cores or rounds that the witness has, where a lock fails in the same way with those. */
+  readonly shownWith: Pick<Coverage, 'cores' | 'readers' | 'rounds'> | null;
 }
-
-/** For the searches that follow a failure. In steps, so that the report does not depend on the machine. */
-const FOLLOW_UP_STEPS = 1_000_000;
 
 export function coverageOf(
   { source, threads, readers, rounds, outlineAtomics = null }: Subject,
@@ -54,50 +54,29 @@ export function coverageOf(
   };
 }
 
-export function failureOf({ litmus }: Subject, { kind, execution }: Finding): Failure {
-  if (kind !== 'failure') return kind === 'hang' ? 'hang' : litmus ? 'assertion' : 'mutual-exclusion';
-  const end = execution.ends.find(({ state }) => state === 'fault' || state === 'assertion');
-  return !end ? 'mutual-exclusion' : end.state === 'fault' && end.detail !== 'Breakpoint' ? 'fault' : 'assertion';
-}
-
 export function describeShortfall(subject: Subject, result: SearchResult, stoppedBy: string): string {
   if (!result.isFinished) return `the search ${stoppedBy === 'timeout' ? 'timed out' : 'was interrupted'}`;
   const [loop] = result.assumptions.runaways;
   return `the loop${loop === undefined ? '' : atPlace(subject.program.statements.at(loop))} neither ends nor only spins, and was cut at --unroll`;
 }
 
-export const underSc = (query: Query): Query => ({ ...query, options: { ...query.options, model: 'sc' } });
-
-/** A broken lock often hangs too, but the broken exclusion is what its author needs to see. */
-function mostTelling(query: Query, finding: Finding, deadline: number): Finding {
-  return (
-    (finding.kind === 'hang' &&
-      search({ ...query, ignoresHangs: true }, { steps: FOLLOW_UP_STEPS, deadline }).finding) ||
-    finding
-  );
-}
-
 function reportFailure(
   subject: Subject,
   first: Finding,
   deadline: number,
-): Pick<Verification, 'verdict' | 'message' | 'failsUnderSc' | 'failsOn' | 'witness'> {
-  const query = failureQuery(subject);
-  let finding = mostTelling(query, first, deadline);
-  const verdict = failureOf(subject, finding);
-  let failsUnderSc: boolean | null = true;
-  // A schedule with no reordering is itself an execution under sc.
-  if (query.options.model !== 'sc' && !isInProgramOrder(finding.execution)) {
-    const sequential = search(underSc(query), { steps: FOLLOW_UP_STEPS, deadline });
-    failsUnderSc = sequential.finding ? true : sequential.isFinished && !sequential.wasCut ? false : null;
-    // A schedule with no reordering is the easiest to follow.
-    const plain = sequential.finding && mostTelling(underSc(query), sequential.finding, deadline);
-    if (plain && failureOf(subject, plain) === verdict) finding = plain;
-  }
-  const witness = witnessOf(subject.program, finding.execution);
+): Pick<Verification, 'verdict' | 'message' | 'failsUnderSc' | 'failsOn' | 'witness' | 'shownWith'> {
+  const { subject: shown, finding, failsUnderSc } = clearestFailure(subject, first, deadline);
+  const witness = witnessOf(shown.program, finding.execution);
   const { hasLse } = finding.execution;
-  const failsOn = hasLse === undefined ? null : hasLse ? 'lse' : 'no-lse';
-  return { verdict, message: describeFinding(subject, finding, witness), failsUnderSc, failsOn, witness };
+  return {
+    verdict: failureOf(shown, finding),
+    message: describeFinding(shown, finding, witness),
+    failsUnderSc,
+    failsOn: hasLse === undefined ? null : hasLse ? 'lse' : 'no-lse',
+    witness,
+    shownWith:
+      shown === subject ? null : { cores: shown.threads, readers: shown.readers ?? 0, rounds: shown.rounds ?? null },
+  };
 }
 
 /** Makes the report from the result of `failureQuery`'s search, however that was run. */
@@ -117,6 +96,7 @@ export function conclude(
     failsUnderSc: null,
     failsOn: null,
     witness: null,
+    shownWith: null,
   });
   if (result.finding) {
     const [common, failure] = [report('verified', ''), reportFailure(subject, result.finding, deadline)];

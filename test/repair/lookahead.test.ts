@@ -47,7 +47,7 @@ function searcherWith(scouts, patience = EAGER) {
     if (!request.upcoming) return plainSearcher()(subject, request);
     const search = await lookahead.begin(subject, request.upcoming);
     const runner = new Runner(outcomeQuery(subject));
-    while (!search.isFinished) runner.advance(search, Infinity);
+    while (!search.isFinished) runner.advance(search, { milliseconds: Infinity, pieces: 1 });
     return { ...search.result(), stoppedBy: 'timeout' };
   };
 }

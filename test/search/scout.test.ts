@@ -43,7 +43,10 @@ it('ends the search, with a witness', () => {
   const { subject, query } = buried(FAILS);
   const [state, runner] = [new Search(), new Runner(query)];
   state.steps = stuck(20_000).steps;
-  while (!state.isFinished) runner.advance(state, 1);
+  while (!state.isFinished) {
+    runner.advance(state, { milliseconds: 1, pieces: 1 });
+    runner.scoutFor(state, 1);
+  }
   expect(state.executions).toBeLessThan(362_880);
   const { verdict, witness } = conclude(subject, state.result());
   expect(verdict).toBe('assertion');

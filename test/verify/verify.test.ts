@@ -266,6 +266,7 @@ describe('the command', () => {
       warnings: [],
       outlineAtomics: null,
       failsOn: null,
+      shownWith: null,
     };
     const [sound, faulty] = ['tas.s', 'tas-faulty.s'].map((name) => `litmus/locks/${name}`);
     expect(heddleJson(['verify', sound])).toEqual({
