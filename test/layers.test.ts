@@ -52,6 +52,7 @@ it('the package exports only what it promises to keep', async () => {
     'format',
     'parse',
     'print',
+    'verify',
   ]);
   expect(Object.keys(await import('heddle/fuzz'))).toEqual(['litmusTests']);
 });

@@ -1,6 +1,11 @@
 import { readFileSync } from 'node:fs';
-import { assemble, disassemble, explore, format, parse } from 'heddle';
+import { assemble, disassemble, explore, format, parse, verify } from 'heddle';
 import { expect, it } from 'vitest';
+
+it('the ticket lock excludes on three cores', () => {
+  const result = verify(readFileSync('litmus/locks/ticket.s'), { threads: 3, timeout: 60 });
+  expect(result.verdict, format(result)).toBe('verified');
+});
 
 it('store buffering needs a weak memory', () => {
   const test = parse(readFileSync('litmus/classic/SB.litmus', 'utf8'));
