@@ -107,6 +107,11 @@ const HARNESS = {
   cc: flag('string', 'The compiler for C, C++ and .S files; its flags go after --'),
 };
 
+const SCHEDULE = {
+  full: flag('boolean', 'Show every step of a schedule'),
+  asm: flag('boolean', "Show each step's instruction beside its line of source"),
+};
+
 const REPORTS = {
   summary: flag('boolean', 'Print a table, with a line a test'),
   junit: flag('string', 'Also write a JUnit XML report to this file'),
@@ -163,7 +168,7 @@ export const COMMANDS = {
   verify: {
     operands: '[files..]',
     describe: "Check a lock, or a program's assertions, in every execution",
-    flags: { ...SEARCH, ...HARNESS, shard },
+    flags: { ...SEARCH, ...HARNESS, ...SCHEDULE, shard },
     examples: [
       ['heddle verify mcs.s --threads 3', 'A lock on three cores'],
       ['heddle verify ring.c --cores producer,consumer -- -O3', 'A program, from C'],
@@ -175,6 +180,7 @@ export const COMMANDS = {
     flags: {
       ...SEARCH,
       ...HARNESS,
+      ...SCHEDULE,
       state: flag('string', "The state to explain, in place of the test's condition"),
       dot: flag('output', 'Write a Graphviz graph'),
       svg: flag('output', 'Write a picture'),
@@ -188,7 +194,7 @@ export const COMMANDS = {
   fix: {
     operands: '[files..]',
     describe: 'Find the cheapest orderings that forbid an outcome or repair a lock',
-    flags: { ...EDITING, state: flag('string', "The state to forbid, in place of the test's condition") },
+    flags: { ...EDITING, ...SCHEDULE, state: flag('string', "The state to forbid, in place of the test's condition") },
     examples: [['heddle fix ticket.s --write', 'Repair a lock in place']],
   },
   relax: {
@@ -227,7 +233,7 @@ export const COMMANDS = {
   merge: {
     operands: '[shards..]',
     describe: 'Join the results of --shard into that of the whole run',
-    flags: { json, ...REPORTS, timeout: SEARCH.timeout },
+    flags: { json, ...REPORTS, ...SCHEDULE, timeout: SEARCH.timeout },
     examples: [['heddle merge shard-*.json', 'Print the log or the verdict']],
   },
   serve: {

@@ -11,9 +11,10 @@ import { deadlineOf } from '../system/deadline.js';
 import { blame } from '../system/files.js';
 import { outletTo } from '../system/outlet.js';
 import { checkOutputs } from '../system/output-files.js';
-import { Exit, print, terminalWidth } from '../system/terminal.js';
-import { loadSubject, lookUpSource } from '../verify/source.js';
+import { Exit, print } from '../system/terminal.js';
+import { loadSubject } from '../verify/source.js';
 import { explainIn } from '../verify/subject-search.js';
+import { lookUpSource, viewOf } from '../verify/view.js';
 import { Coordinator } from '../workers/coordinator.js';
 
 /** A graph with many reasons draws only the first few. */
@@ -45,6 +46,6 @@ export async function explainCommand(args: Arguments<'explain'>): Promise<Exit> 
         PAGE_CLOSING,
     );
   if (json) print(formatJson('explain', { file, ...explanation }));
-  else if (![dot, svg, html].includes('')) print(formatExplanation(explanation, lookUpSource, terminalWidth()));
+  else if (![dot, svg, html].includes('')) print(formatExplanation(explanation, viewOf(file, args)));
   return explanation.reachable === null ? Exit.Inconclusive : Exit.Done;
 }

@@ -75,11 +75,7 @@ export async function merge(args: Arguments<'merge'>): Promise<Exit> {
     const job = { command: 'verify', source: subject.source } as const;
     const result = isStale ? await coordinator.search(first.file, job, failureQuery(subject), { deadline }) : merged;
     const verification = await concludeIn(coordinator, subject, result, deadline);
-    return reportVerification(
-      first.file,
-      { ...verification, warnings: [...warnings, ...verification.warnings] },
-      args.json,
-    );
+    return reportVerification(first.file, { ...verification, warnings: [...warnings, ...verification.warnings] }, args);
   }
   for (const warning of warnings) warn(`heddle: warning: ${warning}`);
   let entries: Entry[];

@@ -12,8 +12,9 @@ import type { Arguments } from '../arguments/flags.js';
 import { deadlineOf } from '../system/deadline.js';
 import { blame, diagnosticOf } from '../system/files.js';
 import { editFile, requireEditable } from '../system/output-files.js';
-import { Exit, print, printVerdict, reportError, terminalWidth } from '../system/terminal.js';
-import { type Loaded, loadSubject, lookUpSource } from '../verify/source.js';
+import { Exit, print, printVerdict, reportError } from '../system/terminal.js';
+import { type Loaded, loadSubject } from '../verify/source.js';
+import { viewOf } from '../verify/view.js';
 import { Coordinator } from '../workers/coordinator.js';
 import { searcherOf } from './searcher.js';
 
@@ -76,7 +77,7 @@ async function edit<Result extends Repair | Relaxation>(
 }
 
 export function fixCommand(args: Arguments<'fix'>): Promise<Exit> {
-  return edit('fix', args, fix, (repair) => formatRepairNotes(repair, lookUpSource, terminalWidth()));
+  return edit('fix', args, fix, (repair) => formatRepairNotes(repair, viewOf(args.operands[0], args)));
 }
 
 export function relaxCommand(args: Arguments<'relax'>): Promise<Exit> {

@@ -1,15 +1,13 @@
 /** Loads what `verify`, `explain`, `fix` and `relax` take. */
-import { statSync } from 'node:fs';
 import { mayAssemble } from '../../src/assembly/read.js';
 import type { InputFile } from '../../src/link/inputs.js';
-import type { SourceLookup } from '../../src/report/schedule.js';
 import { InputError } from '../../src/text/input-error.js';
 import { hasUnreadInstruction } from '../../src/verify/reach.js';
 import type { VerifySettings } from '../../src/verify/settings.js';
 import { prepare, type Source, type Subject } from '../../src/verify/subject.js';
 import type { Arguments } from '../arguments/flags.js';
 import { cutOffAt, TimedOut } from '../system/deadline.js';
-import { about, blame, readSource, STDIN } from '../system/files.js';
+import { about, blame, STDIN } from '../system/files.js';
 import { harnessSettingsOf } from './harness-flags.js';
 import { Builder, type Input, readInput, type TextInput } from './inputs.js';
 import { Toolchain } from './toolchain.js';
@@ -126,20 +124,3 @@ export async function loadSubject(
     toolchain.cleanUp();
   }
 }
-
-const sourceLines = new Map<string, readonly string[]>();
-
-/** Only the source files that debugging information names. Nothing else is opened on an input's say-so. */
-function linesOf(file: string): readonly string[] {
-  try {
-    const isSource = /\.([chsS]|cc|cpp|cxx|hh|hpp|rs|zig|go)$/.test(file);
-    return isSource && statSync(file).isFile() ? readSource(file).text.split('\n') : [];
-  } catch {
-    return [];
-  }
-}
-
-export const lookUpSource: SourceLookup = (file, line) => {
-  if (!sourceLines.has(file)) sourceLines.set(file, linesOf(file));
-  return sourceLines.get(file)?.[line - 1];
-};

@@ -7,16 +7,19 @@ import type { Arguments } from '../arguments/flags.js';
 import { shardOf } from '../arguments/settings.js';
 import { deadlineOf } from '../system/deadline.js';
 import { blame } from '../system/files.js';
-import { Exit, print, printVerdict, terminalWidth } from '../system/terminal.js';
+import { Exit, print, printVerdict } from '../system/terminal.js';
 import { Coordinator } from '../workers/coordinator.js';
-import { loadSubject, lookUpSource } from './source.js';
+import { loadSubject } from './source.js';
 import { concludeIn } from './subject-search.js';
+import { viewOf } from './view.js';
 
-export function reportVerification(file: string, verification: Verification, asJson = false): Exit {
+type ReportFlags = Pick<Arguments<'verify'>, 'json' | 'asm' | 'full'>;
+
+export function reportVerification(file: string, verification: Verification, flags: ReportFlags = {}): Exit {
   const { verdict } = verification;
   const exit = verdict === 'verified' ? Exit.Done : verdict === 'inconclusive' ? Exit.Inconclusive : Exit.Violated;
-  if (asJson) print(formatJson('verify', { file, ...verification }));
-  else printVerdict(formatVerification(verification, lookUpSource, terminalWidth()), exit);
+  if (flags.json) print(formatJson('verify', { file, ...verification }));
+  else printVerdict(formatVerification(verification, viewOf(file, flags)), exit);
   return exit;
 }
 
@@ -31,7 +34,7 @@ export async function verify(args: Arguments<'verify'>): Promise<Exit> {
     .catch(blame(file, source.text));
   if (!shard) {
     const verification = await concludeIn(coordinator, subject, result, deadline).catch(blame(file, source.text));
-    return reportVerification(file, verification, args.json);
+    return reportVerification(file, verification, args);
   }
   const { digest, formatShard } = await import('../merge/shard-file.js');
   const stored = (await import('../merge/stored-source.js')).toStored(source);

@@ -4,7 +4,7 @@ import type { Repair } from '../repair/fix.js';
 import type { Located, Relaxation } from '../repair/relax.js';
 import { printable } from './escape.js';
 import { formatCaveats, formatCoverage } from './findings.js';
-import { formatSchedule, type SourceLookup } from './schedule.js';
+import { formatSchedule, type View } from './schedule.js';
 
 /** A line for each change whose place a diff does not show. */
 export function formatChanges(changes: readonly Change[]): string {
@@ -15,10 +15,10 @@ export function formatChanges(changes: readonly Change[]): string {
   return printable(lines.join(''));
 }
 
-export function formatRepairNotes(repair: Repair, lookUp?: SourceLookup, width?: number): string {
+export function formatRepairNotes(repair: Repair, view: View = {}): string {
   const { status, cost, witness } = repair;
   const checked = status === 'fixed' ? `Cost ${cost}. Searched again with ${formatCoverage(repair)}.\n` : '';
-  return checked + formatCaveats(repair) + (witness ? `\n${formatSchedule(witness, lookUp, width)}` : '');
+  return checked + formatCaveats(repair) + (witness ? `\n${formatSchedule(witness, view)}` : '');
 }
 
 function formatLocated({ core, line, place, instruction }: Located): string {

@@ -5,7 +5,7 @@ import { count } from '../text/numbers.js';
 import type { Caveats } from '../verify/caveats.js';
 import type { Coverage, Verification } from '../verify/verdict.js';
 import { printable } from './escape.js';
-import { formatSchedule, type SourceLookup } from './schedule.js';
+import { formatSchedule, type View } from './schedule.js';
 
 const PROCESSORS = { both: ', with and without LSE', lse: ', with LSE', 'no-lse': ', without LSE' };
 
@@ -32,12 +32,12 @@ export function scAdvice({ failsUnderSc, witness, model }: Verification): string
   return `It ${model === 'sc' ? 'fails' : 'also fails'} under sc, so this is a logic bug, and no barrier will mend it.`;
 }
 
-export function formatVerification(verification: Verification, lookUp?: SourceLookup, width?: number): string {
+export function formatVerification(verification: Verification, view: View = {}): string {
   const { verdict, message, executions, symmetry, witness } = verification;
   const explored = executions === null ? '' : `, ${count(executions, 'execution')}${symmetry ? ' up to symmetry' : ''}`;
   const scope = `${verdict === 'verified' ? 'covered' : 'searched'}: ${formatCoverage(verification)}${explored}`;
   const heading = printable(`${verdict}: ${message}\n${scope}\n`) + formatCaveats(verification);
-  return witness ? `${heading}\n${formatSchedule(witness, lookUp, width)}\n${scAdvice(verification)}\n` : heading;
+  return witness ? `${heading}\n${formatSchedule(witness, view)}\n${scAdvice(verification)}\n` : heading;
 }
 
 export function formatAccess({ core, line, instruction, kind, location, value }: Access): string {
@@ -58,11 +58,11 @@ export function explanationHeading({ question, reachable, model, message }: Expl
   return `${question} ${answer} under ${model}: ${message}.`;
 }
 
-export function formatExplanation(explanation: Explanation, lookUp?: SourceLookup, width?: number): string {
+export function formatExplanation(explanation: Explanation, view: View = {}): string {
   const { witness, reasons } = explanation;
   return (
     printable(
       `${explanationHeading(explanation)}\n${formatCaveats(explanation)}${reasons.map(formatReason).join('')}`,
-    ) + (witness ? `\n${formatSchedule(witness, lookUp, width)}` : '')
+    ) + (witness ? `\n${formatSchedule(witness, view)}` : '')
   );
 }

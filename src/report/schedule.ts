@@ -7,6 +7,21 @@ import { stepTable } from './step-table.js';
 /** The text of a line of a C file, if it can be had. */
 export type SourceLookup = (file: string, line: number) => string | undefined;
 
+/** How a report is to be shown. */
+export interface View {
+  /** The path of the input, if that is one text whose lines the witness gives. */
+  readonly file?: string;
+  readonly lookUp?: SourceLookup;
+  /** The path by which to show a file. */
+  readonly pathOf?: (file: string) => string;
+  /** 80 unless given. */
+  readonly width?: number;
+  /** Show each instruction, even where there is a line of source. */
+  readonly asm?: boolean;
+  /** Leave no step out. */
+  readonly full?: boolean;
+}
+
 export interface Row {
   /** Its steps in the witness: several for an atomic's read and write, or for a read that a spin loop repeats. */
   readonly steps: readonly number[];
@@ -108,7 +123,7 @@ export function printedLines({ printed = [] }: Witness): string[] {
 const WIDEST_SOURCE = 56;
 
 /** `width` is that of the terminal, if there is one. */
-export function formatSchedule(witness: Witness, lookUp?: SourceLookup, width = Infinity): string {
+export function formatSchedule(witness: Witness, { lookUp, width = Infinity }: View = {}): string {
   const rows = rowsOf(witness, lookUp);
   const latestSources = new Map<number, string | undefined>();
   const cells = rows.map(({ core, source, instruction, effect, remark }, index) => {

@@ -4,9 +4,14 @@ import { formatRegister, Register } from '../isa/registers.js';
 import type { Event, Execution } from '../program/execution.js';
 import { formatPlace, type Place, placeOf } from '../program/places.js';
 import type { Program, Statement } from '../program/program.js';
+import { forbiddenCycles } from './cycles.js';
 import { describeEndings } from './endings.js';
+import { influencesOf } from './influences.js';
+import { withLateUse } from './late-use.js';
 import { formatDatum, nameOfLocation, programOf } from './locations.js';
+import { namesIn } from './names.js';
 import { schedule } from './schedule.js';
+import { Slicer } from './slice.js';
 
 /** An access, and the instruction that made it. */
 export interface Described extends Place {
@@ -21,6 +26,13 @@ export interface Described extends Place {
 }
 
 export interface Step extends Described {
+  /** The location and the value as the source would name them. */
+  readonly name: string;
+  readonly valueName: string;
+  /** The expression through which the source makes it, if that goes through a pointer. */
+  readonly via?: string;
+  /** It is part of the short schedule, which has the write of each read that it has. */
+  readonly matters: boolean;
   /** Its position among its core's accesses in program order. */
   readonly programOrder: number;
   readonly bytes: readonly number[];
@@ -36,10 +48,19 @@ export interface Step extends Described {
   readonly forwarded: boolean;
 }
 
+/** Two steps of one core, of which the `later` in program order takes effect first. */
+export interface Cause {
+  readonly earlier: number;
+  readonly later: number;
+  readonly text: string;
+}
+
 export interface Witness {
   readonly cores: readonly string[];
   /** In the order in which they take effect on memory. */
   readonly steps: readonly Step[];
+  /** The reorderings on the cycles for which `sc` forbids this execution. */
+  readonly causes: readonly Cause[];
   /** For each reordering, a sentence on what does not prevent it. */
   readonly missing: readonly string[];
   /** How the cores that did not finish ended. */
@@ -74,23 +95,46 @@ function registerOf({ operations }: Statement, { isWrite, bytes }: Event): strin
     : undefined;
 }
 
-function mention(access: Described): string {
+function mention({ kind, name, via = name, ...access }: Step): string {
   const place = formatPlace(access);
-  return `the ${access.kind === 'read' ? 'load of' : 'store to'} ${access.location}${place ? ` (${place})` : ''}`;
+  return `${kind === 'read' ? 'load of' : 'store to'} ${via}${place ? ` (${place})` : ''}`;
 }
 
-export function witnessOf(given: Program, execution: Execution): Witness {
+function missingOrders(steps: readonly Step[]): string[] {
+  const sentences = steps.flatMap((step) => {
+    const passed = step.overtakes
+      .filter((other) => !(step.forwarded && step.sources.includes(other)))
+      .map((other) => steps[other]);
+    const earlier = passed.findLast(({ location }) => location !== step.location) ?? passed.at(-1);
+    if (earlier) return [`On P${step.core}, nothing orders the ${mention(earlier)} before the ${mention(step)}.`];
+    return step.forwarded
+      ? [`On P${step.core}, the ${mention(step)} takes its own core's store before other cores can see that.`]
+      : [];
+  });
+  return [...new Set(sentences)];
+}
+
+export function witnessOf(given: Program, found: Execution): Witness {
+  const execution = withLateUse(found);
   const program = programOf(given, execution);
+  const names = namesIn(given, execution);
   const { events } = execution;
   const order = schedule(execution);
-  const stepOf = new Map(order.map(({ event }, step) => [event, step]));
-  const toSteps = (indexes: readonly number[]): number[] =>
-    [...new Set(indexes)].map((index) => stepOf.get(index) ?? -1);
+  const positions = new Map(order.map(({ event }, step) => [event, step]));
+  const stepOf = (event: number): number => positions.get(event) ?? -1;
+  const toSteps = (indexes: readonly number[]): number[] => [...new Set(indexes)].map(stepOf);
+  const influences = influencesOf(execution);
+  const cycles = forbiddenCycles(execution, order, influences);
+  const slice = new Slicer(program, execution, influences).slice(cycles, stepOf);
   const firstOfCore = program.cores.map((_, core) => events.findIndex((event) => event.core === core));
   const steps = order.map(({ event: index, overtakes, overtaken, isForwarded }): Step => {
     const event = events[index];
     return {
       ...describeAccess(program, event),
+      name: names.location(event.address, event.bytes.length),
+      valueName: names.value(event.address, event.bytes),
+      via: names.via(event),
+      matters: slice.has(index),
       programOrder: index - firstOfCore[event.core],
       bytes: event.bytes,
       register: registerOf(program.statements.at(event.statement), event),
@@ -100,20 +144,16 @@ export function witnessOf(given: Program, execution: Execution): Witness {
       forwarded: isForwarded,
     };
   });
-  const missing = steps.flatMap((step) => {
-    const passed = step.overtakes
-      .filter((other) => !(step.forwarded && step.sources.includes(other)))
-      .map((other) => steps[other]);
-    const earlier = passed.findLast(({ location }) => location !== step.location) ?? passed.at(-1);
-    if (earlier) return [`On P${step.core}, nothing orders ${mention(earlier)} before ${mention(step)}.`];
-    return step.forwarded
-      ? [`On P${step.core}, ${mention(step)} takes its own core's store before other cores can see that.`]
-      : [];
+  const causes = cycles.map(([pair]): Cause => {
+    const [earlier, later] = [stepOf(pair.earlier), stepOf(pair.later)];
+    const text = `P${steps[later].core}'s ${mention(steps[later])} takes effect before its earlier ${mention(steps[earlier])}: nothing orders them.`;
+    return { earlier, later, text };
   });
   return {
     cores: program.cores.map(({ name }) => name),
     steps,
-    missing: [...new Set(missing)],
+    causes,
+    missing: missingOrders(steps),
     endings: describeEndings(program, execution),
     printed: execution.printed,
   };

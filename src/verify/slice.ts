@@ -1,0 +1,105 @@
+/** Chooses the accesses that tell how an execution came to fail. */
+import type { CoreEnd, Execution } from '../program/execution.js';
+import type { Program } from '../program/program.js';
+import type { Cycle } from './cycles.js';
+import { isWaiting } from './endings.js';
+import { COUNTER } from './harness.js';
+import { useAfterFree } from './late-use.js';
+
+/** With more accesses than this, the story starts at the reordering, if there is one. */
+const MOST_TOLD_FROM_START = 48;
+/** A failure is decided by the last few values that its core read. */
+const LAST_READS = 2;
+
+const hasEndedBadly = ({ state }: CoreEnd): boolean => state !== 'finished' && state !== 'running';
+
+export class Slicer {
+  private readonly events: Execution['events'];
+  private readonly eventsOfCore: number[][];
+
+  constructor(
+    private readonly program: Program,
+    private readonly execution: Execution,
+    private readonly influences: readonly (readonly number[])[],
+  ) {
+    this.events = execution.events;
+    this.eventsOfCore = execution.ends.map(() => []);
+    for (const [event, { core }] of this.events.entries()) this.eventsOfCore[core].push(event);
+  }
+
+  private lastAccesses(core: number): number[] {
+    const own = this.eventsOfCore[core];
+    return [...own.filter((event) => !this.events[event].isWrite).slice(-LAST_READS), ...own.slice(-1)];
+  }
+
+  /** The accesses in which the failure shows. Undefined if it is a final state, to which any access may add. */
+  private symptoms(): number[] | undefined {
+    const { ends } = this.execution;
+    const failed = ends.flatMap((end, core) => (hasEndedBadly(end) && !isWaiting(end) ? [core] : []));
+    const stuck = ends.flatMap((end, core) => (isWaiting(end) && end.state !== 'joining' ? [core] : []));
+    const race = useAfterFree(this.execution);
+    if (race) return [race.use, race.free];
+    if (ends.some(hasEndedBadly))
+      return (failed.length > 0 ? failed : stuck).flatMap((core) => this.lastAccesses(core));
+    const counter = this.program.objects.find(({ name }) => name === COUNTER)?.address;
+    const increments = [...this.events.keys()].filter(
+      (event) => this.events[event].isWrite && this.events[event].address === counter,
+    );
+    return increments.length > 0 ? increments : undefined;
+  }
+
+  /** These events, and all that lead to them by program order and by the order between cores. */
+  private pastOf(roots: readonly number[]): number[] {
+    const past = new Set(roots);
+    for (const event of past) {
+      if (this.events[event - 1]?.core === this.events[event].core) past.add(event - 1);
+      for (const earlier of this.influences[event]) past.add(earlier);
+    }
+    return [...past];
+  }
+
+  /** Whether a write was made for a core before that one started. */
+  private isSetUp(write: number, core: number): boolean {
+    const { stage, thread } = this.program.cores[core];
+    const writer = this.events[write].core;
+    if (this.program.cores[writer].stage < stage) return true;
+    const [first] = this.eventsOfCore[core];
+    const isBeforeStart = (event: number): boolean => this.events[event].core === writer && write <= event;
+    return thread?.parent === writer && this.influences[first].some(isBeforeStart);
+  }
+
+  /** Those of the events that are to bytes which one core writes while another may use them. */
+  private contended(among: readonly number[]): number[] {
+    const bytesOf = (event: number): number[] =>
+      this.events[event].bytes.map((_, at) => this.events[event].address + at);
+    const users = new Map<number, Set<number>>();
+    for (const event of among)
+      for (const byte of bytesOf(event))
+        users.set(byte, (users.get(byte) ?? new Set<number>()).add(this.events[event].core));
+    const shared = new Set<number>();
+    for (const write of among.filter((event) => this.events[event].isWrite)) {
+      const isRival = (core: number): boolean => core !== this.events[write].core && !this.isSetUp(write, core);
+      for (const byte of bytesOf(write))
+        if (!shared.has(byte) && [...(users.get(byte) ?? [])].some(isRival)) shared.add(byte);
+    }
+    return among.filter((event) => bytesOf(event).some((byte) => shared.has(byte)));
+  }
+
+  /** The events to show. Each read among them has its write among them. `stepOf` gives an event's place in the schedule. */
+  slice(cycles: readonly Cycle[], stepOf: (event: number) => number): Set<number> {
+    const symptoms = this.symptoms();
+    if (!symptoms) return new Set(this.events.keys());
+    const onCycles = cycles.flat().flatMap(({ earlier, later }) => [earlier, later]);
+    const { ends } = this.execution;
+    // In a hang, what a core went on to do may be the wake-up that missed.
+    const isHang = ends.some(isWaiting) && ends.every((end) => isWaiting(end) || !hasEndedBadly(end));
+    const context = this.contended(isHang ? [...this.events.keys()] : this.pastOf([...symptoms, ...onCycles]));
+    const isLong = context.length > MOST_TOLD_FROM_START && onCycles.length > 0;
+    const start = isLong ? Math.min(...onCycles.map(stepOf)) : 0;
+    const shown = new Set([...[...symptoms, ...context].filter((event) => stepOf(event) >= start), ...onCycles]);
+    for (const event of shown)
+      if (!this.events[event].isWrite)
+        for (const source of this.events[event].sources) if (source >= 0) shown.add(source);
+    return shown;
+  }
+}
