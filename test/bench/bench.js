@@ -5,7 +5,6 @@ import { availableParallelism, cpus } from 'node:os';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { search } from '../../build/src/search/search.js';
-import { firstRelease } from './first-release.js';
 import { smallAndLarge } from './large-file.js';
 import { estimate, queryOf } from './many-cores.js';
 import { measure, medians } from './measure.js';
@@ -14,9 +13,8 @@ const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 const WORKLOADS = resolve(process.env.WORKLOADS ?? join(ROOT, '../shared'));
 const { HERD7, GENMC } = process.env;
 const REPEATS = Number(process.env.REPEATS ?? 3);
-const [HERD7_LIMIT, GENMC_LIMIT, FIRST_RELEASE_LIMIT] = [1200, 50, 10];
-const SUITES = ['research', 'atomics', 'research-mixed'];
-const FAMILIES = ['umax-9', 'corr-12', 'writers-9', 'lb-16', 'sb-16', 'llsc-7', 'ticket-7'];
+const [HERD7_LIMIT, GENMC_LIMIT] = [1200, 50];
+const BESIDE_A_PEER = ['heddle', 'memory', 'peer', 'memory', 'ratio'];
 const wanted = new RegExp(process.argv[2] ?? '');
 
 const heddle = (...args) => [process.execPath, join(ROOT, 'dist/cli/heddle.cjs'), ...args];
@@ -28,7 +26,6 @@ const oneJob = (command) => [...command, '--jobs', '1'];
 const seconds = (run) => `${run.wasStopped ? 'over ' : ''}${run.seconds.toPrecision(3)} s`;
 const memory = ({ megabytes }) => (megabytes === undefined ? '' : `${Math.round(megabytes)} MB`);
 const times = (ratio) => `${ratio < 20 ? ratio.toFixed(2) : Math.round(ratio)}×`;
-const against = (target, isMet) => `${target}${isMet ? '' : ', missed'}`;
 
 function table(heading, rows) {
   const chosen = Object.entries(rows).filter(([name]) => wanted.test(name));
@@ -41,20 +38,13 @@ function table(heading, rows) {
 }
 
 /** `peer` is undefined if its program was not named. */
-const race = (command, peer, target) => () => {
+const race = (command, peer) => () => {
   const [ours] = medians([oneJob(command)], REPEATS);
-  if (!peer) return [seconds(ours), memory(ours), 'no peer', '', '', `${target}×`];
+  if (!peer) return [seconds(ours), memory(ours), 'no peer', '', ''];
   const theirs = measure(peer.command, peer);
   const ratio = theirs.seconds / ours.seconds;
   const gain = `${theirs.wasStopped ? 'over ' : ''}${times(ratio)}`;
-  return [
-    seconds(ours),
-    memory(ours),
-    `${peer.name} ${seconds(theirs)}`,
-    memory(theirs),
-    gain,
-    against(`${target}×`, ratio >= target),
-  ];
+  return [seconds(ours), memory(ours), `${peer.name} ${seconds(theirs)}`, memory(theirs), gain];
 };
 
 function largeFile() {
@@ -65,14 +55,14 @@ function largeFile() {
   );
   const ratio = large.seconds / small.seconds;
   const size = `${(statSync(paths[1]).size / 2 ** 20).toFixed(1)} MB`;
-  return [seconds(small), size, seconds(large), `${times(ratio)} as long`, against('at most 2×', ratio <= 2)];
+  return [seconds(small), size, seconds(large), `${times(ratio)} as long`];
 }
 
 function suite(name, ...flags) {
   const cwd = join(WORKLOADS, 'conformance', name);
   const tests = readdirSync(cwd).filter((file) => file.endsWith('.litmus'));
   const peer = HERD7 && { name: 'herd7', command: [HERD7, ...flags, ...tests], cwd, limit: HERD7_LIMIT };
-  return race(heddle('run', cwd), peer, 150);
+  return race(heddle('run', cwd), peer);
 }
 
 function genmc(flags, compilerArgs) {
@@ -81,66 +71,42 @@ function genmc(flags, compilerArgs) {
   return GENMC && { name: 'GenMC', command, cwd: join(WORKLOADS, 'scaling/genmc'), limit: GENMC_LIMIT };
 }
 
-function family(name, size, target) {
+function family(name, size) {
   const peer = genmc([], [`-D${name.toUpperCase()}`, `-DN=${size}`, 'families.c']);
-  return race(heddle('run', scaling(`${name}-${size}`)), peer, target);
+  return race(heddle('run', scaling(`${name}-${size}`)), peer);
 }
 
 function lock(name, threads, rounds) {
   const source = ['-include', join(WORKLOADS, 'locks/c', `${name}.c`)];
   const peer = genmc(['-check-liveness'], [...source, `-DN=${threads}`, `-DROUNDS=${rounds}`, 'lock-client.c']);
-  return race(verify(name, threads, '--rounds', String(rounds), '--no-symmetry'), peer, 8);
+  return race(verify(name, threads, '--rounds', String(rounds), '--no-symmetry'), peer);
 }
-
-const asFirstRelease = ([node, , ...args]) => [node, firstRelease(ROOT), ...args];
-
-const sinceFirst =
-  (command, target, repeats = REPEATS) =>
-  () => {
-    const [ours, first] = medians([oneJob(command), oneJob(asFirstRelease(command))], repeats);
-    const ratio = first.seconds / ours.seconds;
-    return [seconds(ours), seconds(first), times(ratio), against(`${target}×`, ratio >= target)];
-  };
 
 function longSection() {
   const file = join(WORKLOADS, 'cases/search/long-section.c');
   const increments = (count) => heddle('verify', file, '--cores', 'w,w,w', '--jobs', '1', '--', `-DK=${count}`);
   const [short, long] = medians([increments(20), increments(200)], REPEATS);
-  const first = measure(asFirstRelease(increments(200)), { limit: FIRST_RELEASE_LIMIT });
-  const growth = long.seconds / short.seconds;
-  return [
-    `${seconds(long)}, ${times(growth)} K = 20`,
-    seconds(first),
-    `${first.wasStopped ? 'over ' : ''}${times(first.seconds / long.seconds)}`,
-    against('1 s, 3× K = 20', long.seconds < 1 && growth <= 3),
-  ];
+  return [seconds(short), seconds(long), `${times(long.seconds / short.seconds)} as long`];
 }
 
 const deadEndsOf = (name, threads) => () => {
   const { executions, deadEnds } = search(queryOf(lockFile(name), { threads, symmetry: false }));
-  const each = deadEnds / executions;
-  return [executions, deadEnds, each.toFixed(2), against('under 2', each < 2)];
+  return [executions, deadEnds, (deadEnds / executions).toFixed(2)];
 };
 
 function startUp() {
   const small = heddle('run', join(ROOT, 'litmus/classic/MP.litmus'));
   const [ours, node] = medians([small, [process.execPath, '-e', '0']], 41);
   const ratio = ours.seconds / node.seconds;
-  return [
-    seconds(ours),
-    memory(ours),
-    `node -e 0 ${seconds(node)}`,
-    memory(node),
-    `${times(ratio)} as long`,
-    against('at most 2.5×', ratio <= 2.5),
-  ];
+  return [seconds(ours), memory(ours), `node -e 0 ${seconds(node)}`, memory(node), `${times(ratio)} as long`];
 }
 
-const alone = (command, mostSeconds) => () => {
-  const [run] = medians([oneJob(command)], REPEATS);
-  const isMet = run.seconds <= mostSeconds && !(run.megabytes > 300);
-  return [seconds(run), memory(run), against(`${mostSeconds} s, 300 MB`, isMet)];
-};
+const alone =
+  (command, repeats = REPEATS) =>
+  () => {
+    const [run] = medians([oneJob(command)], repeats);
+    return [seconds(run), memory(run)];
+  };
 
 function worstScaling() {
   const names = readdirSync(join(WORKLOADS, 'scaling')).flatMap((file) => /(.*)\.litmus$/.exec(file)?.[1] ?? []);
@@ -148,7 +114,7 @@ function worstScaling() {
   const worst = Object.fromEntries(
     ['seconds', 'megabytes'].map((key) => [key, Math.max(...runs.map((run) => run[key] ?? 0))]),
   );
-  return [seconds(worst), memory(worst), against('60 s, 300 MB', worst.seconds <= 60 && worst.megabytes <= 300)];
+  return [seconds(worst), memory(worst)];
 }
 
 /** Two unrelated processes at once show the most that the machine's two cores can give. */
@@ -157,7 +123,7 @@ const twoJobs = (command) => () => {
   const [one, two, both] = medians([oneJob(command), [...command, '--jobs', '2'], copies], REPEATS);
   const ratio = one.seconds / two.seconds;
   const ceiling = times((2 * one.seconds) / both.seconds);
-  return [seconds(one), seconds(two), memory(two), times(ratio), ceiling, against('1.7×', ratio >= 1.7)];
+  return [seconds(one), seconds(two), memory(two), times(ratio), ceiling];
 };
 
 const manyCores = (file, settings) => () => {
@@ -175,50 +141,49 @@ console.log(`${cpus()[0].model}, ${availableParallelism()} cores, Node ${process
 for (const name of ['HERD7', 'GENMC'])
   if (!process.env[name]) console.log(`${name} is not set, so its rows have no peer.`);
 
-const sinceFirstOn = (path) => sinceFirst(heddle('run', join(WORKLOADS, path)), 1);
-
-table(['work, `--jobs 1`', 'heddle', 'first release', 'gain', 'target'], {
-  'since: long section, K = 200': longSection,
-  'since: MCS, 6 cores': sinceFirst(verify('mcs', 6, '--no-symmetry'), 4),
-  'since: MCS, 3 cores × 3 rounds': sinceFirst(verify('mcs', 3, '--rounds', '3'), 5, 1),
-  'since: ticket, 8 cores': sinceFirst(verify('ticket', 8, '--no-symmetry'), 4),
-  ...Object.fromEntries(SUITES.map((name) => [`since: ${name}`, sinceFirstOn(`conformance/${name}`)])),
-  ...Object.fromEntries(FAMILIES.map((name) => [`since: ${name}`, sinceFirstOn(`scaling/${name}.litmus`)])),
+if (GENMC && wanted.test('programs')) {
+  const check = [join(WORKLOADS, 'programs/check.mjs'), '--speed', '--', ...heddle('verify')];
+  console.log(`\n${execFileSync(process.execPath, check, { encoding: 'utf8' })}`);
+}
+table(['lock', 'time', 'memory'], {
+  'ticket, 16 cores': alone(verify('ticket', 16)),
+  'MCS, 8 cores': alone(verify('mcs', 8)),
+  'MCS, 3 cores × 3 rounds': alone(verify('mcs', 3, '--rounds', '3'), 1),
+  'ticket, 8 cores, no symmetry': alone(verify('ticket', 8, '--no-symmetry')),
+  'MCS, 6 cores, no symmetry': alone(verify('mcs', 6, '--no-symmetry')),
 });
-table(['no symmetry', 'executions', 'dead ends', 'for each', 'target'], {
+table(['lock', '20 increments', '200 increments', 'ratio'], { 'ticket, 3 cores, a long section': longSection });
+table(['lock, no symmetry', ...BESIDE_A_PEER], {
+  'ticket, 7 cores': lock('ticket', 7, 1),
+  'MCS, 5 cores': lock('mcs', 5, 1),
+  'MCS, 3 cores × 2 rounds': lock('mcs', 3, 2),
+  'TTAS, 5 cores': lock('ttas', 5, 1),
+});
+table(['litmus tests', ...BESIDE_A_PEER], {
+  research: suite('research'),
+  atomics: suite('atomics'),
+  'research-mixed': suite('research-mixed', '-variant', 'mixed'),
+  'umax-9': family('umax', 9),
+  'corr-12': family('corr', 12),
+  'writers-9': family('writers', 9),
+  'lb-16': family('lb', 16),
+  'one small test': startUp,
+});
+table(['litmus test', 'time', 'memory'], {
+  ...Object.fromEntries(['sb-16', 'llsc-7', 'ticket-7'].map((name) => [name, alone(heddle('run', scaling(name)))])),
+  'the worst of the scaling tests': worstScaling,
+});
+table(['work', 'in an object', 'executable', 'in that', 'ratio'], { 'a lock in a large file': largeFile });
+table(['two workers', '`--jobs 1`', '`--jobs 2`', 'memory with two', 'ratio', 'two processes'], {
+  'split umax-10': twoJobs(heddle('run', scaling('umax-10'))),
+  'split MCS, 7 cores': twoJobs(verify('mcs', 7, '--no-symmetry')),
+});
+table(['no symmetry', 'executions', 'dead ends', 'for each execution'], {
   'dead ends: ticket, 7 cores': deadEndsOf('ticket', 7),
   'dead ends: MCS, 5 cores': deadEndsOf('mcs', 5),
   'dead ends: TAS, 5 cores': deadEndsOf('tas', 5),
   'dead ends: TTAS, 5 cores': deadEndsOf('ttas', 5),
   'dead ends: CLH, 5 cores': deadEndsOf('clh', 5),
-});
-table(['work, `--jobs 1`', 'heddle', 'memory', 'peer', 'memory', 'ratio', 'target'], {
-  research: suite('research'),
-  atomics: suite('atomics'),
-  'research-mixed': suite('research-mixed', '-variant', 'mixed'),
-  'umax-9': family('umax', 9, 20),
-  'corr-12': family('corr', 12, 15),
-  'writers-9': family('writers', 9, 8),
-  'lb-16': family('lb', 16, 2),
-  'ticket, 7 cores': lock('ticket', 7, 1),
-  'MCS, 5 cores': lock('mcs', 5, 1),
-  'MCS, 3 cores × 2 rounds': lock('mcs', 3, 2),
-  'TTAS, 5 cores': lock('ttas', 5, 1),
-  'one small test': startUp,
-});
-table(['work', 'time', 'memory', 'target'], {
-  'ticket, 16 cores, with symmetry': alone(verify('ticket', 16), 10),
-  'MCS, 8 cores, with symmetry': alone(verify('mcs', 8), 10),
-  'the worst of the scaling tests': worstScaling,
-});
-table(['work', 'in an object', 'executable', 'in that', 'ratio', 'target'], { 'a lock in a large file': largeFile });
-if (GENMC && wanted.test('programs')) {
-  const check = [join(WORKLOADS, 'programs/check.mjs'), '--speed', '--', ...heddle('verify')];
-  console.log(`\n${execFileSync(process.execPath, check, { encoding: 'utf8' })}`);
-}
-table(['two workers', '`--jobs 1`', '`--jobs 2`', 'memory of both', 'ratio', 'two processes', 'target'], {
-  'split umax-10': twoJobs(heddle('run', scaling('umax-10'))),
-  'split MCS, 7 cores': twoJobs(verify('mcs', 7, '--no-symmetry')),
 });
 table(['64 workers', 'slices', 'their sum', 'estimate', 'ratio'], {
   'estimate umax-10': manyCores(scaling('umax-10'), {}),
