@@ -1,5 +1,5 @@
 /** An execution as the field draws it: a column a core, with po, rf, co and fr edges. */
-import type { Witness } from '../verify/witness.js';
+import type { Step, Witness } from '../verify/witness.js';
 import type { Explanation } from './explain.js';
 import type { Access, Reason } from './reasons.js';
 
@@ -17,6 +17,8 @@ export interface Diagram {
   readonly edges: readonly Edge[];
   /** How many earlier accesses are left out. */
   readonly omitted?: number;
+  /** Where some are left out, the index that each access had among them all. */
+  readonly indexes?: readonly number[];
 }
 
 /** Only direct edges: to the next access of a core, and to the next write in coherence order. */
@@ -50,11 +52,14 @@ function versionsOf({ address, size, sources }: Access): string[] {
   return sources.flatMap((source) => Array.from({ length: size }, (_, offset) => `${source} ${address + offset}`));
 }
 
-function withHighlights(accesses: readonly Access[], highlights: readonly Edge[]): Edge[] {
+export function withHighlights(accesses: readonly Access[], highlights: readonly Edge[]): Edge[] {
   const keyOf = ({ from, to, kind }: Edge): string => `${from} ${to} ${kind}`;
   const replaced = new Set(highlights.map(keyOf));
   return [...plainEdges(accesses).filter((edge) => !replaced.has(keyOf(edge))), ...highlights];
 }
+
+/** A step as the source would name it. */
+export const asAccess = (step: Step): Access => ({ ...step, location: step.name, value: step.valueName });
 
 function ofWitness({ cores, steps }: Witness): Diagram {
   const reordered = steps.flatMap(({ overtakes }, to): Edge[] => {
@@ -64,7 +69,19 @@ function ofWitness({ cores, steps }: Witness): Diagram {
     );
     return nearest === undefined ? [] : [{ from: nearest, to, kind: 'po', highlight: 'reordered' }];
   });
-  return { cores, accesses: steps, edges: withHighlights(steps, reordered) };
+  return { cores, accesses: steps.map(asAccess), edges: withHighlights(steps, reordered) };
+}
+
+/** Renumbers each core's accesses, so that those left out leave no empty rows. */
+export function closedUp(accesses: readonly Access[]): Access[] {
+  const filled: number[] = [];
+  const rows = new Map<Access, number>();
+  for (const access of accesses.toSorted((a, b) => a.programOrder - b.programOrder)) {
+    const row = filled[access.core] ?? 0;
+    rows.set(access, row);
+    filled[access.core] = row + 1;
+  }
+  return accesses.map((access) => ({ ...access, programOrder: rows.get(access) as number }));
 }
 
 /** `Barrier-ordered-before (release)` is `release`, and `Pick-ordered-before` is `pick`. */
@@ -89,21 +106,17 @@ const MOST_DRAWN = 1000;
 export function drawable(diagram: Diagram): Diagram {
   const omitted = diagram.accesses.length - MOST_DRAWN;
   if (omitted <= 0) return diagram;
-  const last = diagram.accesses.slice(omitted);
-  const inOrder = last.toSorted((a, b) => a.programOrder - b.programOrder);
-  const filled = diagram.cores.map(() => 0);
-  const rows = new Map(inOrder.map((access) => [access, filled[access.core]++]));
   return {
     cores: diagram.cores,
-    accesses: last.map((access) => ({
+    accesses: closedUp(diagram.accesses.slice(omitted)).map((access) => ({
       ...access,
-      programOrder: rows.get(access) as number,
       sources: access.sources.map((source) => Math.max(-1, source - omitted)),
     })),
     edges: diagram.edges
       .map((edge) => ({ ...edge, from: edge.from - omitted, to: edge.to - omitted }))
       .filter(({ from, to }) => from >= 0 && to >= 0),
     omitted,
+    indexes: (diagram.indexes ?? [...diagram.accesses.keys()]).slice(omitted),
   };
 }
 

@@ -20,13 +20,16 @@ export function memoryHistoryOf(program: Program, { steps }: Witness): MemoryHis
   const written = new Map<number, number>();
   const byteAt = (address: number): number => written.get(address) ?? tryInitialBytes(program, address, 1)?.[0] ?? 0;
   const addressesOf = ({ address, bytes }: Step): number[] => bytes.map((_, offset) => address + offset);
+  const valueNames = new Map(steps.map(({ address, bytes, valueName }) => [`${address} ${bytes}`, valueName]));
+  const valueAt = (place: Step): string => {
+    const bytes = addressesOf(place).map(byteAt);
+    return valueNames.get(`${place.address} ${bytes}`) ?? formatDatum(program, bytes);
+  };
   const valuesOf = (places: Iterable<Step>): Values =>
-    Object.fromEntries(
-      [...places].map((place) => [place.location, formatDatum(program, addressesOf(place).map(byteAt))]),
-    );
+    Object.fromEntries([...places].map((place) => [place.name, valueAt(place)]));
   // Sorted so that the widest access to a location is the one that stays.
   const places = new Map(
-    steps.toSorted((a, b) => a.address - b.address || a.size - b.size).map((step) => [step.location, step]),
+    steps.toSorted((a, b) => a.address - b.address || a.size - b.size).map((step) => [step.name, step]),
   );
   const placesAt = new Map<number, Step[]>();
   for (const place of places.values())

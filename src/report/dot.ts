@@ -5,8 +5,15 @@ import { count } from '../text/numbers.js';
 import { escapeMarkup } from './escape.js';
 import { BOX_HEIGHT, type Cell, Grid, type Point, ROW, type Route } from './routes.js';
 
-const COLOURS = { po: '#555555', rf: '#1a7f37', co: '#0550ae', fr: '#b35900' };
 const HIGHLIGHT = '#cf222e';
+export const COLOURS = {
+  po: '#555555',
+  rf: '#1a7f37',
+  co: '#0550ae',
+  fr: '#b35900',
+  reordered: HIGHLIGHT,
+  cycle: HIGHLIGHT,
+};
 const POINTS_PER_INCH = 72;
 const ARROW_LENGTH = 9;
 const HEADING_HEIGHT = 42;
@@ -31,11 +38,11 @@ function edgeAttributes(parallel: readonly Edge[], route: (labelWidth: number) =
   const text = highlight ? `${kinds}: ${highlight}` : kinds;
   const colour = highlight === undefined ? COLOURS[kind] : HIGHLIGHT;
   const style = highlight === undefined ? '' : `, penwidth=2${highlight === 'reordered' ? ', style=dashed' : ''}`;
-  const drawn = route(text.length * 5.4);
+  const drawn = route(text.length * 6);
   return `color="${colour}", fontcolor="${colour}"${style}, label=<${label(text)}>, pos="${spline(drawn)}", lp="${at(drawn.label)}"`;
 }
 
-function diagramLines({ cores, accesses, edges }: Diagram, number: number, top: number): string[] {
+function diagramLines({ cores, accesses, edges, indexes }: Diagram, number: number, top: number): string[] {
   const name = (access: number): string => `e${number}_${access}`;
   const widthOf = (access: Access): number =>
     Math.max(access.instruction.length * 6.1, effectOf(access).length * 7.2) + 18;
@@ -56,7 +63,7 @@ function diagramLines({ cores, accesses, edges }: Diagram, number: number, top: 
   const marked = new Set(edges.flatMap(({ from, to, highlight }) => (highlight === undefined ? [] : [from, to])));
   const boxes = accesses.map((access, index) => {
     const text = `<b>${label(effectOf(access))}</b><br/><font face="Courier" point-size="10">${label(access.instruction)}</font>`;
-    return `  ${name(index)} [pos="${at(grid.centre(cellOf(index)))}", ${size}${marked.has(index) ? `, color="${HIGHLIGHT}"` : ''}, label=<${text}>];`;
+    return `  ${name(index)} [pos="${at(grid.centre(cellOf(index)))}", class="access access-${indexes?.[index] ?? index}", ${size}${marked.has(index) ? `, color="${HIGHLIGHT}"` : ''}, label=<${text}>];`;
   });
   const byEnds = new Map<string, Edge[]>();
   for (const edge of edges) {

@@ -14,7 +14,7 @@ export interface Route {
 }
 
 export const BOX_HEIGHT = 40;
-export const ROW = 96;
+export const ROW = 84;
 const COLUMN_GAP = 110;
 
 const between = (a: Point, b: Point, share: number): Point => [
