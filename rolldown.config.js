@@ -4,6 +4,7 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { defineConfig } from 'rolldown';
+import { manualName, manualPage } from './build/src/web/manual.js';
 
 for (const folder of ['cli', 'lib', 'web']) rmSync(`dist/${folder}`, { recursive: true, force: true });
 
@@ -74,8 +75,20 @@ const playground = {
     return `export default ${JSON.stringify(Object.fromEntries(texts))};`;
   },
   generateBundle() {
-    for (const fileName of ['index.html', 'style.css']) {
+    for (const fileName of readdirSync('src/web').filter((name) => /\.(html|css)$/.test(name))) {
       this.emitFile({ type: 'asset', fileName, source: readFileSync(`src/web/${fileName}`) });
+    }
+  },
+};
+
+const manual = {
+  name: 'manual',
+  generateBundle() {
+    const pages = readdirSync('docs').filter((name) => /\.(md|png)$/.test(name));
+    const paths = ['README.md', ...pages.map((name) => `docs/${name}`)];
+    for (const path of paths) {
+      const source = path.endsWith('.md') ? manualPage(readFileSync(path, 'utf8'), paths) : readFileSync(path);
+      this.emitFile({ type: 'asset', fileName: manualName(path), source });
     }
   },
 };
@@ -105,7 +118,7 @@ const web = (name, plugins = []) => ({
 
 export default defineConfig([
   { input: { index: 'build/src/index.js', fuzz: 'build/src/fuzz/index.js' }, external, output: { dir: 'dist/lib' } },
-  web('main', [playground]),
+  web('main', [playground, manual]),
   web('worker'),
   command('main', 'main', [yargs, licences('main-licences.txt')]),
   command('worker', 'workers/worker'),

@@ -11,10 +11,10 @@ import { Exit, print } from '../system/terminal.js';
 const HOST = '127.0.0.1';
 const DEFAULT_PORT = 8064;
 const TYPES: Record<string, string> = {
-  '.html': 'text/html',
-  '.js': 'text/javascript',
-  '.css': 'text/css',
-  '.svg': 'image/svg+xml',
+  '.html': 'text/html; charset=utf-8',
+  '.js': 'text/javascript; charset=utf-8',
+  '.css': 'text/css; charset=utf-8',
+  '.png': 'image/png',
 };
 
 /** The playground's files are read once, and a request only ever picks among them: no path reaches the disk. */
@@ -31,7 +31,7 @@ export function serve({ port = DEFAULT_PORT }: Arguments<'serve'>): Promise<Exit
     else
       response
         .writeHead(200, {
-          'content-type': `${TYPES[extname(path)] ?? 'text/plain'}; charset=utf-8`,
+          'content-type': TYPES[extname(path)] ?? 'text/plain; charset=utf-8',
           'x-content-type-options': 'nosniff',
           'cache-control': 'no-cache',
         })

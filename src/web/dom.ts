@@ -14,8 +14,8 @@ export function element<Tag extends keyof HTMLElementTagNameMap>(
   return made;
 }
 
-export function button(label: Child, onClick: () => void, className = ''): HTMLButtonElement {
-  const made = element('button', className, label);
+export function button(label: Child | Child[], onClick: () => void, className = ''): HTMLButtonElement {
+  const made = element('button', className, ...[label].flat());
   made.type = 'button';
   made.addEventListener('click', onClick);
   return made;
@@ -25,9 +25,8 @@ export function byId<Type extends HTMLElement = HTMLElement>(id: string): Type {
   return document.getElementById(id) as Type;
 }
 
-/** Graphviz's output, in which the user's text is already escaped. */
-export function picture(svg: string): HTMLElement {
-  const figure = element('figure', 'graph', new DOMParser().parseFromString(svg, 'image/svg+xml').documentElement);
-  figure.setAttribute('aria-label', 'The execution as a graph');
-  return figure;
+/** Gives the class to these elements, and takes it from all others within `parent`. */
+export function markOnly(parent: Element, className: string, ...marked: (Element | null | undefined)[]): void {
+  for (const other of parent.querySelectorAll(`.${className}`)) other.classList.remove(className);
+  for (const each of marked) each?.classList.add(className);
 }

@@ -1,8 +1,9 @@
 /** The editor and its highlighting. */
-import { defaultKeymap, history, historyKeymap } from '@codemirror/commands';
+import { defaultKeymap, history, historyKeymap, isolateHistory, undo } from '@codemirror/commands';
 import { StreamLanguage, syntaxHighlighting } from '@codemirror/language';
 import { lintGutter, setDiagnostics } from '@codemirror/lint';
-import { drawSelection, EditorView, keymap, lineNumbers } from '@codemirror/view';
+import { StateEffect, StateField } from '@codemirror/state';
+import { Decoration, type DecorationSet, drawSelection, EditorView, keymap, lineNumbers } from '@codemirror/view';
 import { classHighlighter } from '@lezer/highlight';
 import type { Diagnostic } from '../text/input-error.js';
 
@@ -27,6 +28,17 @@ const language = StreamLanguage.define({
   },
 });
 
+const CHOSEN_LINE = Decoration.line({ class: 'chosen-line' });
+const choose = StateEffect.define<DecorationSet>();
+
+/** An edit ends the choice, since what was chosen describes the old text. */
+const chosenLines = StateField.define<DecorationSet>({
+  create: () => Decoration.none,
+  update: (lines, { docChanged, effects }) =>
+    docChanged ? Decoration.none : (effects.find((effect) => effect.is(choose))?.value ?? lines),
+  provide: (field) => EditorView.decorations.from(field),
+});
+
 export class Editor {
   private readonly view: EditorView;
 
@@ -40,6 +52,7 @@ export class Editor {
         history(),
         drawSelection(),
         keymap.of([...defaultKeymap, ...historyKeymap]),
+        chosenLines,
         language,
         syntaxHighlighting(classHighlighter),
         EditorView.contentAttributes.of({ 'aria-label': 'Litmus test or assembly' }),
@@ -53,7 +66,31 @@ export class Editor {
   }
 
   set text(insert: string) {
-    this.view.dispatch({ changes: { from: 0, to: this.view.state.doc.length, insert } });
+    const changes = { from: 0, to: this.view.state.doc.length, insert };
+    this.view.dispatch({ changes, annotations: isolateHistory.of('full') });
+    this.view.scrollDOM.scrollTo(0, 0);
+  }
+
+  undo(): void {
+    undo(this.view);
+    this.view.contentDOM.focus({ preventScroll: true });
+  }
+
+  /** Highlights these lines and no others, and scrolls to the first. */
+  showLines(lines: readonly number[]): void {
+    const { doc } = this.view.state;
+    const starts = lines.map((line) => doc.line(Math.min(line, doc.lines)).from);
+    const marks = [...new Set(starts)].map((start) => CHOSEN_LINE.range(start));
+    this.view.dispatch({ effects: choose.of(Decoration.set(marks, true)) });
+    if (starts.length > 0) this.scrollTo(starts[0]);
+  }
+
+  /** CodeMirror's own way would move the page too, from under the pointer. */
+  private scrollTo(position: number): void {
+    const { scrollDOM } = this.view;
+    const { top, bottom, height } = this.view.lineBlockAt(position);
+    const isInView = top >= scrollDOM.scrollTop && bottom + height <= scrollDOM.scrollTop + scrollDOM.clientHeight;
+    if (!isInView) scrollDOM.scrollTop = top - scrollDOM.clientHeight / 3;
   }
 
   markError(error: Diagnostic | undefined): void {

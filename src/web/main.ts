@@ -3,12 +3,15 @@ import examples from 'heddle:examples';
 import { grouped } from '../text/numbers.js';
 import { languageOf } from '../verify/language.js';
 import type { Source } from '../verify/subject.js';
+import { holdsC } from './c-text.js';
+import { changeView } from './change-view.js';
 import { byId, element } from './dom.js';
 import { acceptFiles, type Opened } from './dropping.js';
 import { Editor } from './editor.js';
 import { Engine } from './engine.js';
+import { counterexampleView, explanationView } from './explanation-view.js';
 import { readFields, readSettings, writeFields } from './harness-form.js';
-import { cancelledView, editView, errorView, explanationView, outcomesView, verificationView } from './views.js';
+import { cancelledView, compileFirstView, errorView, outcomesView, verificationView } from './views.js';
 import type { Answer, Method } from './worker.js';
 
 const FIRST_EXAMPLE = 'classic/MP.litmus';
@@ -58,14 +61,17 @@ async function ask<Name extends Method>(
   const reply = await engine.ask(method, source);
   busy.hidden = true;
   if (place === results) document.body.classList.remove('stale');
-  editor.markError('error' in reply && !source.files ? reply.error : undefined);
-  if ('error' in reply) place.replaceChildren(errorView(reply.error));
-  return 'answer' in reply ? reply.answer : undefined;
+  const isC = 'error' in reply && holdsC(source);
+  editor.markError('error' in reply && !source.files && !isC ? reply.error : undefined);
+  if ('answer' in reply) return reply.answer;
+  if (isC) results.replaceChildren(...compileFirstView());
+  else place.replaceChildren(errorView(reply.error));
+  return undefined;
 }
 
 async function showExplanation(source: Source): Promise<void> {
   const explanation = await ask('explain', source, detail);
-  if (explanation) detail.replaceChildren(...explanationView(explanation));
+  if (explanation) detail.replaceChildren(...explanationView(explanation, editor));
 }
 
 async function run(): Promise<void> {
@@ -78,21 +84,30 @@ async function run(): Promise<void> {
   if (source.language === 'assembly') {
     const verification = await ask('verify', source, results);
     if (verification) results.replaceChildren(verificationView(verification));
-    detail.replaceChildren(...(verification?.detail.witness ? explanationView(verification.detail) : []));
+    detail.replaceChildren(...(verification ? counterexampleView(verification, editor) : []));
     return;
   }
   const outcomes = await ask('run', source, results);
   detail.replaceChildren();
   if (!outcomes) return;
-  results.replaceChildren(...outcomesView(outcomes, (state) => showExplanation({ ...source, state })));
+  const explainState = (state: string): void => {
+    editor.showLines([]);
+    showExplanation({ ...source, state });
+  };
+  results.replaceChildren(...outcomesView(outcomes, explainState));
   await showExplanation(source);
 }
 
 async function edit(method: 'fix' | 'relax'): Promise<void> {
   clearTimeout(pause);
+  // The progress, and then the diff, are at the top of the output.
+  byId('top').scrollIntoView({ block: 'nearest' });
   const answer = await ask(method, currentSource(), change);
   if (answer?.text) editor.text = answer.text;
-  if (answer) change.replaceChildren(...editView(answer));
+  if (answer) {
+    change.replaceChildren(...changeView(answer, editor));
+    editor.showLines(answer.hunks.flat().flatMap(({ kind, line }) => (kind === 'added' ? [line] : [])));
+  }
   if (answer?.text || document.body.classList.contains('stale')) await run();
 }
 

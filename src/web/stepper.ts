@@ -1,79 +1,135 @@
 /** Steps through a witness: the cores side by side, and the one memory that they share. */
 import { frameAt, type MemoryHistory } from '../explain/frames.js';
+import { formatPlace } from '../program/places.js';
 import type { Step, Witness } from '../verify/witness.js';
 import { button, element } from './dom.js';
 
-function valueList(values: Readonly<Record<string, string>>, before: Readonly<Record<string, string>>): HTMLElement {
-  const items = Object.entries(values).map(([name, value]) =>
-    element('li', value === before[name] ? '' : 'changed', `${name} = ${value}`),
-  );
-  return element('ul', 'values', ...items);
+type Values = Readonly<Record<string, string>>;
+
+const MARKS = {
+  overtakes: 'It takes effect before an access that comes earlier in its code',
+  forwarded: "It reads its own core's write before other cores can",
+};
+
+function valueItems(values: Values, before: Values, isShown = (_name: string): boolean => true): HTMLElement[] {
+  return Object.entries(values)
+    .filter(([name]) => isShown(name))
+    .map(([name, value]) => element('li', value === before[name] ? '' : 'changed', `${name} = ${value}`));
 }
 
-function accessItem(step: Step, index: number, done: number): HTMLElement {
-  const isDone = index < done;
-  const mark = step.forwarded ? 'forwarded' : step.overtakes.length > 0 && 'overtakes';
-  return element(
-    'li',
-    [isDone ? 'done' : 'waiting', index === done - 1 && 'current', isDone && mark && 'overtaking']
-      .filter(Boolean)
-      .join(' '),
-    element('span', 'order', isDone ? String(index + 1) : ''),
-    element(
-      'span',
-      'access',
-      element('code', '', step.instruction),
-      element('small', '', `${step.kind}s ${step.location}${isDone ? ` = ${step.value}` : ''}`),
-    ),
-    isDone && mark && element('span', 'tag', mark),
-  );
+function markOf({ forwarded, overtakes }: Step, shown: ReadonlySet<number>): keyof typeof MARKS | undefined {
+  if (forwarded) return 'forwarded';
+  return overtakes.some((other) => shown.has(other)) ? 'overtakes' : undefined;
 }
 
-function board(witness: Witness, history: MemoryHistory, done: number): HTMLElement[] {
-  const { cores, steps, endings } = witness;
-  const [before, now] = [Math.max(0, done - 1), done].map((count) => frameAt(witness, history, count));
-  const columns = cores.map((name, core) => {
-    const own = [...steps.entries()]
-      .filter(([, step]) => step.core === core)
-      .sort(([, a], [, b]) => a.programOrder - b.programOrder);
-    const ending = done === steps.length && endings.find((end) => end.core === core);
+function stepButton(
+  step: Step,
+  number: number,
+  mark: keyof typeof MARKS | undefined,
+  onClick: () => void,
+): HTMLElement {
+  const effect = element(
+    'span',
+    '',
+    `${step.kind}s ${step.name} `,
+    element('span', 'once-done', `= ${step.valueName}`),
+  );
+  const code = element(
+    'small',
+    '',
+    element('code', '', step.instruction),
+    ' ',
+    element('span', 'place', formatPlace(step)),
+  );
+  const tag = mark && Object.assign(element('span', 'tag once-done', mark), { title: MARKS[mark] });
+  const content = [element('span', 'order', String(number)), element('span', 'what', effect, tag, code)];
+  return button(content, onClick, mark ? 'step out-of-order' : 'step');
+}
+
+/** Steps are known by their indexes in the witness, and numbered for the user among those that are `shown`. */
+export class Stepper {
+  readonly root: HTMLElement;
+  private readonly counter = element('output', 'counter');
+  private readonly slider = Object.assign(element('input'), { type: 'range', min: '0', ariaLabel: 'Step' });
+  private readonly memory = element('ul', 'values');
+  private readonly registers: readonly HTMLElement[];
+  private readonly buttons: readonly HTMLElement[];
+
+  constructor(
+    private readonly witness: Witness,
+    private readonly history: MemoryHistory,
+    private readonly shown: readonly number[],
+    private readonly onChoose: (step: number | undefined) => void,
+  ) {
+    const all = new Set(shown);
+    this.buttons = shown.map((index, position) => {
+      const step = witness.steps[index];
+      return stepButton(step, position + 1, markOf(step, all), () => this.goTo(position + 1));
+    });
+    this.registers = witness.cores.map(() => element('ul', 'values'));
+    this.slider.max = String(shown.length);
+    this.root = element(
+      'div',
+      'stepper',
+      this.controls(),
+      element('div', 'cores', ...witness.cores.map((_, core) => this.column(core))),
+      element('section', 'memory', element('h3', '', 'Shared memory'), this.memory),
+    );
+    this.show(shown.length);
+  }
+
+  choose(step: number): void {
+    this.goTo(this.shown.indexOf(step) + 1);
+  }
+
+  private controls(): HTMLElement {
+    const by = (change: number) => (): void => this.goTo(Number(this.slider.value) + change);
+    this.slider.addEventListener('input', by(0));
+    const buttons = [button('Restart', () => this.goTo(0)), button('Back', by(-1)), button('Next', by(1))];
+    return element('div', 'controls', ...buttons, this.slider, this.counter);
+  }
+
+  /** In program order, so that the numbers show what is reordered. */
+  private column(core: number): HTMLElement | undefined {
+    const { cores, steps, endings } = this.witness;
+    const items = this.shown
+      .map((index, position) => ({ step: steps[index], position }))
+      .filter(({ step }) => step.core === core)
+      .sort((a, b) => a.step.programOrder - b.step.programOrder)
+      .map(({ position }) => element('li', '', this.buttons[position]));
+    const ending = endings.find((end) => end.core === core);
+    if (items.length === 0 && !ending) return undefined;
     return element(
       'section',
       'core',
-      element('h3', '', name),
-      element('ol', '', ...own.map(([index, step]) => accessItem(step, index, done))),
-      ending && element('p', 'bad', ending.text),
-      valueList(now.registers[core], before.registers[core]),
+      element('h3', '', cores[core]),
+      element('ol', '', ...items),
+      ending && element('p', 'bad ending', ending.text),
+      this.registers[core],
     );
-  });
-  return [
-    element('div', 'cores', ...columns),
-    element('section', 'memory', element('h3', '', 'Shared memory'), valueList(now.memory, before.memory)),
-  ];
-}
+  }
 
-export function stepper(witness: Witness, history: MemoryHistory): HTMLElement {
-  const total = witness.steps.length;
-  const stage = element('div');
-  const counter = element('output', 'counter');
-  const slider = Object.assign(element('input'), { type: 'range', min: '0', max: String(total), ariaLabel: 'Step' });
-  const show = (wanted: number): void => {
-    const done = Math.min(Math.max(wanted, 0), total);
-    slider.value = String(done);
-    counter.textContent = `Step ${done} of ${total}`;
-    stage.replaceChildren(...board(witness, history, done));
-  };
-  const by = (change: number) => (): void => show(Number(slider.value) + change);
-  slider.addEventListener('input', by(0));
-  show(total);
-  const controls = element(
-    'div',
-    'controls',
-    button('Restart', () => show(0)),
-    button('Back', by(-1)),
-    button('Next', by(1)),
-    slider,
-    counter,
-  );
-  return element('div', 'stepper', controls, stage);
+  private goTo(wanted: number): void {
+    const done = Math.min(Math.max(wanted, 0), this.shown.length);
+    this.show(done);
+    this.onChoose(this.shown[done - 1]);
+  }
+
+  private show(done: number): void {
+    const { witness, history, shown } = this;
+    this.slider.value = String(done);
+    this.counter.textContent = `Step ${done} of ${shown.length}`;
+    this.root.classList.toggle('finished', done === shown.length);
+    this.buttons.forEach((each, position) => {
+      each.classList.toggle('waiting', position >= done);
+      each.ariaCurrent = position === done - 1 ? 'step' : null;
+    });
+    const current = shown[done - 1] ?? -1;
+    const [before, now] = [Math.max(current, 0), current + 1].map((count) => frameAt(witness, history, count));
+    this.registers.forEach((list, core) => {
+      list.replaceChildren(...valueItems(now.registers[core], before.registers[core]));
+    });
+    const touched = new Set(shown.map((index) => witness.steps[index].name));
+    this.memory.replaceChildren(...valueItems(now.memory, before.memory, (name) => touched.has(name)));
+  }
 }

@@ -1,15 +1,13 @@
-/** The engine's answers as elements. */
-import type { Reason } from '../explain/reasons.js';
-import { caveatLines, formatAccess, reasonHeading } from '../report/findings.js';
+/** Verdicts, errors and the table of outcomes, as elements. */
+import { caveatLines } from '../report/findings.js';
 import type { Diagnostic } from '../text/input-error.js';
 import { count } from '../text/numbers.js';
-import { button, element, picture } from './dom.js';
-import { stepper } from './stepper.js';
+import { button, element } from './dom.js';
 import type { Answer } from './worker.js';
 
 type Tone = 'good' | 'bad' | 'unsure' | 'neutral';
 
-function verdict(tone: Tone, word: string, ...lines: string[]): HTMLElement {
+export function verdict(tone: Tone, word: string, ...lines: string[]): HTMLElement {
   return element(
     'div',
     `verdict ${tone}`,
@@ -22,8 +20,23 @@ export function errorView({ line, column, message, hint }: Diagnostic): HTMLElem
   return verdict('bad', 'Error', line ? `Line ${line}, column ${column}: ${message}` : message, hint ?? '');
 }
 
+export function compileFirstView(): HTMLElement[] {
+  const commands = ['aarch64-linux-gnu-gcc -O2 -g -S lock.c', 'clang --target=aarch64-linux-gnu -O2 -g -S lock.c'];
+  return [
+    verdict('unsure', 'C or C++', 'This page has no compiler. It needs the AArch64 assembly for this code.'),
+    element('p', 'advice', 'Run either of these, then paste or drop the lock.s that it writes:'),
+    element('pre', '', commands.join('\n')),
+    element('p', 'advice', 'Or paste what Compiler Explorer shows for an ARM64 compiler, with -O2.'),
+    element('p', 'advice', 'On the command line, heddle runs the compiler for you:'),
+    element('pre', '', 'heddle verify lock.c'),
+  ];
+}
+
 export const cancelledView = (): HTMLElement =>
   verdict('unsure', 'Cancelled', 'The search was stopped, so it shows nothing. Edit the text, or press Run.');
+
+const OUTCOMES_KEY =
+  'sc reorders nothing, tso is the model of x86, and arm is that of AArch64. A weak outcome is one that sc forbids.';
 
 export function outcomesView(result: Answer<'run'>, onPick: (state: string) => void): HTMLElement[] {
   const { models, rows, total, weak, observation, condition, holds, status, warnings } = result;
@@ -58,6 +71,7 @@ export function outcomesView(result: Answer<'run'>, onPick: (state: string) => v
       ...caveatLines({ assumptions: [], warnings: [...warnings] }),
     ),
     element('table', 'outcomes', element('thead', '', heading), element('tbody', '', ...body)),
+    element('p', 'help', OUTCOMES_KEY),
   ];
 }
 
@@ -71,35 +85,4 @@ export function verificationView(answer: Answer<'verify'>): HTMLElement {
     executions === null ? coverage : `${coverage}, ${count(executions, 'execution')}`,
     ...caveatLines(answer),
   );
-}
-
-function cycleView(reason: Reason): HTMLElement {
-  const edges = reason.cycle.map(({ from, rule }) =>
-    element('li', '', element('code', '', formatAccess(reason.accesses[from])), element('span', 'rule', `↓ ${rule}`)),
-  );
-  return element('section', 'cycle', element('h3', '', reasonHeading(reason)), element('ol', '', ...edges));
-}
-
-export function explanationView({ heading, witness, history, reasons, pictures }: Answer<'explain'>): HTMLElement[] {
-  const title = element('h2', '', heading);
-  if (!witness)
-    return [
-      title,
-      ...reasons.map((reason, index) => element('div', 'pair', cycleView(reason), picture(pictures[index]))),
-    ];
-  const missing = witness.missing.map((sentence) => element('p', 'missing', sentence));
-  return [title, ...missing, element('div', 'pair', stepper(witness, history), picture(pictures[0]))];
-}
-
-export function editView({ status, message, diff, notes, text, hasChanges }: Answer<'fix'>): HTMLElement[] {
-  const lines = diff
-    .trimEnd()
-    .split('\n')
-    .map((line) => element('span', line[0] === '+' ? 'added' : line[0] === '-' ? 'removed' : '', `${line}\n`));
-  const tone = hasChanges ? 'good' : status === 'logic-bug' ? 'bad' : 'unsure';
-  return [
-    verdict(tone, status, message, text === null ? '' : 'Applied in the editor, where Ctrl-Z takes it back.'),
-    ...(diff ? [element('pre', 'diff', ...lines)] : []),
-    ...(notes ? [element('pre', 'notes', notes)] : []),
-  ];
 }

@@ -1,19 +1,21 @@
 /** The engine, off the page's thread. */
-import { diagramsOf } from '../explain/diagram.js';
+import { type Diagram, diagramsOf } from '../explain/diagram.js';
+import { essentialDiagramOf } from '../explain/essentials.js';
 import { type Explanation, explain } from '../explain/explain.js';
 import { memoryHistoryOf } from '../explain/frames.js';
 import { fix, type Repair } from '../repair/fix.js';
 import { relax } from '../repair/relax.js';
 import { plainSearcher } from '../repair/searcher.js';
-import { formatDiff } from '../report/diff.js';
 import { formatChanges, formatRelaxationNotes } from '../report/edits.js';
-import { explanationHeading, formatCaveats, formatCoverage, scAdvice } from '../report/findings.js';
+import { explanationHeading, formatCaveats, formatCoverage } from '../report/findings.js';
 import { renderSvg } from '../report/svg.js';
 import { compareModels } from '../run/compare.js';
 import { type Progress, search } from '../search/search.js';
 import { diagnose } from '../text/input-error.js';
 import { failureQuery, prepare, type Source, type Subject } from '../verify/subject.js';
 import { conclude } from '../verify/verdict.js';
+import type { Witness } from '../verify/witness.js';
+import { hunksOf } from './hunks.js';
 
 const MOST_ROWS = 300;
 const MOST_REASONS = 6;
@@ -22,9 +24,17 @@ const limits = {
   onProgress: ({ executions, covered }: Progress): void => postMessage({ progress: { executions, covered } }),
 };
 
+/** A witness's essential steps, then all of them if there are more. */
+function witnessDiagrams(witness: Witness): Diagram[] {
+  const essential = essentialDiagramOf(witness);
+  const isWhole = essential.accesses.length === witness.steps.length;
+  return isWhole ? [essential] : [essential, ...diagramsOf({ witness, reasons: [] })];
+}
+
 async function illustrated({ program }: Subject, { witness, reasons: all }: Pick<Explanation, 'witness' | 'reasons'>) {
   const reasons = all.slice(0, MOST_REASONS);
-  const pictures = await Promise.all(diagramsOf({ witness, reasons }).map((diagram) => renderSvg([diagram])));
+  const diagrams = witness ? witnessDiagrams(witness) : diagramsOf({ witness, reasons });
+  const pictures = await Promise.all(diagrams.map((diagram) => renderSvg([diagram])));
   return { witness, reasons, pictures, history: witness ? memoryHistoryOf(program, witness) : [] };
 }
 
@@ -52,9 +62,10 @@ const methods = {
 
   async verify(subject: Subject) {
     const verification = conclude(subject, search(failureQuery(subject), limits));
-    const { verdict, message, executions, assumptions, warnings, witness } = verification;
-    const detail = { heading: scAdvice(verification) ?? '', ...(await illustrated(subject, { witness, reasons: [] })) };
-    return { verdict, message, executions, assumptions, warnings, coverage: formatCoverage(verification), detail };
+    const { verdict, message, executions, assumptions, warnings, witness, failsUnderSc } = verification;
+    const detail = await illustrated(subject, { witness, reasons: [] });
+    const coverage = formatCoverage(verification);
+    return { verdict, message, executions, assumptions, warnings, coverage, failsUnderSc, detail };
   },
 
   async fix(subject: Subject) {
@@ -79,7 +90,7 @@ function edit(
     text,
     hasChanges: changes.length > 0,
     notes: (source.files ? formatChanges(changes) : '') + notes,
-    diff: text === null ? '' : formatDiff('source', source.text, text).replace(/^[^@]*/, ''),
+    hunks: text === null ? [] : hunksOf(source.text, text),
   };
 }
 

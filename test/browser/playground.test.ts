@@ -16,6 +16,17 @@ const press = (name) => session.page.getByRole('button', { name, exact: true }).
 const choose = (example) => session.page.selectOption('#examples', example);
 const matching = (pattern) => [expect.stringMatching(pattern)];
 const VERDICT = '#results .verdict strong';
+const OVERTAKING = '.out-of-order:not(.waiting)';
+const CHOSEN = '.chosen-line';
+
+/** On the screen, and under nothing else. */
+async function expectInView(selector) {
+  const isOnTop = (target) => {
+    const { left, top, height } = target.getBoundingClientRect();
+    return target.contains(document.elementFromPoint(left + 10, top + height / 2));
+  };
+  await expect.poll(() => session.page.locator(selector).first().evaluate(isOnTop), { timeout: 20_000 }).toBe(true);
+}
 
 async function open(url) {
   const context = await browser.newContext({ permissions: ['clipboard-read', 'clipboard-write'] });
@@ -70,15 +81,15 @@ it('shows an error at its line', async () => {
 it('explains the outcome that is chosen by keyboard', async () => {
   await session.page.getByRole('button', { name: '1:X0=1; 1:X2=1;' }).press('Enter');
   await soon('#detail h2').toEqual(matching(/1:X0=1 \/\\ 1:X2=1.*no reordering/));
-  await soon('.overtaking').toEqual([]);
+  await soon(OVERTAKING).toEqual([]);
 });
 
 it('steps through a schedule, with the memory changing and the overtaking access marked', async () => {
   await press('Restart');
   await soon('.memory li').toEqual(['x = 0', 'y = 0']);
-  await soon('.overtaking').toEqual([]);
+  await soon(OVERTAKING).toEqual([]);
   await press('Next');
-  await soon('.overtaking').toHaveLength(1);
+  await soon(OVERTAKING).toHaveLength(1);
   for (let step = 1; step < 4; step++) await press('Next');
   await soon('.memory li').toEqual(['x = 1', 'y = 1']);
   await press('Back');
@@ -100,6 +111,94 @@ it('verifies a pasted lock, and repairs it', async () => {
   await soon(VERDICT).toEqual(['mutual-exclusion']);
   await press('Fix');
   await soon(VERDICT).toEqual(['verified']);
+});
+
+it('highlights the line of the step that is chosen, by mouse, by keyboard or in the graph', async () => {
+  await soon(CHOSEN).toEqual([]);
+  await session.page.locator('.step', { hasText: 'writes y' }).click();
+  await soon(CHOSEN).toEqual(matching(/STR W0,\[X11\]/));
+  await soon('.counter').toEqual(['Step 3 of 4']);
+  await session.page.locator('.step', { hasText: 'reads y' }).press('Enter');
+  await soon(CHOSEN).toEqual(matching(/LDR W0,\[X11\]/));
+  await session.page.keyboard.press('Tab');
+  await session.page.keyboard.press('Space');
+  await soon(CHOSEN).toEqual(matching(/LDR W2,\[X10\]/));
+  await session.page.locator('.graph .access', { hasText: 'W y' }).click();
+  await soon(CHOSEN).toEqual(matching(/STR W0,\[X11\]/));
+  await press('Restart');
+  await soon(CHOSEN).toEqual([]);
+});
+
+it('highlights the line of an access in a cycle, until the text is edited', async () => {
+  await choose('classic/MP+rel+acq.litmus');
+  await session.page.locator('.cycle .step', { hasText: 'STLR' }).click();
+  await soon(CHOSEN).toEqual(matching(/STLR/));
+  await session.page.locator('.cm-content').press('Enter');
+  await soon(CHOSEN).toEqual([]);
+});
+
+it.each([
+  ['laptop', 1366, 700],
+  ['phone', 375, 700],
+])('scrolls to the line of a step or a change, and has the diff in view, on a %s', async (_, width, height) => {
+  await session.page.setViewportSize({ width, height });
+  await paste(`${'\n'.repeat(200)}${read('litmus/locks/mcs-faulty.s')}${'\n'.repeat(200)}`);
+  await session.page.locator('.step', { hasText: 'swpa' }).first().click();
+  await soon(CHOSEN).toEqual(matching(/swpa /));
+  await expectInView(CHOSEN);
+  await press('Fix');
+  await soon(VERDICT).toEqual(['verified']);
+  await expectInView('.diff .added');
+  await expectInView(CHOSEN);
+  await session.page.locator('.cm-scroller').evaluate((scroller) => scroller.scrollTo(0, 0));
+  await session.page.locator('.diff .removed').first().press('Enter');
+  await soon(CHOSEN).toEqual(matching(/swpal /));
+  await expectInView(CHOSEN);
+  await press('Undo');
+  await soon(VERDICT).toEqual(['hang']);
+});
+
+it("opens a lock's failure with its cause, and keeps the steps that played no part behind a switch", async () => {
+  const { page } = session;
+  const counts = () => Promise.all(['.step', '.graph .access'].map((selector) => page.locator(selector).count()));
+  await choose('locks/mcs-faulty.s');
+  await soon(VERDICT).toEqual(['hang']);
+  await page.locator('.cause').first().click();
+  await soon(CHOSEN).toEqual([expect.stringContaining('stp'), expect.stringContaining('swpa')]);
+  const [steps, boxes] = await counts();
+  const hidden = Number(/\d+/.exec(await page.innerText('.switch'))[0]);
+  expect(boxes).toBe(steps);
+  await page.check('.switch input');
+  expect(await counts()).toEqual([steps + hidden, steps + hidden]);
+});
+
+it('says how to get the assembly of C and C++, and takes no other error for them', async () => {
+  for (const text of [read('litmus/locks/ttas.c'), 'std::atomic<int> flag;']) {
+    await paste(text);
+    await soon('#results').toEqual(matching(/no compiler[\s\S]*gcc -O2 -g -S/));
+    await paste('/*\nvoid lock(int *word);\n*/\nlock: strr w0, [x0]');
+    await soon(VERDICT).toEqual(['Error']);
+  }
+  const files = ['a.c', 'b.c'].map((name) => ({ name, mimeType: 'text/plain', buffer: Buffer.from('int x;') }));
+  await session.page.setInputFiles('#files', files);
+  await soon(VERDICT).toEqual(['C or C++']);
+});
+
+it('has a legend for the graph, and a manual whose links all lead somewhere', async () => {
+  await soon('.legend dt').toEqual(['R, W', 'po', 'rf', 'fr', 'co', 'reordered']);
+  const { page } = session;
+  const pages = new Set([await page.getByRole('link', { name: 'Manual' }).evaluate(({ href }) => href)]);
+  const [wanted, anchors] = [[], []];
+  for (const url of pages) {
+    expect((await page.goto(url)).status(), url).toBe(200);
+    expect(await page.$$eval('img', (all) => all.filter((image) => image.naturalWidth === 0).length), url).toBe(0);
+    anchors.push(url, ...(await page.$$eval('[id]', (all) => all.map(({ id }) => `${location.href}#${id}`))));
+    const links = await page.$$eval('a', (all) => all.map(({ href }) => href));
+    wanted.push(...links.filter((link) => link.startsWith(`${origin}manual`)));
+    for (const link of wanted) pages.add(link.replace(/#.*/, ''));
+  }
+  expect(pages).toContain(`${origin}manual-playground.html`);
+  expect(wanted.filter((link) => !anchors.includes(link))).toEqual([]);
 });
 
 it('shows the progress of a long search, cancels it, and runs again', async () => {

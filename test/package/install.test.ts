@@ -79,10 +79,10 @@ describe.each([
   it('serves the playground', async () => {
     const server = start(['serve', '--port', '0'], [bin]);
     const [origin] = /http:\S+/.exec(await server.firstOutput);
-    const replies = await Promise.all(['', 'main.js', 'worker.js'].map((path) => fetch(origin + path))).finally(() =>
-      server.child.kill(),
-    );
-    expect(replies.map(({ status }) => status)).toEqual([200, 200, 200]);
+    const replies = await Promise.all(
+      ['', 'main.js', 'worker.js', 'manual.html'].map((path) => fetch(origin + path)),
+    ).finally(() => server.child.kill());
+    expect(replies.map(({ status }) => status)).toEqual([200, 200, 200, 200]);
   });
 
   it('gives a TypeScript project the API with its types', () => {

@@ -1,0 +1,103 @@
+/** Why something happens, as a story, a schedule and a graph; or why it cannot, as cycles. */
+import { essentialSteps } from '../explain/essentials.js';
+import type { Reason } from '../explain/reasons.js';
+import type { Place } from '../program/places.js';
+import { formatAccess, reasonHeading } from '../report/findings.js';
+import { count } from '../text/numbers.js';
+import type { Witness } from '../verify/witness.js';
+import { button, element, markOnly } from './dom.js';
+import type { Editor } from './editor.js';
+import { boxOf, graph, legend } from './graph.js';
+import { Stepper } from './stepper.js';
+import type { Answer } from './worker.js';
+
+type Illustrated = Answer<'verify'>['detail'];
+
+const LOGIC_BUG = 'It fails even if nothing is reordered. This is a logic bug, and no barrier will mend it.';
+const ORDERING_BUG = 'It does not fail if nothing is reordered, so an ordering is missing. Fix finds the cheapest.';
+
+/** An access that has a `place` is in a dropped file, and one with no `line` is in the harness. */
+function linesOf(accesses: readonly Place[]): number[] {
+  return accesses.flatMap(({ line, place }) => (line === undefined || place !== undefined ? [] : [line]));
+}
+
+function cycleView(reason: Reason, picture: string, editor: Editor): HTMLElement {
+  const choose = (access: number): void => {
+    markOnly(view, 'chosen', buttons.get(access), boxOf(view, access));
+    editor.showLines(linesOf([reason.accesses[access]]));
+  };
+  const buttons = new Map(
+    reason.cycle.map(({ from }) => {
+      const label = element('code', '', formatAccess(reason.accesses[from]));
+      return [from, button(label, () => choose(from), 'step')];
+    }),
+  );
+  const edges = reason.cycle.map(({ from, rule }) =>
+    element('li', '', buttons.get(from), element('span', 'rule', `↓ ${rule}`)),
+  );
+  const list = element('section', 'cycle', element('h3', '', reasonHeading(reason)), element('ol', '', ...edges));
+  const view = element('div', 'pair', list, graph(picture, choose));
+  return view;
+}
+
+function fullSwitch(hidden: number, onChange: (isFull: boolean) => void): HTMLElement {
+  const box = Object.assign(element('input'), { type: 'checkbox' });
+  box.addEventListener('change', () => onChange(box.checked));
+  return element('label', 'switch', box, `Show the ${count(hidden, 'step')} that played no part`);
+}
+
+function witnessView(
+  witness: Witness,
+  { history, pictures }: Illustrated,
+  editor: Editor,
+  advice?: string,
+): HTMLElement {
+  const { steps, causes } = witness;
+  const [essentialPicture, fullPicture = essentialPicture] = pictures;
+  const all = [...steps.keys()];
+  const essential = essentialSteps(witness);
+  const pair = element('div', 'pair');
+  const choose = (chosen: readonly number[], sentence?: HTMLElement): void => {
+    markOnly(view, 'chosen', sentence, ...chosen.map((step) => boxOf(pair, step)));
+    editor.showLines(linesOf(chosen.map((step) => steps[step])));
+  };
+  const showSteps = (isFull: boolean): void => {
+    const stepper = new Stepper(witness, history, isFull ? all : essential, (step) =>
+      choose(step === undefined ? [] : [step]),
+    );
+    pair.replaceChildren(
+      stepper.root,
+      graph(isFull ? fullPicture : essentialPicture, (step) => stepper.choose(step)),
+    );
+  };
+  const story = causes.map(({ earlier, later, text }) => {
+    const sentence: HTMLElement = button(text, () => choose([earlier, later], sentence), 'cause');
+    return sentence;
+  });
+  const hidden = all.length - essential.length;
+  const view = element(
+    'div',
+    '',
+    ...story,
+    advice && element('p', 'advice', advice),
+    hidden > 0 && fullSwitch(hidden, showSteps),
+    pair,
+    legend('reordered'),
+  );
+  showSteps(false);
+  return view;
+}
+
+export function counterexampleView({ detail, failsUnderSc }: Answer<'verify'>, editor: Editor): HTMLElement[] {
+  if (!detail.witness) return [];
+  const advice = failsUnderSc ? LOGIC_BUG : ORDERING_BUG;
+  return [witnessView(detail.witness, detail, editor, failsUnderSc === null ? undefined : advice)];
+}
+
+export function explanationView(explanation: Answer<'explain'>, editor: Editor): HTMLElement[] {
+  const { heading, witness, reasons, pictures } = explanation;
+  const title = element('h2', '', heading);
+  if (witness) return [title, witnessView(witness, explanation, editor)];
+  const [first, ...others] = reasons.map((reason, index) => cycleView(reason, pictures[index], editor));
+  return first ? [title, first, legend('cycle'), ...others] : [title];
+}
