@@ -1,7 +1,6 @@
 /** Hands a file's debug sections to the DWARF reader, when it is first asked something. */
-import type { Origin } from '../program/unit.js';
 import { InputError } from '../text/input-error.js';
-import { type DebugSections, lineTable, targetWithLse2 } from './dwarf/index.js';
+import { type Addressing, type DebugSections, type Described, describedBy, linesOf, targetWithLse2 } from './dwarf/index.js';
 import { type ElfFile, SectionFlag, type SectionHeader, SectionType } from './elf-file.js';
 import { ABS32, ABS64 } from './relocation-types.js';
 import { Relocations } from './relocations.js';
@@ -9,7 +8,8 @@ import { isAllocated } from './sections.js';
 import type { SymbolTable } from './symbols.js';
 
 /** An object's sections all start at zero, so its debug information is given these addresses to tell them apart. */
-export const madeUpAddress = (header: SectionHeader): bigint => BigInt(header.index + 1) << 32n;
+export const MADE_UP_SPACING = 2 ** 32;
+export const madeUpAddress = (header: SectionHeader): number => (header.index + 1) * MADE_UP_SPACING;
 
 function relocated(elf: ElfFile, section: SectionHeader, symbols: SymbolTable): Uint8Array | undefined {
   const contents = elf.contents(section);
@@ -25,7 +25,7 @@ function relocated(elf: ElfFile, section: SectionHeader, symbols: SymbolTable): 
     if (offset + (type === ABS64 ? 8 : 4) > contents.size) return undefined;
     const symbol = symbols.at(symbolIndex);
     const home: SectionHeader | undefined = elf.sections[symbol.home];
-    const value = (home && isAllocated(home) ? madeUpAddress(home) : 0n) + symbols.exactValue(symbol) + addend;
+    const value = BigInt(home && isAllocated(home) ? madeUpAddress(home) : 0) + symbols.exactValue(symbol) + addend;
     if (type === ABS64) copy.setBigInt64(offset, value, contents.littleEndian);
     else copy.setUint32(offset, Number(BigInt.asUintN(32, value)), contents.littleEndian);
   }
@@ -35,7 +35,6 @@ function relocated(elf: ElfFile, section: SectionHeader, symbols: SymbolTable): 
 export class DebugInformation implements DebugSections {
   readonly bigEndian: boolean;
   private readonly contents = new Map<string, Uint8Array | undefined>();
-  private lines: ((address: bigint) => Origin | undefined) | undefined;
   private target: { readonly name: string | undefined } | undefined;
 
   /** `symbols` is for an object, whose debug sections are still to be relocated. */
@@ -51,9 +50,12 @@ export class DebugInformation implements DebugSections {
     return this.contents.get(name);
   }
 
-  originAt(address: bigint): Origin | undefined {
-    this.lines ??= lineTable(this);
-    return this.lines(address);
+  get isPresent(): boolean {
+    return this.elf.sections.some(({ name }) => name === '.debug_info');
+  }
+
+  described(addressing: Addressing): Described {
+    return describedBy(this, linesOf(this), addressing);
   }
 
   targetWithLse2(): string | undefined {
@@ -69,7 +71,7 @@ export class DebugInformation implements DebugSections {
     try {
       return symbols ? relocated(elf, section, symbols) : elf.contents(section).bytes;
     } catch (error) {
-      // Broken debug information costs only the source lines.
+      // Broken debug information costs only the source's lines and names.
       if (error instanceof InputError) return undefined;
       throw error;
     }

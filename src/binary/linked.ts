@@ -74,6 +74,7 @@ export function linkedUnit(elf: ElfFile): Unit {
     constructors: dynamic.isPresent
       ? dynamicConstructors(elf, dynamic, sections)
       : staticConstructors(elf, sections, definitions),
+    hasDebugInformation: debug.isPresent,
     get targetWithLse2() {
       return debug.targetWithLse2();
     },
@@ -82,8 +83,13 @@ export function linkedUnit(elf: ElfFile): Unit {
       const bytes = new LinkedBytes(image, dynamic, sections, placement);
       return {
         bytesAt: (section, offset, length) => bytes.at(section, offset, length),
-        originAt: ({ address }, offset) =>
-          address === undefined ? undefined : debug.originAt(BigInt(address + offset)),
+        ...debug.described({
+          startOf: ({ address }) => address ?? Number.NaN,
+          placed(address) {
+            const section = sections.holding(address, 1);
+            return section ? placement.addressOf(section) + address - section.address : Number.NaN;
+          },
+        }),
       };
     },
   };

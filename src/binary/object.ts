@@ -1,6 +1,6 @@
 /** A relocatable object as a unit. */
 import type { Unit } from '../program/unit.js';
-import { DebugInformation, madeUpAddress } from './debug-information.js';
+import { DebugInformation, MADE_UP_SPACING, madeUpAddress } from './debug-information.js';
 import type { ElfFile } from './elf-file.js';
 import { ObjectBytes } from './object-bytes.js';
 import { ObjectFile } from './object-file.js';
@@ -18,6 +18,7 @@ export function objectUnit(elf: ElfFile, symbols: SymbolTable): Unit {
     definitions,
     references,
     constructors,
+    hasDebugInformation: debug.isPresent,
     get targetWithLse2() {
       return debug.targetWithLse2();
     },
@@ -25,10 +26,17 @@ export function objectUnit(elf: ElfFile, symbols: SymbolTable): Unit {
       const bytes = new ObjectBytes(object, placement);
       return {
         bytesAt: (section, offset, length) => bytes.at(section, offset, length),
-        originAt(section, offset) {
-          const header = object.headers.get(section);
-          return header && debug.originAt(madeUpAddress(header) + BigInt(offset));
-        },
+        ...debug.described({
+          startOf(section) {
+            const header = object.headers.get(section);
+            return header ? madeUpAddress(header) : Number.NaN;
+          },
+          placed(address) {
+            const section = object.loaded.get(Math.floor(address / MADE_UP_SPACING) - 1);
+            const isPlaced = section && section.kind !== 'thread-local';
+            return isPlaced ? placement.addressOf(section) + (address % MADE_UP_SPACING) : Number.NaN;
+          },
+        }),
       };
     },
   };

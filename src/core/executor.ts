@@ -68,6 +68,7 @@ export class Executor {
       }
       if (site.isWatched) this.loops.visit(core, site);
       machine.ran[site.number] = 1;
+      machine.onlooker?.(core, site);
       this.destination = site.next;
       step = this.execute(core, site, moved ? UNDECIDED : choice);
       if (step !== Step.Done || statusOf(core) !== Status.Running) {

@@ -58,6 +58,8 @@ export class Machine {
   readonly newThreads: Thread[] = [];
   /** For each site, whether a core has executed it. Going back does not undo this. */
   readonly ran: Uint8Array;
+  /** Told of each operation before it is executed. Only the replay of a finding has one. */
+  onlooker: ((core: number, site: Site) => void) | undefined = undefined;
 
   constructor(
     readonly program: Program,

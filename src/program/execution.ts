@@ -13,6 +13,8 @@ export interface Event {
   readonly sources: readonly number[];
   /** The events and the joins that are directly ordered before it. */
   readonly after: readonly number[];
+  /** Its place in `Trace.frames`. */
+  readonly frame?: number;
 }
 
 /** Something that a core did at a statement. */
@@ -52,6 +54,36 @@ export interface CoreEnd {
   readonly gaveUpAt?: number;
   /** W0 to W3 at a failed assertion, which say where its text is. */
   readonly registers?: readonly number[];
+  /** Its place in `Trace.frames`. */
+  readonly frame?: number;
+}
+
+/** What `Frame.registers` and `Spill.value` have for a value that is not known, or is too large for an address. */
+export const NO_ADDRESS = -1;
+
+/** A core as it was just before an access or a call. */
+export interface Frame extends Deed {
+  /** X0 to X30, and SP. */
+  readonly registers: readonly number[];
+  /** The frame of the call that it is in. */
+  readonly caller?: number;
+  /** It comes after its core's spills up to this time. */
+  readonly time: number;
+}
+
+/** A core's write to a doubleword of a stack. */
+export interface Spill {
+  readonly core: number;
+  readonly time: number;
+  readonly address: number;
+  readonly value: number;
+}
+
+/** What it takes to find an execution's local variables. */
+export interface Trace {
+  readonly frames: readonly Frame[];
+  /** Each core's are in order of time. */
+  readonly spills: readonly Spill[];
 }
 
 /** An execution, or the part of one that leads to a failure. Each core's events are in program order. */
@@ -71,4 +103,6 @@ export interface Execution {
   readonly printed?: readonly { readonly core: number; readonly text: string }[];
   /** If a core sleeps for ever, the SEVs that came too early to wake it. */
   readonly signals?: readonly Deed[];
+  /** Only for a program with debug information. */
+  readonly trace?: Trace;
 }

@@ -3,6 +3,7 @@ import type { Protection } from '../isa/atomics.js';
 import type { Operation } from '../isa/operation.js';
 import type { Instruction } from '../isa/syntax.js';
 import type { Position } from '../text/input-error.js';
+import type { DebugView } from './debug.js';
 import type { AddressSpace, NamedRange } from './layout.js';
 import type { Origin } from './unit.js';
 
@@ -81,6 +82,8 @@ export interface Program extends AddressSpace {
   readonly cores: readonly Core[];
   /** Names for addresses of data, for display. */
   readonly symbols: readonly NamedRange[];
+  /** Absent if no input was built with `-g`. */
+  readonly debug?: DebugView;
   readonly observed: readonly Observation[];
   readonly lse2: boolean;
   /** A store-exclusive may succeed with another address or size than its load-exclusive. */

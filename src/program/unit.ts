@@ -1,5 +1,6 @@
 /** One file of code and data, as the linker sees it, whether it was read from ELF or from assembler text. */
 import type { Position } from '../text/input-error.js';
+import type { Activation, FrameState, Variable } from './debug.js';
 
 export interface Section {
   readonly name: string;
@@ -87,7 +88,10 @@ export interface Contents {
   bytesAt(section: Section, offset: number, length: number): Uint8Array;
   /** For text: the instruction at a multiple of four in a code section. Data there reads as `.inst`. */
   writtenAt?(section: Section, offset: number): Written | undefined;
+  /** For code that was inlined from a system header, the line of the user's that calls it. */
   originAt(section: Section, offset: number): Origin | undefined;
+  statics?(): readonly Variable[];
+  activationsAt?(section: Section, offset: number, state: FrameState): readonly Activation[];
 }
 
 export interface Unit {
@@ -104,6 +108,7 @@ export interface Unit {
   readonly constructors: readonly Constructor[];
   /** The architecture or processor that it was built for, if it says so and that has FEAT_LSE2. */
   readonly targetWithLse2: string | undefined;
+  readonly hasDebugInformation?: boolean;
   place(placement: Placement): Contents;
 }
 

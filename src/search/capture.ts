@@ -213,13 +213,18 @@ function describeHurry(machine: ExploredMachine, core: number): Pick<CoreEnd, 'g
 }
 
 /** The performed accesses, but for those to private stack slots. */
-export function captureExecution(machine: ExploredMachine): Execution {
+export function listedAccesses(machine: ExploredMachine): number[] {
   const accesses: number[] = [];
   for (const core of machine.cores) {
     for (let access = words[core + Core.Oldest]; access !== NONE; access = words[access + Access.Next]) {
       if (!isOpen(access) && !isPrivate(access)) accesses.push(access);
     }
   }
+  return accesses;
+}
+
+export function captureExecution(machine: ExploredMachine): Execution {
+  const accesses = listedAccesses(machine);
   const numbering = new Numbering(accesses);
   return {
     events: accesses.map((access) => describeAccess(machine, access, numbering)),

@@ -9,6 +9,7 @@ import { type Outcome, Tally } from '../program/outcome.js';
 import type { Program } from '../program/program.js';
 import { type Diagnostic, diagnose, InputError } from '../text/input-error.js';
 import { captureExecution, OutcomeReader } from './capture.js';
+import { withTrace } from './capture-trace.js';
 import { ExploredMachine } from './explored-machine.js';
 import { demand } from './reductions/demand.js';
 import { symmetryClasses } from './reductions/symmetry.js';
@@ -138,14 +139,18 @@ export class Explorer {
     return reached;
   }
 
+  private newMachine(): ExploredMachine {
+    return new ExploredMachine(this.flow.program, this.query.options, this.assumptions, this.flow, this.classes);
+  }
+
+  /** This takes the heap for a new machine, so it must end the slice. */
+  private traced(finding: Finding): Finding {
+    if (!this.flow.program.debug) return finding;
+    return { ...finding, execution: withTrace(finding.execution, this.newMachine(), this.taken.slice(0, this.depth)) };
+  }
+
   explore(work: Work, budget: Budget): Slice {
-    const machine = new ExploredMachine(
-      this.flow.program,
-      this.query.options,
-      this.assumptions,
-      this.flow,
-      this.classes,
-    );
+    const machine = this.newMachine();
     const scheduler = new Scheduler(machine);
     const tally = new Tally();
     this.executions = 0;
@@ -161,7 +166,7 @@ export class Explorer {
       const milliseconds = Math.max(budget.milliseconds, (performance.now() - started) * WORK_PER_REPLAY);
       const [start, end] = [this.share(this.depth, 0), this.share(work.floor, 1)];
       const finding = this.walk(machine, scheduler, tally, reached, work.floor, { ...budget, milliseconds });
-      if (finding) halt = { finding };
+      if (finding) halt = { finding: this.traced(finding) };
       else if (this.depth > work.floor) rest = this.divide(work.floor, budget.pieces);
       covered = (rest.length > 0 ? this.share(this.depth, 0) : end) - start;
     } catch (error) {

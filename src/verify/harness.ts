@@ -1,4 +1,5 @@
 /** Builds the program that `verify` searches: the user's functions, and the cores that call them. */
+import { debugViewOf } from '../link/debug-view.js';
 import { Image, type OutlinePaths } from '../link/image.js';
 import type { InputFile } from '../link/inputs.js';
 import type { Patch } from '../link/patches.js';
@@ -152,6 +153,7 @@ export function buildHarness(
   const common: Common = {
     statements: image,
     segmentHolding,
+    debug: debugViewOf(image.linker),
     observed: isLock ? [{ address: counter, size: 4 }] : [],
     lse2: settings.features?.lse2 === true || image.lse2From !== undefined,
     looseExclusives: settings.features?.cu === true,

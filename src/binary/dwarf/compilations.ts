@@ -1,56 +1,13 @@
 /** Reads what each unit of `.debug_info` says of itself in its first entry, and none of the entries under that. */
+import { Attribute, Tag } from './codes.js';
 import { CORRUPT, Cursor, type DebugSections } from './cursor.js';
-import { Form, type Format, readValue, stringOf, type Value } from './forms.js';
-
-const enum Attribute {
-  LineProgram = 0x10,
-  Producer = 0x25,
-  StringIndexBase = 0x72,
-}
-
-const enum UnitType {
-  Type = 2,
-  Skeleton = 4,
-  SplitCompile = 5,
-  SplitType = 6,
-}
-
-const PARTIAL_UNIT_TAG = 0x3c;
-
-interface Abbreviation {
-  readonly tag: number;
-  readonly attributes: readonly { name: number; form: number }[];
-}
+import { readValue, stringOf, type Value } from './forms.js';
+import { type Abbreviation, readAbbreviation, readHeader } from './headers.js';
 
 export interface Compilation {
   /** Its offset in `.debug_line`. */
   readonly lineProgram: number | undefined;
   producer(): string | undefined;
-}
-
-function readAbbreviation(table: Cursor): Abbreviation {
-  const tag = table.unsigned();
-  table.skip(1);
-  const attributes: { name: number; form: number }[] = [];
-  for (;;) {
-    const name = table.unsigned();
-    const form = table.unsigned();
-    if (name === 0 && form === 0) return { tag, attributes };
-    if (form === Form.ImplicitConstant) table.signed();
-    attributes.push({ name, form });
-  }
-}
-
-/** Undefined for a unit that holds only a type. */
-function readHeader(unit: Cursor): (Format & { abbreviations: number }) | undefined {
-  const version = unit.fixed(2);
-  if (version < 2 || version > 5) throw CORRUPT;
-  if (version < 5) return { version, abbreviations: unit.offset(), addressSize: unit.byte() };
-  const type = unit.byte();
-  if (type === UnitType.Type || type === UnitType.SplitType) return undefined;
-  const header = { version, addressSize: unit.byte(), abbreviations: unit.offset() };
-  if (type === UnitType.Skeleton || type === UnitType.SplitCompile) unit.skip(8);
-  return header;
 }
 
 export class Compilations {
@@ -103,7 +60,7 @@ export class Compilations {
     const header = readHeader(unit);
     if (!header) return undefined;
     const { tag, attributes } = this.abbreviation(header.abbreviations, unit.unsigned());
-    if (tag === PARTIAL_UNIT_TAG) return undefined;
+    if (tag === Tag.PartialUnit) return undefined;
     this.spend(attributes.length);
     const values = new Map<number, Value>(attributes.map(({ name, form }) => [name, readValue(unit, form, header)]));
     return {

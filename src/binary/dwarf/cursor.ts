@@ -63,7 +63,7 @@ export class Cursor {
   }
 
   skip(length: number): void {
-    if (length > this.left) throw CORRUPT;
+    if (length > this.left || this.at < 0) throw CORRUPT;
     this.at += length;
   }
 
@@ -73,7 +73,7 @@ export class Cursor {
   }
 
   byte(): number {
-    if (this.at >= this.end) throw CORRUPT;
+    if (this.at >= this.end || this.at < 0) throw CORRUPT;
     return this.bytes[this.at++];
   }
 
@@ -112,7 +112,11 @@ export class Cursor {
   signed(): number {
     const start = this.at;
     const value = this.unsigned();
-    return this.bytes[this.at - 1] & 64 ? value - 128 ** (this.at - start) : value;
+    if (!(this.bytes[this.at - 1] & 64)) return value;
+    // Counting down from -1 keeps a small number exact however many bytes it is spread over.
+    let complement = 0;
+    for (let at = this.at - 1; at >= start; at--) complement = complement * 128 + (~this.bytes[at] & 127);
+    return -1 - complement;
   }
 
   /** Returns its length. */

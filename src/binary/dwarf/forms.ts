@@ -8,13 +8,18 @@ export const enum Form {
   String = 0x08,
   Block = 0x09,
   Block1 = 0x0a,
+  Signed = 0x0d,
   InStrings = 0x0e,
   ReferenceAddress = 0x10,
+  Reference1 = 0x11,
+  Reference = 0x15,
   Indirect = 0x16,
   Expression = 0x18,
   StringIndex = 0x1a,
   InLineStrings = 0x1f,
   ImplicitConstant = 0x21,
+  LocationListIndex = 0x22,
+  RangeListIndex = 0x23,
   StringIndex1 = 0x25,
   StringIndex4 = 0x28,
 }
@@ -31,7 +36,11 @@ const FIXED_FORMS: Readonly<Record<number, readonly number[]>> = {
 };
 const SIZES = new Map(Object.entries(FIXED_FORMS).flatMap(([size, forms]) => forms.map((form) => [form, +size])));
 const OFFSET_FORMS = [0x0e, 0x17, 0x1d, 0x1f, 0x1f20, 0x1f21];
-const VARIABLE_FORMS = [0x0d, 0x0f, 0x15, 0x1a, 0x1b, 0x22, 0x23, 0x1f01, 0x1f02];
+const VARIABLE_FORMS = [0x0f, 0x15, 0x1a, 0x1b, 0x22, 0x23, 0x1f01, 0x1f02];
+const BLOCK_FORMS = [Form.Block, Form.Block1, Form.Block2, Form.Block4, Form.Expression];
+
+export const isConstant = (form: number): boolean => [0x05, 0x06, 0x07, 0x0b, 0x0d, 0x0f, 0x21].includes(form);
+export const isAddressIndex = (form: number): boolean => form === 0x1b || (form >= 0x29 && form <= 0x2c);
 
 /** What the sizes of some forms depend on. */
 export interface Format {
@@ -58,6 +67,7 @@ function readNumber(cursor: Cursor, form: number, { version, addressSize }: Form
   if (size !== undefined) return cursor.fixed(size);
   if (OFFSET_FORMS.includes(form)) return cursor.offset();
   if (VARIABLE_FORMS.includes(form)) return cursor.unsigned();
+  if (form === Form.Signed) return cursor.signed();
   if (form === Form.Address) return cursor.fixed(addressSize);
   if (form === Form.ReferenceAddress) return version === 2 ? cursor.fixed(addressSize) : cursor.offset();
   const start = cursor.at;
@@ -69,6 +79,14 @@ function readNumber(cursor: Cursor, form: number, { version, addressSize }: Form
 export function readValue(cursor: Cursor, declared: number, format: Format): Value {
   const form = declared === Form.Indirect ? cursor.unsigned() : declared;
   return { form, number: readNumber(cursor, form, format) };
+}
+
+/** A cursor on just the bytes of a block. Undefined for a value of another form. */
+export function blockOf({ form, number }: Value, unit: Cursor): Cursor | undefined {
+  if (!BLOCK_FORMS.includes(form)) return undefined;
+  const cursor = unit.from(number);
+  const length = blockLength(cursor, form);
+  return cursor.from(cursor.at, cursor.at + length);
 }
 
 /** `unit` is where the value was read. `indexBase` is the start of the unit's part of `.debug_str_offsets`. */

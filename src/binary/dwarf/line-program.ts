@@ -9,6 +9,7 @@ const enum Opcode {
   AdvanceAddress = 2,
   AdvanceLine = 3,
   SetFile = 4,
+  SetColumn = 5,
   AddConstant = 8,
   AddFixed = 9,
 }
@@ -32,6 +33,7 @@ export interface Row {
   readonly offset: number;
   readonly file: number;
   readonly line: number;
+  readonly column: number;
 }
 
 /** Linkers give the code that they discard the address 0, -1 or -2. */
@@ -105,16 +107,18 @@ export class LineProgram {
     let offset = 0;
     let file = 1;
     let line = 1;
+    let column = 0;
     for (;;) {
       const opcode = cursor.byte();
       if (opcode >= firstSpecial) {
         offset += instructionSize * Math.floor((opcode - firstSpecial) / lineRange);
         line += lineBase + ((opcode - firstSpecial) % lineRange);
-        rows?.push({ offset, file, line });
-      } else if (opcode === Opcode.Copy) rows?.push({ offset, file, line });
+        rows?.push({ offset, file, line, column });
+      } else if (opcode === Opcode.Copy) rows?.push({ offset, file, line, column });
       else if (opcode === Opcode.AdvanceAddress) offset += instructionSize * cursor.unsigned();
       else if (opcode === Opcode.AdvanceLine) line += cursor.signed();
       else if (opcode === Opcode.SetFile) file = cursor.unsigned();
+      else if (opcode === Opcode.SetColumn) column = cursor.unsigned();
       else if (opcode === Opcode.AddConstant) offset += instructionSize * Math.floor((255 - firstSpecial) / lineRange);
       else if (opcode === Opcode.AddFixed) offset += cursor.fixed(2);
       else if (opcode !== Opcode.Extended) this.skipOperands(cursor, opcode);

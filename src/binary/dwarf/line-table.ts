@@ -3,6 +3,7 @@ import type { Origin } from '../../program/unit.js';
 import { compilationAt } from './address-ranges.js';
 import { Compilations } from './compilations.js';
 import { Cursor, type DebugSections, fetchedOnce, unlessCorrupt } from './cursor.js';
+import type { Lines } from './description.js';
 import { LineProgram, type Row, type Sequence } from './line-program.js';
 
 /** Below this size, running every line program costs less than fetching the sections that say which one to run. */
@@ -48,7 +49,7 @@ class LineTable {
     const row = rowAt(rows, Number(address - sequence.start));
     if (!row || row.line <= 0 || !Number.isSafeInteger(row.line)) return undefined;
     const file = sequence.program.fileName(row.file);
-    return file === undefined ? undefined : { file, line: row.line };
+    return file === undefined ? undefined : { file, line: row.line, ...(row.column > 0 && { column: row.column }) };
   }
 
   private findByRanges(address: bigint): Sequence | undefined {
@@ -89,5 +90,19 @@ export function lineTable(sections: DebugSections): (address: bigint) => Origin 
   return (address) => {
     table ??= new LineTable(fetchedOnce(sections));
     return unlessCorrupt(() => table?.originAt(address));
+  };
+}
+
+export function linesOf(sections: DebugSections): Lines {
+  const originAt = lineTable(sections);
+  const programs = new Map<number, LineProgram | undefined>();
+  const programAt = (offset: number): LineProgram =>
+    new LineProgram(Cursor.into(sections, '.debug_line', offset).unit(), sections);
+  return {
+    originAt: (address) => originAt(BigInt(address)),
+    fileName(offset, file) {
+      if (!programs.has(offset)) programs.set(offset, unlessCorrupt(() => programAt(offset)));
+      return unlessCorrupt(() => programs.get(offset)?.fileName(file));
+    },
   };
 }

@@ -1,0 +1,161 @@
+/** Builds an execution a second time, to note the registers and the calls that the search does not keep. */
+import { Revision } from '../analysis/assumptions.js';
+import type { Site } from '../analysis/site.js';
+import { Core, readRegister } from '../core/state.js';
+import { Kind, Linkage } from '../isa/operation.js';
+import { Register } from '../isa/registers.js';
+import { Access, byteAt, coreOf, isWrite, valueAt } from '../memory/access.js';
+import { NONE, words } from '../memory/heap.js';
+import { highOf, isKnown, lowOf } from '../memory/value.js';
+import { type Execution, type Frame, NO_ADDRESS, type Spill } from '../program/execution.js';
+import { ADDRESS_LIMIT, objectIndex, readBytes } from '../program/layout.js';
+import { InputError } from '../text/input-error.js';
+import { listedAccesses } from './capture.js';
+import type { ExploredMachine } from './explored-machine.js';
+import { Scheduler } from './scheduler.js';
+
+const NOTED_REGISTERS = [...Array(Register.Link + 1).keys(), Register.Stack];
+/** For each core. The rest of a longer execution goes without. */
+const MOST_NOTES = 20_000;
+
+/** A frame, while its values are still in the heap and may be pending. A core's newest access serves as its clock. */
+interface Note {
+  readonly site: Site;
+  readonly values: readonly number[];
+  readonly caller: Note | undefined;
+  readonly time: number;
+}
+
+const addressIn = (value: number): number =>
+  isKnown(value) && highOf(value) === 0 && lowOf(value) >= 0 ? lowOf(value) : NO_ADDRESS;
+
+const isTailCall = ({ site }: Note): boolean => site.operation.linkage !== Linkage.Call;
+
+class Diary {
+  readonly calls: Note[] = [];
+  /** By the core's newest access at the time. */
+  private readonly accesses = new Map<number, Note>();
+  private call: Note | undefined;
+
+  constructor(private readonly core: number) {}
+
+  private get isFull(): boolean {
+    return this.calls.length + this.accesses.size >= MOST_NOTES;
+  }
+
+  /** The core as it is now. */
+  noteAt(site: Site): Note | undefined {
+    if (this.isFull) return undefined;
+    const { core } = this;
+    this.leaveCall(site);
+    const values = NOTED_REGISTERS.map((register) => readRegister(core, register));
+    return { site, values, caller: this.call, time: words[core + Core.Newest] };
+  }
+
+  visit(site: Site): void {
+    this.leaveCall(site);
+    const { kind, linkage } = site.operation;
+    const isAccess = kind === Kind.Load || kind === Kind.Store || kind === Kind.Update;
+    const isCall = kind === Kind.Jump && (linkage === Linkage.Call || site.context.callees.has(site.statement));
+    // A jump that waits for its address is visited again.
+    const isRepeat = this.call?.site === site && this.hasStackOf(this.call);
+    const note = isAccess || (isCall && !isRepeat) ? this.noteAt(site) : undefined;
+    if (note && isAccess) this.accesses.set(note.time, note);
+    else if (note) {
+      this.calls.push(note);
+      this.call = note;
+    }
+  }
+
+  /** An operation may issue several accesses, which then share a note. */
+  notesByAccess(): Map<number, Note> {
+    const notes = new Map<number, Note>();
+    let note: Note | undefined;
+    let previous = NONE;
+    for (const access of accessesOf(this.core)) {
+      note = this.accesses.get(previous) ?? (this.isFull ? undefined : note);
+      if (note?.site.number === words[access + Access.Site]) notes.set(access, note);
+      previous = access;
+    }
+    return notes;
+  }
+
+  private hasStackOf({ values }: Note): boolean {
+    return lowOf(readRegister(this.core, Register.Stack)) === lowOf(values[values.length - 1]);
+  }
+
+  private leaveCall({ statement }: Site): void {
+    let { call } = this;
+    while (call && isTailCall(call)) call = call.caller;
+    if (call && statement === call.site.statement + 1 && this.hasStackOf(call)) this.call = call.caller;
+  }
+}
+
+function* accessesOf(core: number): Generator<number> {
+  for (let access = words[core + Core.Oldest]; access !== NONE; access = words[access + Access.Next]) yield access;
+}
+
+function spillsOf({ program: { objects, bigEndian } }: ExploredMachine, write: number): Spill[] {
+  const [start, size] = [words[write + Access.Address], words[write + Access.Size]];
+  if (!isWrite(write) || !objects[objectIndex(start)]?.isStack) return [];
+  const spills: Spill[] = [];
+  for (let address = start - (start % 8); address < start + size; address += 8) {
+    const isWhole = address >= start && address + 8 <= start + size;
+    const isReadable = isWhole && isKnown(valueAt(write, address)) && isKnown(valueAt(write, address + 7));
+    const bytes = Array.from({ length: isReadable ? 8 : 0 }, (_, index) => byteAt(write, address + index, bigEndian));
+    const number = isReadable ? Number(readBytes(bytes, 0, 8, bigEndian)) : ADDRESS_LIMIT;
+    const value = number < ADDRESS_LIMIT ? number : NO_ADDRESS;
+    spills.push({ core: words[coreOf(write) + Core.Number], time: write, address, value });
+  }
+  return spills;
+}
+
+function isRebuilt({ events }: Execution, accesses: readonly number[]): boolean {
+  const isSame = (access: number, index: number): boolean =>
+    events[index].address === words[access + Access.Address] &&
+    events[index].core === words[coreOf(access) + Core.Number];
+  return accesses.length === events.length && accesses.every(isSame);
+}
+
+function annotated(execution: Execution, machine: ExploredMachine, diaries: readonly Diary[]): Execution {
+  const accesses = listedAccesses(machine);
+  if (!isRebuilt(execution, accesses)) return execution;
+  const frames: Frame[] = [];
+  const numbers = new Map<Note, number>();
+  const numberOf = (core: number, note: Note | undefined): number | undefined => {
+    if (note && !numbers.has(note)) {
+      const { site, values, time } = note;
+      const caller = note.caller && numbers.get(note.caller);
+      numbers.set(note, frames.length);
+      frames.push({ core, statement: site.statement, registers: values.map(addressIn), caller, time });
+    }
+    return note && numbers.get(note);
+  };
+  for (const [core, { calls }] of diaries.entries()) for (const call of calls) numberOf(core, call);
+  const notes = diaries.map((diary) => diary.notesByAccess());
+  const events = execution.events.map((event, index) => ({
+    ...event,
+    frame: numberOf(event.core, notes[event.core].get(accesses[index])),
+  }));
+  const ends = execution.ends.map((end, core) => ({
+    ...end,
+    frame: numberOf(core, diaries[core].noteAt(machine.siteOf(machine.cores[core]))),
+  }));
+  const spills = notes.flatMap((own) => [...own.keys()].flatMap((access) => spillsOf(machine, access)));
+  return { ...execution, events, ends, trace: { frames, spills } };
+}
+
+/** `machine` is new, and `path` leads to the execution. If the replay goes another way, there is just no trace. */
+export function withTrace(execution: Execution, machine: ExploredMachine, path: readonly number[]): Execution {
+  const diaries = machine.cores.map((core) => new Diary(core));
+  machine.onlooker = (core, site) => diaries[words[core + Core.Number]].visit(site);
+  try {
+    const scheduler = new Scheduler(machine);
+    scheduler.start();
+    for (const option of path) scheduler.choose(machine.decision, option);
+  } catch (error) {
+    if (error instanceof Revision || error instanceof InputError) return execution;
+    throw error;
+  }
+  return annotated(execution, machine, diaries);
+}
