@@ -60,7 +60,10 @@ export interface Variable {
 
 /** A function that is running, whether called or inlined. */
 export interface Activation {
+  readonly name: string | undefined;
   readonly isSystem: boolean;
+  /** Where it is called, unless it is inlined. */
+  readonly entry: number | undefined;
   readonly parameters: readonly Type[];
   /** Those in scope. */
   readonly variables: readonly Variable[];
@@ -78,6 +81,8 @@ export interface FrameState {
 export interface DebugView {
   /** The static variables of the file that holds an address, or with no address those of all the files. */
   staticsAround(address?: number): readonly Variable[];
+  /** Undefined for an address that is not of code. */
+  nameOfCode(address: number): string | undefined;
   /** Innermost first. */
   activationsAt(statement: number, state: FrameState): readonly Activation[];
 }

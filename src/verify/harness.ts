@@ -153,7 +153,7 @@ export function buildHarness(
   const common: Common = {
     statements: image,
     segmentHolding,
-    debug: debugViewOf(image.linker),
+    debug: debugViewOf(image),
     observed: isLock ? [{ address: counter, size: 4 }] : [],
     lse2: settings.features?.lse2 === true || image.lse2From !== undefined,
     looseExclusives: settings.features?.cu === true,

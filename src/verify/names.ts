@@ -1,25 +1,165 @@
 /** The names that the user's source has for the addresses and the values of an execution. */
+import { Register } from '../isa/registers.js';
+import { type DebugView, type Type, UNKNOWN_TYPE } from '../program/debug.js';
 import type { Event, Execution } from '../program/execution.js';
+import { ADDRESS_LIMIT, readBytes } from '../program/layout.js';
 import type { Program } from '../program/program.js';
+import { isSystemHeader } from '../program/system-headers.js';
+import type { Origin } from '../program/unit.js';
 import { formatDatum, nameOfLocation, programOf } from './locations.js';
+import { expressionFor } from './naming/expressions.js';
+import { Frames } from './naming/frames.js';
+import { type Holder, Holders } from './naming/holders.js';
+import { InferredTypes } from './naming/inferred-types.js';
+import { Labels } from './naming/labels.js';
+import { formatPath, pathIn, pathToTarget, type Scalar } from './naming/paths.js';
+import { bitsOf, formatScalar, widthOf } from './naming/scalars.js';
+
+/** An event, or the end of a core. */
+type Moment = Pick<Event, 'statement' | 'frame'>;
 
 export interface Names {
   /** Such as `queue.slot[1]`. It is the same each time that it is asked for. */
   location(address: number, size: number): string;
   /** What these bytes mean at that address: `&node1`, `NULL`, `-1`. */
   value(address: number, bytes: readonly number[]): string;
+  /** The object that starts at an address, such as a mutex or a block, where `location` would name its first field. */
+  object(address: number): string;
   /** The expression through which the source makes the access, such as `me->locked`, if it goes through a pointer. */
   via(event: Event): string | undefined;
+  /** Its statement's origin, or the user's call if that is in a function from a system header. */
+  originOf(moment: Moment): Origin | undefined;
   /** The function in which a core starts, as the source spells it. */
   functionOf(core: number): string | undefined;
 }
 
+const POINTER_SIZE = 8;
+
+/** Without debug information, there are only the symbols. */
+class SymbolNames implements Names {
+  constructor(protected readonly program: Program) {}
+
+  location(address: number, _size: number): string {
+    return nameOfLocation(this.program, BigInt(address));
+  }
+
+  value(_address: number, bytes: readonly number[]): string {
+    return formatDatum(this.program, bytes);
+  }
+
+  object(address: number): string {
+    return nameOfLocation(this.program, BigInt(address));
+  }
+
+  via(_event: Event): string | undefined {
+    return undefined;
+  }
+
+  originOf({ statement }: Moment): Origin | undefined {
+    return this.program.statements.at(statement).origin;
+  }
+
+  functionOf(core: number): string | undefined {
+    return /^P\d+ (?!reader$)(.+)/.exec(this.program.cores[core].name)?.[1];
+  }
+}
+
+class SourceNames extends SymbolNames {
+  private readonly frames: Frames;
+  private readonly holders: Holders;
+  private readonly types: InferredTypes;
+  private readonly labels: Labels;
+
+  constructor(
+    program: Program,
+    private readonly debug: DebugView,
+    execution: Execution,
+  ) {
+    super(program);
+    this.frames = new Frames(program, debug, execution.trace);
+    this.holders = new Holders(program, debug, execution, this.frames);
+    this.types = new InferredTypes(program, execution, this.frames, this.holders);
+    const mentioned = execution.events.flatMap(({ address, bytes }) => [address, ...this.wordsIn(bytes)]);
+    this.labels = new Labels(mentioned.flatMap((address) => this.holders.at(address)));
+  }
+
+  override location(address: number, size: number): string {
+    const name = this.named(address, (type, offset) => formatPath(pathIn(type, offset, size)));
+    return name ?? super.location(address, size);
+  }
+
+  override value(address: number, bytes: readonly number[]): string {
+    const [holder, another] = this.holders.at(address);
+    const type = holder && !another ? this.types.of(holder) : UNKNOWN_TYPE;
+    const { scalars } = pathIn(type, address - (holder?.address ?? 0), bytes.length);
+    const texts = scalars.map((scalar) => this.scalar(scalar, bytes));
+    if (texts.length > 0) return texts.length === 1 ? texts[0] : `{${texts.join(',')}}`;
+    const pointer = bytes.length === POINTER_SIZE ? this.pointerTo(this.wordsIn(bytes)[0], UNKNOWN_TYPE) : undefined;
+    return pointer ?? super.value(address, bytes);
+  }
+
+  override object(address: number): string {
+    return this.named(address, (type, offset) => pathToTarget(type, offset, UNKNOWN_TYPE)) ?? super.object(address);
+  }
+
+  override via(event: Event): string | undefined {
+    const chain = this.frames.chainFrom(event.frame);
+    const operations = chain[0] ? this.program.statements.at(chain[0].statement).operations : [];
+    const base = operations.find((op) => op.base !== Register.None)?.base;
+    return expressionFor(this.frames, chain, event, base);
+  }
+
+  override originOf(moment: Moment): Origin | undefined {
+    const own = super.originOf(moment);
+    if (!own || !isSystemHeader(own.file)) return own;
+    const callers = this.frames.chainFrom(moment.frame).map((frame) => super.originOf(frame));
+    return callers.find((origin) => origin && !isSystemHeader(origin.file)) ?? own;
+  }
+
+  /** A `std::thread` starts in the library, which then calls the user's function. */
+  override functionOf(core: number): string | undefined {
+    const start = super.functionOf(core);
+    if (start !== 'std::thread') return start;
+    for (const frame of this.frames.all.filter((each) => each.core === core)) {
+      const activations = this.frames.chainFrom(frame.caller).reverse().concat(frame);
+      const name = activations
+        .flatMap((each) => this.frames.activationsIn(each).toReversed())
+        .find(({ isSystem }) => !isSystem)?.name;
+      if (name !== undefined) return name === 'operator()' ? start : name;
+    }
+    return start;
+  }
+
+  private wordsIn(bytes: readonly number[]): number[] {
+    return Array.from({ length: Math.floor(bytes.length / POINTER_SIZE) }, (_, index) =>
+      Number(readBytes(bytes, index * POINTER_SIZE, POINTER_SIZE, this.program.bigEndian)),
+    );
+  }
+
+  private named(address: number, pathOf: (type: Type, offset: number) => string): string | undefined {
+    const nameIn = (holder: Holder): string =>
+      this.labels.of(holder) + pathOf(this.types.of(holder), address - holder.address);
+    return this.holders.at(address).map(nameIn).join('|') || undefined;
+  }
+
+  private pointerTo(address: number, target: Type): string | undefined {
+    const name = this.named(address, (type, offset) => pathToTarget(type, offset, target));
+    return name && `&${name}`;
+  }
+
+  /** Programs keep addresses in integers too. */
+  private scalar(scalar: Scalar, bytes: readonly number[]): string {
+    const { type } = scalar;
+    const [bits, width] = [bitsOf(scalar, bytes, this.program.bigEndian), widthOf(scalar)];
+    const mayBeAddress = width === 8 * POINTER_SIZE && type.kind !== 'float' && bits > 0n && bits < ADDRESS_LIMIT;
+    if (!mayBeAddress) return formatScalar(type, bits, width);
+    const pointer = this.pointerTo(Number(bits), type.kind === 'pointer' ? type.target() : UNKNOWN_TYPE);
+    const code = type.kind === 'pointer' ? this.debug.nameOfCode(Number(bits)) : undefined;
+    return pointer ?? (code && `&${code}`) ?? formatScalar(type, bits, width);
+  }
+}
+
 export function namesIn(given: Program, execution: Execution): Names {
   const program = programOf(given, execution);
-  return {
-    location: (address) => nameOfLocation(program, BigInt(address)),
-    value: (_address, bytes) => formatDatum(program, bytes),
-    via: () => undefined,
-    functionOf: () => undefined,
-  };
+  return program.debug ? new SourceNames(program, program.debug, execution) : new SymbolNames(program);
 }

@@ -6,7 +6,7 @@ import { Attribute, Tag } from './codes.js';
 import { type DebugSections, fetchedOnce, unlessCorrupt } from './cursor.js';
 import { type Entry, Info } from './entries.js';
 import { evaluate, type Surroundings } from './expressions.js';
-import { expressionOf } from './lists.js';
+import { expressionOf, rangesOf } from './lists.js';
 import { Scopes } from './scopes.js';
 import { Types } from './types.js';
 
@@ -160,7 +160,8 @@ export class Description {
         if (variable) variables.push(variable);
       }
       if (!isFunction(scope)) continue;
-      activations.push({ isSystem: this.isFromSystem(scope), parameters: this.parametersOf(scope), variables });
+      const entry = scope === outermost ? this.placed(rangesOf(scope)[0].start) : undefined;
+      activations.push({ name: scope.name, entry, isSystem: this.isFromSystem(scope), parameters: this.parametersOf(scope), variables });
       variables = [];
     }
     return activations;

@@ -1,0 +1,127 @@
+/** Finds the variable, the block or the symbol that holds an address. */
+import { type DebugView, type Type, UNKNOWN_TYPE, type Variable } from '../../program/debug.js';
+import type { Event, Execution } from '../../program/execution.js';
+import { ADDRESS_LIMIT, type NamedRange, objectHolding } from '../../program/layout.js';
+import type { Program } from '../../program/program.js';
+import type { Frames } from './frames.js';
+
+export interface Holder {
+  /** The same for all the holders of one variable, which may be in several pieces. */
+  readonly identity: object;
+  /** From the plainest to the most exact. */
+  readonly names: readonly string[];
+  /** Where it starts, or would if it were in one piece. */
+  readonly address: number;
+  readonly size: number;
+  /** Undefined for memory that no declaration describes. */
+  readonly type: Type | undefined;
+}
+
+interface Local {
+  readonly core: number;
+  readonly variable: Variable;
+}
+
+const holds = ({ address: start, size }: Omit<NamedRange, 'name'>, address: number): boolean =>
+  address >= start && address < start + size;
+
+const keyOf = ({ core, variable: { owner, name, extents } }: Local): string =>
+  [core, owner, name, extents[0].address, extents[0].size].join();
+
+function holderIn(variable: Variable, address: number, names: readonly string[]): Holder | undefined {
+  const extent = variable.extents.find((each) => holds(each, address));
+  const { type } = variable;
+  return extent && { identity: variable, names, address: extent.address - extent.offset, size: type.size, type };
+}
+
+const qualified = ({ owner, name }: Variable): string => (owner === undefined ? name : `${owner}::${name}`);
+
+export class Holders {
+  private readonly known = new Map<number, readonly Holder[]>();
+  private locals: Map<string, Local> | undefined;
+  /** The events that another core reads from or overwrites, or that do so to another core's. */
+  private communicating: Set<Event> | undefined;
+
+  constructor(
+    private readonly program: Program,
+    private readonly debug: DebugView,
+    private readonly execution: Execution,
+    private readonly frames: Frames,
+  ) {}
+
+  /** There are several where a slot of a stack is shared as one variable, and later as another. */
+  at(address: number): readonly Holder[] {
+    if (!(address >= 0 && address < ADDRESS_LIMIT)) return [];
+    if (!this.known.has(address)) {
+      const object = objectHolding(this.program.objects, address, 1);
+      const locals = object?.isStack ? this.localsAt(object.owner as number, address) : [];
+      const other = locals.length > 0 ? undefined : ((!object && this.staticAt(address)) || this.symbolAt(address));
+      this.known.set(address, other ? [other] : locals);
+    }
+    return this.known.get(address) as Holder[];
+  }
+
+  private staticAt(address: number): Holder | undefined {
+    for (const variable of this.debug.staticsAround(address)) {
+      const holder = holderIn(variable, address, [variable.name, qualified(variable)]);
+      if (holder) return holder;
+    }
+    return undefined;
+  }
+
+  private symbolAt(address: number): Holder | undefined {
+    const symbol = this.program.symbols.find((each) => holds(each, address));
+    return symbol && { ...symbol, identity: symbol, names: [symbol.name], type: this.typeByName(symbol) };
+  }
+
+  /** Compilers give no place for a common or a thread-local variable, whose copies are named as `depth@1`. */
+  private typeByName({ name, address, size }: NamedRange): Type | undefined {
+    const [own, core] = name.split('@');
+    const object = objectHolding(this.program.objects, address, 1);
+    if (object && core === undefined) return object.isStack ? UNKNOWN_TYPE : undefined;
+    const namesakes = this.debug
+      .staticsAround(object ? undefined : address)
+      .filter((variable) => variable.name === own && variable.extents.length === 0 && variable.type.size === size);
+    const isAgreed = namesakes.every(({ type }) => type.name === namesakes[0].type.name);
+    return (isAgreed && namesakes[0]?.type) || UNKNOWN_TYPE;
+  }
+
+  private localsAt(core: number, address: number): Holder[] {
+    this.locals ??= this.listLocals();
+    const touching = this.execution.events.filter(
+      (event) => event.core === core && holds({ address: event.address, size: event.bytes.length }, address),
+    );
+    const shared = touching.filter((event) => this.communicates(event));
+    const telling = shared.length > 0 ? shared : touching;
+    const inScope = new Set(
+      telling
+        .flatMap(({ frame }) => this.frames.chainFrom(frame))
+        .flatMap((frame) => this.frames.localsIn(frame).map((variable) => keyOf({ core, variable }))),
+    );
+    return [...this.locals].flatMap(([key, { core: owner, variable }]) => {
+      if (owner !== core || (telling.length > 0 && !inScope.has(key))) return [];
+      const names = [variable.name, `${variable.name}@${core}`, `${qualified(variable)}@${core}`];
+      return holderIn(variable, address, names) ?? [];
+    });
+  }
+
+  private listLocals(): Map<string, Local> {
+    const { frames } = this;
+    const locals = frames.all.flatMap((frame) =>
+      frames.localsIn(frame).map((variable): Local => ({ core: frame.core, variable })),
+    );
+    return new Map(locals.map((local) => [keyOf(local), local]));
+  }
+
+  private communicates(event: Event): boolean {
+    const { events } = this.execution;
+    this.communicating ??= new Set(
+      events.flatMap((each) =>
+        [...new Set(each.sources)]
+          .filter((source) => source >= 0 && events[source].core !== each.core)
+          .flatMap((source) => [each, events[source]]),
+      ),
+    );
+    return this.communicating.has(event);
+  }
+}
