@@ -1,6 +1,13 @@
 /** Hands a file's debug sections to the DWARF reader, when it is first asked something. */
 import { InputError } from '../text/input-error.js';
-import { type Addressing, type DebugSections, type Described, describedBy, linesOf, targetWithLse2 } from './dwarf/index.js';
+import {
+  type Addressing,
+  type DebugSections,
+  type Described,
+  describedBy,
+  linesOf,
+  targetWithLse2,
+} from './dwarf/index.js';
 import { type ElfFile, SectionFlag, type SectionHeader, SectionType } from './elf-file.js';
 import { ABS32, ABS64 } from './relocation-types.js';
 import { Relocations } from './relocations.js';

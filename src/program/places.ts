@@ -37,5 +37,9 @@ export function atPlace(statement: Statement): string {
 export function errorAt(error: InputError, { position, location, origin }: Statement): InputError {
   if (error.position) return error;
   if (position || location === undefined) return new InputError(error.message, error.hint, position);
-  return new InputError(`${error.message} (at ${location})`, error.hint, origin && { file: origin.file, line: origin.line, column: 1 });
+  return new InputError(
+    `${error.message} (at ${location})`,
+    error.hint,
+    origin && { file: origin.file, line: origin.line, column: 1 },
+  );
 }

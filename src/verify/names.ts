@@ -13,7 +13,7 @@ import { type Holder, Holders } from './naming/holders.js';
 import { InferredTypes } from './naming/inferred-types.js';
 import { Labels } from './naming/labels.js';
 import { formatPath, pathIn, pathToTarget, type Scalar } from './naming/paths.js';
-import { bitsOf, formatScalar, widthOf } from './naming/scalars.js';
+import { bitsOf, formatScalar, formatUntyped, widthOf } from './naming/scalars.js';
 
 /** An event, or the end of a core. */
 type Moment = Pick<Event, 'statement' | 'frame'>;
@@ -94,8 +94,10 @@ class SourceNames extends SymbolNames {
     const { scalars } = pathIn(type, address - (holder?.address ?? 0), bytes.length);
     const texts = scalars.map((scalar) => this.scalar(scalar, bytes));
     if (texts.length > 0) return texts.length === 1 ? texts[0] : `{${texts.join(',')}}`;
-    const pointer = bytes.length === POINTER_SIZE ? this.pointerTo(this.wordsIn(bytes)[0], UNKNOWN_TYPE) : undefined;
-    return pointer ?? super.value(address, bytes);
+    const [word] = bytes.length === POINTER_SIZE ? this.wordsIn(bytes) : [];
+    // A value that is only near a symbol is better left as a number.
+    const number = formatUntyped(readBytes(bytes, 0, bytes.length, this.program.bigEndian), 8 * bytes.length);
+    return (word && this.pointerTo(word, UNKNOWN_TYPE)) || number;
   }
 
   override object(address: number): string {
@@ -143,6 +145,11 @@ class SourceNames extends SymbolNames {
   }
 
   private pointerTo(address: number, target: Type): string | undefined {
+    // A mutex holds the thread pointer of the core that has it.
+    const core = this.program.cores.findIndex(
+      ({ registers }) => Number(registers.get(Register.ThreadPointer)) === address,
+    );
+    if (core >= 0) return `P${core}`;
     const name = this.named(address, (type, offset) => pathToTarget(type, offset, target));
     return name && `&${name}`;
   }

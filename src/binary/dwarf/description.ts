@@ -67,7 +67,9 @@ export class Description {
     this.allStatics ??= this.info.units.flatMap((unit) => {
       if (!unit.isRead) searched += unit.body.left;
       const entries = unit.isRead || searched <= MOST_SEARCHED ? [...unit.entries.values()] : [];
-      return entries.flatMap((entry) => (entry.tag === Tag.Variable && unlessCorrupt(() => this.asStatic(entry))) || []);
+      return entries.flatMap(
+        (entry) => (entry.tag === Tag.Variable && unlessCorrupt(() => this.asStatic(entry))) || [],
+      );
     });
     return this.allStatics;
   }
@@ -161,7 +163,13 @@ export class Description {
       }
       if (!isFunction(scope)) continue;
       const entry = scope === outermost ? this.placed(rangesOf(scope)[0].start) : undefined;
-      activations.push({ name: scope.name, entry, isSystem: this.isFromSystem(scope), parameters: this.parametersOf(scope), variables });
+      activations.push({
+        name: scope.name,
+        entry,
+        isSystem: this.isFromSystem(scope),
+        parameters: this.parametersOf(scope),
+        variables,
+      });
       variables = [];
     }
     return activations;

@@ -101,7 +101,11 @@ export function linesOf(sections: DebugSections): Lines {
   return {
     originAt: (address) => originAt(BigInt(address)),
     fileName(offset, file) {
-      if (!programs.has(offset)) programs.set(offset, unlessCorrupt(() => programAt(offset)));
+      if (!programs.has(offset))
+        programs.set(
+          offset,
+          unlessCorrupt(() => programAt(offset)),
+        );
       return unlessCorrupt(() => programs.get(offset)?.fileName(file));
     },
   };

@@ -79,7 +79,11 @@ function readList(unit: InfoUnit, list: Cursor, hasExpressions: boolean): Stretc
 function listAt(unit: InfoUnit, { form, number }: Value, hasExpressions: boolean): Stretch[] {
   const { sections } = unit.info;
   if (unit.header.version < 5)
-    return readOldList(unit, Cursor.into(sections, hasExpressions ? '.debug_loc' : '.debug_ranges', number), hasExpressions);
+    return readOldList(
+      unit,
+      Cursor.into(sections, hasExpressions ? '.debug_loc' : '.debug_ranges', number),
+      hasExpressions,
+    );
   const lists = Cursor.into(sections, hasExpressions ? '.debug_loclists' : '.debug_rnglists');
   if (form !== Form.LocationListIndex && form !== Form.RangeListIndex)
     return readList(unit, lists.from(number), hasExpressions);

@@ -86,7 +86,9 @@ export class Types {
       const place = this.placeOf(field, type);
       const isInternal = name?.startsWith('_') === true && (fields.length === 1 || this.isFromSystem(field));
       const isEmpty = type.kind === 'struct' && type.members.length === 0 && type.size <= 1;
-      return place && !isEmpty ? [{ name, isHidden: isWrapper || (isInternal && name !== '_vptr'), type, ...place }] : [];
+      return place && !isEmpty
+        ? [{ name, isHidden: isWrapper || (isInternal && name !== '_vptr'), type, ...place }]
+        : [];
     });
   }
 

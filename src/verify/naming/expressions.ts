@@ -34,7 +34,12 @@ function soleOf(readings: readonly Reading[], base: number | undefined): Reading
  * It is in the terms of the innermost of the user's functions that has one. But a wrapper of an atomic knows only `*a`,
  * so a caller that can name the member is preferred. `base` is the register from which the access takes its address.
  */
-export function expressionFor(frames: Frames, chain: readonly Frame[], event: Event, base?: number): string | undefined {
+export function expressionFor(
+  frames: Frames,
+  chain: readonly Frame[],
+  event: Event,
+  base?: number,
+): string | undefined {
   let bare: string | undefined;
   for (const frame of chain) {
     for (const activation of frames.activationsIn(frame).filter(({ isSystem }) => !isSystem)) {

@@ -55,7 +55,7 @@ export class Holders {
     if (!this.known.has(address)) {
       const object = objectHolding(this.program.objects, address, 1);
       const locals = object?.isStack ? this.localsAt(object.owner as number, address) : [];
-      const other = locals.length > 0 ? undefined : ((!object && this.staticAt(address)) || this.symbolAt(address));
+      const other = locals.length > 0 ? undefined : (!object && this.staticAt(address)) || this.symbolAt(address);
       this.known.set(address, other ? [other] : locals);
     }
     return this.known.get(address) as Holder[];

@@ -33,3 +33,7 @@ export function formatScalar(type: Type, bits: bigint, width: number): string {
   const isSmall = number >= -LARGEST_DECIMAL && number <= LARGEST_DECIMAL;
   return inWords(type, bits) ?? (isSmall ? String(number) : `0x${bits.toString(16)}`);
 }
+
+/** A word that is just below zero is more likely that than a pattern of bits. */
+export const formatUntyped = (bits: bigint, width: number): string =>
+  formatScalar({ kind: width >= 32 ? 'signed' : 'unsigned', size: width / 8 }, bits, width);
