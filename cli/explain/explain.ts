@@ -14,7 +14,7 @@ import { checkOutputs } from '../system/output-files.js';
 import { Exit, print } from '../system/terminal.js';
 import { loadSubject } from '../verify/source.js';
 import { explainIn } from '../verify/subject-search.js';
-import { lookUpSource, viewOf } from '../verify/view.js';
+import { viewOf } from '../verify/view.js';
 import { Coordinator } from '../workers/coordinator.js';
 
 /** A graph with many reasons draws only the first few. */
@@ -41,7 +41,7 @@ export async function explainCommand(args: Arguments<'explain'>): Promise<Exit> 
     write(
       html,
       pageOpening(title) +
-        (await explanationHtml(explanation, lookUpSource)) +
+        (await explanationHtml(explanation, viewOf(file, args))) +
         (subject.litmus ? sourceHtml(text) : '') +
         PAGE_CLOSING,
     );

@@ -1,7 +1,7 @@
 /** What a report needs of this machine: the lines of source files, their paths, and the terminal's width. */
 import { statSync } from 'node:fs';
 import { isAbsolute, relative } from 'node:path';
-import type { SourceLookup, View } from '../../src/report/schedule.js';
+import type { SourceLookup, View } from '../../src/report/view.js';
 import { readSource } from '../system/files.js';
 import { terminalWidth } from '../system/terminal.js';
 
@@ -17,7 +17,7 @@ function linesOf(file: string): readonly string[] {
   }
 }
 
-export const lookUpSource: SourceLookup = (file, line) => {
+const lookUpSource: SourceLookup = (file, line) => {
   if (!sourceLines.has(file)) sourceLines.set(file, linesOf(file));
   return sourceLines.get(file)?.[line - 1];
 };

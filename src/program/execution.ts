@@ -5,6 +5,8 @@ import type { Thread } from './program.js';
 export interface Event {
   readonly core: number;
   readonly statement: number;
+  /** The function of heddle's that made it, which `statement` calls. */
+  readonly routine?: string;
   readonly isWrite: boolean;
   readonly address: number;
   /** What it read or wrote, in address order. */

@@ -21,10 +21,16 @@ export function placeOf({ position, location, origin }: Statement): Place {
   return { line: (position ?? origin)?.line, ...(location !== undefined && { place: location }), origin };
 }
 
+/** Whether the user wrote the instruction, in assembly or a litmus test. */
+export const isInText = ({ line, place }: Place): boolean =>
+  place === undefined ? line !== undefined : /:\d+$/.test(place);
+
+export const userOrigin = (origin: Origin): Origin => origin;
+
 /** `line 12`, `lock.c:7` or `lock+0x14`. Undefined for what heddle adds. */
 export function formatPlace({ line, place, origin }: Place): string | undefined {
   if (place === undefined) return line === undefined ? undefined : `line ${line}`;
-  return origin ? formatOrigin(origin) : place;
+  return origin ? formatOrigin(userOrigin(origin)) : place;
 }
 
 /** ` at line 12` and the like, or nothing. */

@@ -4,7 +4,8 @@ import type { Repair } from '../repair/fix.js';
 import type { Located, Relaxation } from '../repair/relax.js';
 import { printable } from './escape.js';
 import { formatCaveats, formatCoverage } from './findings.js';
-import { formatSchedule, type View } from './schedule.js';
+import { formatWitness } from './schedule.js';
+import type { View } from './view.js';
 
 /** A line for each change whose place a diff does not show. */
 export function formatChanges(changes: readonly Change[]): string {
@@ -18,7 +19,7 @@ export function formatChanges(changes: readonly Change[]): string {
 export function formatRepairNotes(repair: Repair, view: View = {}): string {
   const { status, cost, witness } = repair;
   const checked = status === 'fixed' ? `Cost ${cost}. Searched again with ${formatCoverage(repair)}.\n` : '';
-  return checked + formatCaveats(repair) + (witness ? `\n${formatSchedule(witness, view)}` : '');
+  return checked + formatCaveats(repair) + (witness ? `\n${formatWitness(witness, view)}` : '');
 }
 
 function formatLocated({ core, line, place, instruction }: Located): string {

@@ -5,13 +5,20 @@ import { count } from '../text/numbers.js';
 import type { Caveats } from '../verify/caveats.js';
 import type { Coverage, Verification } from '../verify/verdict.js';
 import { printable } from './escape.js';
-import { formatSchedule, type View } from './schedule.js';
+import { formatProse, formatWitness } from './schedule.js';
+import type { View } from './view.js';
+import { fillByClause, WIDTH } from './wrap.js';
 
 const PROCESSORS = { both: ', with and without LSE', lse: ', with LSE', 'no-lse': ', without LSE' };
 
-export function formatCoverage({ cores, readers, rounds, model, outlineAtomics }: Coverage): string {
-  const each = rounds === null ? '' : `${count(rounds, 'round')} each, `;
-  return `${count(cores, 'core')}${readers ? ` (${count(readers, 'reader')})` : ''}, ${each}model ${model}${outlineAtomics ? PROCESSORS[outlineAtomics] : ''}`;
+function formatCores({ cores, readers, rounds }: Pick<Coverage, 'cores' | 'readers' | 'rounds'>): string {
+  const each = rounds === null ? '' : `, ${count(rounds, 'round')} each`;
+  return `${count(cores, 'core')}${readers ? ` (${count(readers, 'reader')})` : ''}${each}`;
+}
+
+export function formatCoverage(coverage: Coverage): string {
+  const { model, outlineAtomics } = coverage;
+  return `${formatCores(coverage)}, model ${model}${outlineAtomics ? PROCESSORS[outlineAtomics] : ''}`;
 }
 
 export function caveatLines({ assumptions, warnings }: Caveats): string[] {
@@ -19,25 +26,35 @@ export function caveatLines({ assumptions, warnings }: Caveats): string[] {
 }
 
 /** Whole lines, or nothing if there are no caveats. */
-export function formatCaveats(caveats: Caveats): string {
-  return caveatLines(caveats)
-    .map((line) => `${printable(line)}\n`)
-    .join('');
+export function formatCaveats(caveats: Caveats, view?: View): string {
+  return formatProse(caveatLines(caveats), view);
 }
 
 export function scAdvice({ failsUnderSc, witness, model }: Verification): string | undefined {
   if (!witness) return undefined;
   if (failsUnderSc === null) return 'Whether it also fails under sc was not settled; run with --model sc to find out.';
-  if (!failsUnderSc) return 'It does not fail under sc, so an ordering is missing: heddle fix finds the cheapest.';
+  if (!failsUnderSc) return 'It does not fail under sc, so an ordering is missing: heddle fix can find it.';
   return `It ${model === 'sc' ? 'fails' : 'also fails'} under sc, so this is a logic bug, and no barrier will mend it.`;
 }
 
-export function formatVerification(verification: Verification, view: View = {}): string {
-  const { verdict, message, executions, symmetry, witness } = verification;
+function formatHeading(text: string, { width = WIDTH }: View, keepsFirstClause = false): string {
+  return printable(`${fillByClause(text, width, keepsFirstClause).join('\n')}\n`);
+}
+
+function scopeOf(verification: Verification): string[] {
+  const { verdict, executions, symmetry, shownWith } = verification;
   const explored = executions === null ? '' : `, ${count(executions, 'execution')}${symmetry ? ' up to symmetry' : ''}`;
   const scope = `${verdict === 'verified' ? 'covered' : 'searched'}: ${formatCoverage(verification)}${explored}`;
-  const heading = printable(`${verdict}: ${message}\n${scope}\n`) + formatCaveats(verification);
-  return witness ? `${heading}\n${formatSchedule(witness, view)}\n${scAdvice(verification)}\n` : heading;
+  return shownWith ? [scope, `shown with: ${formatCores(shownWith)}, which is enough to fail`] : [scope];
+}
+
+export function formatVerification(verification: Verification, view: View = {}): string {
+  const { verdict, message, witness } = verification;
+  // Their first clauses have the place and the name, which a search of the output expects beside the verdict.
+  const heading = formatHeading(`${verdict}: ${message}`, view, verdict === 'hang' || verdict === 'fault');
+  const footing = formatProse(scopeOf(verification), view) + formatCaveats(verification, view);
+  if (!witness) return heading + footing;
+  return [heading, formatWitness(witness, view, [scAdvice(verification) as string]), footing].join('\n');
 }
 
 export function formatAccess({ core, line, instruction, kind, location, value }: Access): string {
@@ -48,9 +65,9 @@ export function reasonHeading({ axiom, executions }: Reason): string {
   return executions > 1 ? `${axiom}, in ${executions} executions` : axiom;
 }
 
-function formatReason(reason: Reason): string {
+function formatReason(reason: Reason, view: View): string {
   const edges = reason.cycle.flatMap(({ from, rule }) => [`  ${formatAccess(reason.accesses[from])}`, `    | ${rule}`]);
-  return `\n${reasonHeading(reason)}:\n${edges.join('\n')}\n  back to the first\n`;
+  return formatProse([`${reasonHeading(reason)}:`, ...edges, '  back to the first'], view);
 }
 
 export function explanationHeading({ question, reachable, model, message }: Explanation): string {
@@ -60,9 +77,9 @@ export function explanationHeading({ question, reachable, model, message }: Expl
 
 export function formatExplanation(explanation: Explanation, view: View = {}): string {
   const { witness, reasons } = explanation;
-  return (
-    printable(
-      `${explanationHeading(explanation)}\n${formatCaveats(explanation)}${reasons.map(formatReason).join('')}`,
-    ) + (witness ? `\n${formatSchedule(witness, view)}` : '')
-  );
+  const [heading, caveats] = [formatProse([explanationHeading(explanation)], view), formatCaveats(explanation, view)];
+  const parts = witness
+    ? [heading, formatWitness(witness, view), caveats]
+    : [heading + caveats, ...reasons.map((reason) => formatReason(reason, view))];
+  return parts.filter(Boolean).join('\n');
 }

@@ -8,8 +8,10 @@ import type { Witness } from '../verify/witness.js';
 import { formatDiagnostic } from './diagnostic.js';
 import { escapeMarkup as text } from './escape.js';
 import { caveatLines, explanationHeading, formatAccess, reasonHeading } from './findings.js';
-import { rowsOf, type SourceLookup } from './schedule.js';
+import { rowsOf } from './rows.js';
+import { storyOf } from './schedule.js';
 import { renderSvg } from './svg.js';
+import type { View } from './view.js';
 
 const STYLE = `
 body { font: 15px/1.5 system-ui, sans-serif; color: #1f2328; background: #fff; max-width: 70rem; margin: 2rem auto; padding: 0 1rem }
@@ -32,18 +34,19 @@ export function pageOpening(title: string): string {
 
 export const PAGE_CLOSING = '</body></html>\n';
 
-function scheduleTable(witness: Witness, lookUp?: SourceLookup): string {
+function scheduleTable(witness: Witness, view: View): string {
   const row = (label: string, core: number, cell: string): string =>
     `<tr><th>${label}</th>${witness.cores.map((_, column) => (column === core ? cell : '<td></td>')).join('')}</tr>`;
-  const rows = rowsOf(witness, lookUp).map(({ core, source, instruction, effect, remark }, index) => {
+  const { rows: steps } = rowsOf(witness, { ...view, full: true });
+  const rows = steps.map(({ number, core, place, code, effect, remark }) => {
     const lines = [
-      source && `<span class="dim">${text(source)}</span>`,
-      text(instruction),
+      `<span class="dim">${text(place)}</span>`,
+      ...code.map(text),
       `<b>${text(effect)}</b>`,
       remark && `<span class="remark">${text(remark)}</span>`,
     ];
     return row(
-      String(index + 1),
+      String(number),
       core,
       `<td${remark ? ' class="marked"' : ''}>${lines.filter(Boolean).join('<br>')}</td>`,
     );
@@ -56,7 +59,7 @@ function cycleList({ cycle, accesses }: Reason): string {
   return `<ol>${cycle.map(({ from, rule }) => `<li><code>${text(formatAccess(accesses[from]))}</code><br><span class="remark">&darr; ${text(rule)}</span></li>`).join('')}</ol>`;
 }
 
-export async function explanationHtml(explanation: Explanation, lookUp?: SourceLookup): Promise<string> {
+export async function explanationHtml(explanation: Explanation, view: View = {}): Promise<string> {
   const { witness, reasons } = explanation;
   const pictures = await Promise.all(
     diagramsOf(explanation)
@@ -65,8 +68,8 @@ export async function explanationHtml(explanation: Explanation, lookUp?: SourceL
   );
   const parts = witness
     ? [
-        ...witness.missing.map((sentence) => `<p>${text(sentence)}</p>`),
-        `<div class="pair">${scheduleTable(witness, lookUp)}${pictures[0]}</div>`,
+        ...storyOf(witness).map((sentence) => `<p>${text(sentence)}</p>`),
+        `<div class="pair">${scheduleTable(witness, view)}${pictures[0]}</div>`,
       ]
     : reasons.map(
         (reason, index) =>

@@ -1,110 +1,27 @@
-/** A witness as a table with a column a core. The text and HTML reports share its rows. */
-import { grouped } from '../text/numbers.js';
-import type { Step, Witness } from '../verify/witness.js';
+/** A witness as text: the reorderings that caused it, and its steps in one column. */
+import { count, grouped } from '../text/numbers.js';
+import type { Witness } from '../verify/witness.js';
 import { printable } from './escape.js';
-import { stepTable } from './step-table.js';
+import { type Row, rowsOf } from './rows.js';
+import { type Shown, show, type View } from './view.js';
+import { fill, fillProse, WIDTH, wrap } from './wrap.js';
 
-/** The text of a line of a C file, if it can be had. */
-export type SourceLookup = (file: string, line: number) => string | undefined;
+const MOST_CAUSES = 3;
+/** Code that was shown within so many steps is still in sight. */
+const STEPS_IN_SIGHT = 12;
+/** Places up to this long are padded alike, so that the steps line up. */
+const WIDEST_ALIGNED = 46;
+const HEADING = 'The steps, in the order in which they take effect:';
+const INDENT = '    ';
 
-/** How a report is to be shown. */
-export interface View {
-  /** The path of the input, if that is one text whose lines the witness gives. */
-  readonly file?: string;
-  readonly lookUp?: SourceLookup;
-  /** The path by which to show a file. */
-  readonly pathOf?: (file: string) => string;
-  /** 80 unless given. */
-  readonly width?: number;
-  /** Show each instruction, even where there is a line of source. */
-  readonly asm?: boolean;
-  /** Leave no step out. */
-  readonly full?: boolean;
-}
-
-export interface Row {
-  /** Its steps in the witness: several for an atomic's read and write, or for a read that a spin loop repeats. */
-  readonly steps: readonly number[];
-  readonly core: number;
-  readonly source?: string;
-  readonly instruction: string;
-  readonly effect: string;
-  readonly remark?: string;
-}
-
-const overtakenBy = ({ overtakes, overtakesMore = 0 }: Step): number => overtakes.length + overtakesMore;
-
-/** A longer list would widen every row of the table. */
-const MOST_NAMED = 8;
-
-function continues(read: Step, next: Step): boolean {
-  const isSame =
-    next.core === read.core &&
-    next.line === read.line &&
-    next.place === read.place &&
-    next.address === read.address &&
-    next.instruction === read.instruction;
-  if (
-    !isSame ||
-    read.kind !== 'read' ||
-    (read.place ?? read.line) === undefined ||
-    overtakenBy(next) !== overtakenBy(read)
-  )
-    return false;
-  return next.kind === 'write' || next.value === read.value;
-}
-
-export function rowsOf({ steps }: Witness, lookUp?: SourceLookup): Row[] {
-  const groups: number[][] = [];
-  steps.forEach((step, index) => {
-    const previous = groups.at(-1);
-    if (previous && continues(steps[index - 1], step)) previous.push(index);
-    else groups.push([index]);
-  });
-  const rowNumbers = groups.flatMap((group, row) => group.map(() => row + 1));
-  const numbers = (indexes: readonly number[], unlisted = 0): string => {
-    const rows = [...new Set(indexes.map((step) => rowNumbers[step]))];
-    const named = rows.slice(-MOST_NAMED);
-    const others = unlisted + indexes.filter((step) => !named.includes(rowNumbers[step])).length;
-    const more = others > 0 ? ` and ${grouped(others)} more` : '';
-    return `${rows.length === 1 ? 'step' : 'steps'} ${named.join(', ')}${more}`;
-  };
-  return groups.map((group) => {
-    const {
-      core,
-      kind,
-      location,
-      value,
-      instruction,
-      line,
-      place = line,
-      origin,
-      overtakes,
-      forwarded,
-      sources,
-    } = steps[group[0]];
-    const last = steps[group[group.length - 1]];
-    const written = last.kind === kind ? '' : `, writes ${last.value}`;
-    const own = forwarded ? sources.filter((source) => overtakes.includes(source)) : [];
-    const passed = overtakes.filter((other) => !own.includes(other));
-    const remarks = [
-      own.length > 0 && `forwarded from ${numbers(own)}`,
-      passed.length > 0 && `overtakes ${numbers(passed, steps[group[0]].overtakesMore)}`,
-    ].filter(Boolean);
-    return {
-      steps: group,
-      core,
-      source:
-        origin &&
-        `${origin.file.replace(/.*\//, '')}:${origin.line}: ${lookUp?.(origin.file, origin.line)?.trim() ?? ''}`.replace(
-          /: $/,
-          '',
-        ),
-      instruction: place === undefined ? instruction : `${place}: ${instruction}`,
-      effect: `${kind}s ${location} = ${value}${written}`,
-      remark: remarks.join(', ') || undefined,
-    };
-  });
+/** The sentences on what caused the failure. */
+export function storyOf({ causes, unordered }: Witness): string[] {
+  const others = causes.length - MOST_CAUSES;
+  return [
+    ...causes.slice(0, MOST_CAUSES).map(({ text }) => text),
+    ...(others > 0 ? [`The schedule marks ${count(others, 'more such reordering')}.`] : []),
+    ...unordered.map(({ text }) => text),
+  ];
 }
 
 /** A line for each that a core has printed, however many calls made it. */
@@ -120,30 +37,89 @@ export function printedLines({ printed = [] }: Witness): string[] {
   return lines.map(({ core, text }) => `P${core} printed: ${text.trimEnd()}`);
 }
 
-const WIDEST_SOURCE = 56;
+/** A step, or how a core ended. */
+interface Entry extends Shown {
+  readonly core: number;
+  readonly label: string;
+  readonly text: string;
+  readonly pointer?: string;
+}
 
-/** `width` is that of the terminal, if there is one. */
-export function formatSchedule(witness: Witness, { lookUp, width = Infinity }: View = {}): string {
-  const rows = rowsOf(witness, lookUp);
-  const latestSources = new Map<number, string | undefined>();
-  const cells = rows.map(({ core, source, instruction, effect, remark }, index) => {
-    const previous = latestSources.get(core);
-    latestSources.set(core, source);
-    const shown =
-      source && source !== previous
-        ? [source.length > WIDEST_SOURCE ? `${source.slice(0, WIDEST_SOURCE - 3)}...` : source]
-        : [];
-    const isContinued =
-      instruction === rows[index - 1]?.instruction && rows[index - 1].core === core && !/^\S+: /.test(instruction);
-    return {
-      label: String(index + 1),
-      core,
-      lines: [...shown, ...(isContinued ? [] : [instruction]), `  ${effect}`, ...(remark ? [`  ^ ${remark}`] : [])],
-    };
+function entryOf({ number, effect, remark, isCause, ...row }: Row): Entry {
+  const aside = remark && !isCause ? ` (${remark})` : '';
+  return { ...row, label: `[${number}]`, text: effect + aside, pointer: isCause ? remark : undefined };
+}
+
+/** `P1 consumer` is a core with a function, and `check` one that runs alone. */
+function legendOf(cores: readonly string[], entries: readonly Entry[]): string[] {
+  const coresByWork = new Map<string, string[]>();
+  for (const core of [...new Set(entries.map((entry) => entry.core))].sort((a, b) => a - b)) {
+    const work = cores[core].replace(/^P\d+ ?/, '');
+    if (work) coresByWork.set(work, [...(coresByWork.get(work) ?? []), `P${core}`]);
+  }
+  const parts = [...coresByWork].map(([work, names]) => `${names.join(', ')} (${work})`);
+  return parts.length > 0 ? [`Cores: ${parts.join('; ')}.`] : [];
+}
+
+function widest(texts: readonly string[]): number {
+  return texts.reduce((most, { length }) => (length <= WIDEST_ALIGNED ? Math.max(most, length) : most), 0);
+}
+
+/** The place stays whole, for an editor's sake. What does not fit beside it goes below. */
+function lineOf(place: string, text: string, width: number): string[] {
+  const line = `${place} ${text}`;
+  if (line.length <= width) return [line];
+  const room = width - place.length - 1;
+  if (room < width / 2) return [place.trimEnd(), ...fill(INDENT + text.trimStart(), width)];
+  return fill(text, room).map((piece, index) => `${index === 0 ? place : ' '.repeat(place.length)} ${piece}`);
+}
+
+function layOut(entries: readonly Entry[], width: number): string[] {
+  const placeWidth = widest(entries.map(({ place }) => place)) + 1;
+  const labelWidth = widest(entries.map(({ label }) => label));
+  const gutter = `${INDENT}| `;
+  const shownAt = new Map<string, number>();
+  return entries.flatMap(({ core, place, label, text, code, pointer }, index) => {
+    const unseen = code.filter((line) => {
+      const key = `${place} ${line}`;
+      const isInSight = index - (shownAt.get(key) ?? -Infinity) <= (pointer ? 1 : STEPS_IN_SIGHT);
+      if (!isInSight) shownAt.set(key, index);
+      return !isInSight;
+    });
+    return [
+      ...(index > 0 && entries[index - 1].core !== core ? [''] : []),
+      ...lineOf(`${place}:`.padEnd(placeWidth), `${label.padStart(labelWidth)} P${core} ${text}`, width),
+      ...unseen.flatMap((line) => fill(line, width - gutter.length)).map((line) => gutter + line),
+      ...(pointer ? fill(`${INDENT}^ ${pointer}`, width) : []),
+    ];
   });
-  for (const { core, text } of witness.endings)
-    cells.push({ label: '', core, lines: [text.replace(/(?: at (?!line)|, having|, as |, on | \(block).*/, '')] });
-  const table = stepTable(witness.cores, cells, width);
-  const notes = [printedLines(witness), witness.missing].flatMap((lines) => (lines.length > 0 ? ['', ...lines] : []));
-  return printable(`${[...table, ...notes].join('\n')}\n`);
+}
+
+export function formatSchedule(witness: Witness, view: View = {}): string {
+  const { width = WIDTH } = view;
+  const { rows, total } = rowsOf(witness, view);
+  const endings = witness.endings.map(
+    (ending): Entry => ({ ...show(ending, view), core: ending.core, label: '', text: ending.summary }),
+  );
+  const entries = [...rows.map(entryOf), ...endings];
+  const omitted = total - rows.length;
+  const paragraphs = [
+    [...legendOf(witness.cores, entries), HEADING].flatMap((line) => fill(line, width)),
+    layOut(entries, width),
+    printedLines(witness).flatMap((line) => wrap(line, width)),
+    omitted > 0 ? fill(`Left out: ${grouped(omitted)} of ${count(total, 'step')}, which --full shows.`, width) : [],
+  ].filter(({ length }) => length > 0);
+  return entries.length > 0 ? printable(`${paragraphs.map((lines) => lines.join('\n')).join('\n\n')}\n`) : '';
+}
+
+/** Sentences, each from the start of a line. */
+export function formatProse(sentences: readonly string[], { width = WIDTH }: View = {}): string {
+  return sentences.map((sentence) => `${fillProse(printable(sentence), width).join('\n')}\n`).join('');
+}
+
+/** The story, and then the schedule. `advice` goes between them. */
+export function formatWitness(witness: Witness, view: View = {}, advice: readonly string[] = []): string {
+  return [formatProse([...storyOf(witness), ...advice], view), formatSchedule(witness, view)]
+    .filter(Boolean)
+    .join('\n');
 }

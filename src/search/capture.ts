@@ -161,9 +161,11 @@ function describeAccess(machine: ExploredMachine, access: number, numbering: Num
       sources.push(numbering.ofAccess(accessOf(isWrite(access) ? words[touch + Touch.Earlier] : entry)));
     }
   }
+  const site = machine.sites[words[access + Access.Site]];
   return {
     core: words[coreOf(access) + Core.Number],
-    statement: statementOf(machine, machine.sites[words[access + Access.Site]]),
+    statement: statementOf(machine, site),
+    routine: routineAt(machine, site),
     isWrite: isWrite(access),
     address: words[access + Access.Address],
     bytes,

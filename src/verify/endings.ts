@@ -1,13 +1,14 @@
 /** Says how the cores that did not finish ended: what failed, and who waits for what. */
 import { plainName } from '../binary/names/index.js';
-import { Register } from '../isa/registers.js';
 import type { CoreEnd, Deed, Event, Execution, HeapBlock } from '../program/execution.js';
-import { readBytes, tryInitialBytes } from '../program/layout.js';
-import { atPlace } from '../program/places.js';
+import { tryInitialBytes } from '../program/layout.js';
+import { atPlace, formatOrigin, type Place, placeOf } from '../program/places.js';
 import type { Program } from '../program/program.js';
 import { AFTER_MAIN } from '../runtime/threads.js';
 import { count } from '../text/numbers.js';
-import { formatDatum, nameOfBlock, nameOfLocation } from './locations.js';
+import { nameOfBlock, nameOfLocation } from './locations.js';
+import type { Names } from './names.js';
+import { holderOf } from './paraphrase.js';
 
 const LONGEST_STRING = 4096;
 
@@ -21,14 +22,36 @@ const ASSERTION_ARGUMENTS: Record<string, readonly number[]> = {
   __assert_rtn: [3, 1, 2],
 };
 
+/** How a core ended, and the instruction at which it did. */
+export interface Ending extends Place {
+  readonly core: number;
+  readonly state: CoreEnd['state'];
+  readonly instruction: string;
+  readonly text: string;
+  /** The text without its places, for a schedule. */
+  readonly summary: string;
+}
+
+/** With a longer expression, the place would not be on a report's first line. */
+const LONGEST_INLINE_ASSERTION = 30;
+
 class Teller {
   constructor(
     private readonly program: Program,
     private readonly execution: Execution,
+    private readonly names: Names,
+    private readonly isBrief: boolean,
   ) {}
 
   private at(statement: number): string {
-    return atPlace(this.program.statements.at(statement));
+    return this.isBrief ? '' : atPlace(this.program.statements.at(statement));
+  }
+
+  /** With the size of an access that was made there, since a structure and its first member have one address. */
+  private nameOf(address: string | number = 0): string {
+    if (!Number.isSafeInteger(Number(address))) return nameOfLocation(this.program, BigInt(address));
+    const access = this.execution.events.findLast((event) => event.address === Number(address));
+    return this.names.location(Number(address), access?.bytes.length ?? 1);
   }
 
   private by({ core, statement }: Deed): string {
@@ -49,11 +72,8 @@ class Teller {
     return this.execution.events.findLast((event) => event.core === core && !event.isWrite);
   }
 
-  /** A mutex holds the thread pointer of the core that has it. */
   private holder(core: number): string {
-    const { bytes = [] } = this.lastRead(core) ?? {};
-    const pointer = BigInt.asUintN(32, readBytes(bytes, 0, bytes.length, this.program.bigEndian));
-    const holder = this.program.cores.findIndex(({ registers }) => registers.get(Register.ThreadPointer) === pointer);
+    const holder = holderOf(this.program, this.lastRead(core)?.bytes ?? []);
     return holder < 0 ? '' : holder === core ? ', which it holds itself' : `, which P${holder} holds`;
   }
 
@@ -61,15 +81,16 @@ class Teller {
     const at = this.at(statement);
     if (detail !== undefined && address !== undefined) {
       const routine = detail === 'syscall' || detail.startsWith('heddle.') ? 'a futex wait' : plainName(detail);
-      return `waits for ever in ${routine}${at}, on ${nameOfLocation(this.program, BigInt(address))}${this.holder(core)}`;
+      return `waits for ever${at} on ${this.nameOf(address)}${this.holder(core)}${this.isBrief ? '' : ` (in ${routine})`}`;
     }
     const read = this.lastRead(core);
-    const seen =
-      read && `${nameOfLocation(this.program, BigInt(read.address))} = ${formatDatum(this.program, read.bytes)}`;
-    return `spins for ever${at}${seen ? `, having read ${seen}` : ''}`;
+    if (!read || this.isBrief) return `spins for ever${at}`;
+    const name = this.names.via(read) ?? this.names.location(read.address, read.bytes.length);
+    return `spins for ever${at} on ${name} = ${this.names.value(read.address, read.bytes)}`;
   }
 
   private sleep({ statement }: CoreEnd): string {
+    if (this.isBrief) return 'sleeps for ever in WFE';
     const [signal] = this.execution.signals ?? [];
     const why = signal ? `an earlier WFE has used up the SEV ${this.by(signal)}` : 'no SEV or monitor wakes it';
     return `sleeps for ever in WFE${this.at(statement)}, as ${why} (--event-stream says that a timer would)`;
@@ -83,45 +104,46 @@ class Teller {
       .sort((a, b) => distance(a) - distance(b))[0];
   }
 
-  private heapFault(
-    core: number,
-    { statement, detail, address, by = { core, statement } }: CoreEnd,
-  ): string | undefined {
+  private heapFault({ statement, detail, address, by }: CoreEnd): string | undefined {
     const block = this.nearestBlock(Number(address));
-    const location = nameOfLocation(this.program, BigInt(address ?? 0));
-    const at = this.at(by.statement);
-    const who = by.core === core ? '' : `races with P${by.core}, which `;
+    const isWhole = detail === 'DoubleFree' && block !== undefined;
+    const location = isWhole ? nameOfBlock(this.execution, block) : this.nameOf(address);
+    const at = this.at(by?.statement ?? statement);
     const deeds: Record<string, string> = {
-      UseAfterFree: `${who}uses ${location} after its free${at}`,
+      UseAfterFree: `uses ${location}${at} after its free`,
       DoubleFree: `frees ${location} a second time${at}`,
       InvalidFree: `frees ${location}${at}, which is not the start of a block`,
       OutOfBounds: `accesses ${location}${at}, which is outside its block`,
       Uninitialised: `depends${at} on ${location}, which is uninitialised`,
     };
     const deed = deeds[detail as string];
-    if (!deed || !block) return deed;
+    if (!deed || !block || this.isBrief) return deed;
     const freed = block.freed ? `, freed ${this.by(block.freed)}` : '';
     return `${deed} (${nameOfBlock(this.execution, block)} has ${count(block.size, 'byte')}, made ${this.by(block.made)}${freed})`;
   }
 
-  private fault(core: number, end: CoreEnd): string {
+  private fault(end: CoreEnd): string {
     const { statement, detail, address } = end;
     if (detail === 'Breakpoint')
       return `reaches ${this.program.statements.at(statement).text.replace(/\s+/g, ' ')}${this.at(statement)}`;
-    const on = address === undefined ? '' : ` on ${nameOfLocation(this.program, BigInt(address))}`;
-    return this.heapFault(core, end) ?? `faults (${detail})${on}${this.at(statement)}`;
+    const on = address === undefined ? '' : ` on ${this.nameOf(address)}`;
+    return this.heapFault(end) ?? `faults (${detail})${on}${this.at(statement)}`;
   }
 
   private assertion({ statement, detail = '', registers = [] }: CoreEnd): string {
     const at = this.at(statement);
     if (detail === AFTER_MAIN) return `returns ${registers[0]} from main`;
     if (/exit$/i.test(detail)) return `exits with status ${registers[0] & 255}${at}`;
-    if (detail.endsWith('unlock'))
-      return `unlocks ${nameOfLocation(this.program, BigInt(registers[0]))}${at}, which it does not hold`;
+    if (detail.endsWith('unlock')) return `unlocks ${this.nameOf(registers[0])}${at}, which it does not hold`;
     if (detail === 'pthread_join') return `joins a thread that is not there to be joined${at}`;
     const [expression, file, line] = (ASSERTION_ARGUMENTS[detail] ?? []).map((register) => registers[register]);
     const asserted = expression === undefined ? undefined : this.stringAt(expression);
-    return asserted ? `fails assert(${asserted}) at ${this.stringAt(file)}:${line}` : `calls ${plainName(detail)}${at}`;
+    if (!asserted) return `calls ${plainName(detail)}${at}`;
+    if (this.isBrief) return 'fails the assertion';
+    const place = formatOrigin({ file: this.stringAt(file), line });
+    return asserted.length <= LONGEST_INLINE_ASSERTION
+      ? `fails assert(${asserted}) at ${place}`
+      : `fails at ${place}, in assert(${asserted})`;
   }
 
   tell(core: number, end: CoreEnd): string | undefined {
@@ -135,7 +157,7 @@ class Teller {
       case 'asleep':
         return this.sleep(end);
       case 'fault':
-        return this.fault(core, end);
+        return this.fault(end);
       case 'assertion':
         return this.assertion(end);
       default:
@@ -144,17 +166,23 @@ class Teller {
   }
 }
 
-export const isWaiting = ({ state }: CoreEnd): boolean =>
+export const isWaiting = ({ state }: Pick<CoreEnd, 'state'>): boolean =>
   state === 'spinning' || state === 'joining' || state === 'asleep';
 
-/** Where a core has failed, the others' waits need not be for ever. */
-export function describeEndings(program: Program, execution: Execution): { core: number; text: string }[] {
-  const teller = new Teller(program, execution);
-  const hasFailed = execution.ends.some(
-    (end) => !isWaiting(end) && end.state !== 'finished' && end.state !== 'running',
-  );
-  return execution.ends.flatMap((end, core) => {
-    const text = hasFailed && isWaiting(end) && end.state !== 'spinning' ? undefined : teller.tell(core, end);
-    return text === undefined ? [] : [{ core, text }];
+export const hasFailed = (end: CoreEnd): boolean =>
+  !isWaiting(end) && end.state !== 'finished' && end.state !== 'running';
+
+/** Where a core has failed, the others' waits need not be for ever. A use after free is told of the core that uses. */
+export function describeEndings(program: Program, execution: Execution, names: Names): Ending[] {
+  const [teller, summariser] = [false, true].map((isBrief) => new Teller(program, execution, names, isBrief));
+  const isHang = !execution.ends.some(hasFailed);
+  const endings = execution.ends.flatMap((end, number) => {
+    const [text, summary] = [teller.tell(number, end), summariser.tell(number, end)];
+    if (text === undefined || summary === undefined || (isWaiting(end) && !isHang)) return [];
+    const { core, statement } = end.by ?? { core: number, statement: end.statement };
+    const shown = program.statements.at(statement);
+    return [{ core, state: end.state, text, summary, instruction: shown.text.replace(/\s+/g, ' '), ...placeOf(shown) }];
   });
+  // A join that never ends only follows from another core's wait.
+  return endings.sort((a, b) => Number(a.state === 'joining') - Number(b.state === 'joining'));
 }

@@ -4,6 +4,12 @@ import type { Execution } from '../program/execution.js';
 /** For each core, its latest event in program order among some events. */
 type Frontier = ReadonlyMap<number, number>;
 
+/** Whether an event writes what its core has just read, as the second half of an atomic does. */
+export function endsUpdate(events: Execution['events'], event: number): boolean {
+  const [read, write] = [events[event - 1], events[event]];
+  return write?.isWrite === true && read?.isWrite === false && read.core === write.core && read.address === write.address;
+}
+
 /** For each event, the latest event of each other core that is ordered before it with no event in between. */
 export function influencesOf({ events, joins = [] }: Execution): number[][] {
   const ofJoins = new Map<number, Frontier>();
@@ -24,9 +30,13 @@ export function influencesOf({ events, joins = [] }: Execution): number[][] {
     if (unknown.length > 0) pending.push(...unknown);
     else ofJoins.set(pending.pop() as number, ofJoins.get(join) ?? frontierOf(members));
   }
-  return events.map(({ core, after }) =>
-    [...frontierOf(after)].flatMap(([other, event]) => (other === core ? [] : [event])),
-  );
+  const frontiers = events.map(({ after }) => frontierOf(after));
+  return events.map(({ core }, event) => {
+    // What an atomic reads from is an influence on its read, and its write adds nothing to that.
+    const known = endsUpdate(events, event) ? frontiers[event - 1] : undefined;
+    const isNew = (other: number, latest: number): boolean => other !== core && latest > (known?.get(other) ?? -1);
+    return [...frontiers[event]].flatMap(([other, latest]) => (isNew(other, latest) ? [latest] : []));
+  });
 }
 
 /** Whether the model orders one event before another, however indirectly. */

@@ -1,10 +1,12 @@
 /** The first line of a failure's report. */
 import { atPlace } from '../program/places.js';
 import type { Finding } from '../search/explorer.js';
-import { isWaiting } from './endings.js';
+import { count } from '../text/numbers.js';
 import { COUNTER } from './harness.js';
 import type { Subject } from './subject.js';
 import type { Witness } from './witness.js';
+
+const MOST_ENDINGS = 3;
 
 /** One sentence on what went wrong, and on which kind of processor if the code asks. */
 export function describeFinding(subject: Subject, finding: Finding, witness: Witness): string {
@@ -33,10 +35,8 @@ function describeFailure(subject: Subject, finding: Finding, witness: Witness): 
     const last = witness.steps.findLast(({ kind, location }) => kind === 'write' && location === COUNTER);
     return `two critical sections overlap: ${(threads - readers) * (rounds ?? 1)} increments leave ${COUNTER} at ${last?.value}`;
   }
-  const isCause = ({ core }: { core: number }): boolean =>
-    finding.kind === 'hang' || !isWaiting(finding.execution.ends[core]);
-  return witness.endings
-    .filter(isCause)
-    .map(({ core, text }) => `P${core} ${text}`)
-    .join('; ');
+  const { endings } = witness;
+  const told = endings.slice(0, MOST_ENDINGS).map(({ core, text }) => `P${core} ${text}`);
+  const others = endings.length - told.length;
+  return [...told, ...(others > 0 ? [`and so on, for ${count(others, 'more core')}`] : [])].join('; ');
 }

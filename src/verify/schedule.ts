@@ -1,5 +1,6 @@
 /** Puts an execution's accesses in an order in which they can take effect on one plain memory. */
 import type { Execution } from '../program/execution.js';
+import { endsUpdate } from './influences.js';
 import { RankedSet } from './ranked-set.js';
 
 export interface Scheduled {
@@ -91,6 +92,14 @@ class Draft {
     return canGoOn(this.core) ? this.heads[this.core] : this.heads.find((_, core) => canGoOn(core));
   }
 
+  /** An atomic whose read has overtaken something is easier to follow in one piece. */
+  private restOfUpdate(): number | undefined {
+    const next = (this.steps.at(-1)?.event ?? -1) + 1;
+    const { events } = this.layout;
+    const isAtomic = endsUpdate(events, next) && events[next].statement === events[next - 1].statement;
+    return isAtomic && !this.isDone[next] && this.unmet[next] === 0 ? next : undefined;
+  }
+
   /** Up to `most` of each core's events that are needed and ready, those that overtake least first. */
   private needed(most: number): number[] {
     const { predecessors, starts } = this.layout;
@@ -141,7 +150,7 @@ class Draft {
 
   finish(looksAhead: boolean): Scheduled[] {
     while (this.steps.length < this.layout.events.length)
-      this.take(this.describe(this.nextInOrder() ?? this.nextOutOfOrder(looksAhead)));
+      this.take(this.describe(this.restOfUpdate() ?? this.nextInOrder() ?? this.nextOutOfOrder(looksAhead)));
     return this.steps;
   }
 }

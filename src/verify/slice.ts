@@ -1,8 +1,8 @@
 /** Chooses the accesses that tell how an execution came to fail. */
-import type { CoreEnd, Execution } from '../program/execution.js';
+import type { Execution } from '../program/execution.js';
 import type { Program } from '../program/program.js';
 import type { Cycle } from './cycles.js';
-import { isWaiting } from './endings.js';
+import { hasFailed, isWaiting } from './endings.js';
 import { COUNTER } from './harness.js';
 import { useAfterFree } from './late-use.js';
 
@@ -10,8 +10,6 @@ import { useAfterFree } from './late-use.js';
 const MOST_TOLD_FROM_START = 48;
 /** A failure is decided by the last few values that its core read. */
 const LAST_READS = 2;
-
-const hasEndedBadly = ({ state }: CoreEnd): boolean => state !== 'finished' && state !== 'running';
 
 export class Slicer {
   private readonly events: Execution['events'];
@@ -35,11 +33,11 @@ export class Slicer {
   /** The accesses in which the failure shows. Undefined if it is a final state, to which any access may add. */
   private symptoms(): number[] | undefined {
     const { ends } = this.execution;
-    const failed = ends.flatMap((end, core) => (hasEndedBadly(end) && !isWaiting(end) ? [core] : []));
+    const failed = ends.flatMap((end, core) => (hasFailed(end) ? [core] : []));
     const stuck = ends.flatMap((end, core) => (isWaiting(end) && end.state !== 'joining' ? [core] : []));
     const race = useAfterFree(this.execution);
     if (race) return [race.use, race.free];
-    if (ends.some(hasEndedBadly))
+    if (failed.length > 0 || ends.some(isWaiting))
       return (failed.length > 0 ? failed : stuck).flatMap((core) => this.lastAccesses(core));
     const counter = this.program.objects.find(({ name }) => name === COUNTER)?.address;
     const increments = [...this.events.keys()].filter(
@@ -92,7 +90,7 @@ export class Slicer {
     const onCycles = cycles.flat().flatMap(({ earlier, later }) => [earlier, later]);
     const { ends } = this.execution;
     // In a hang, what a core went on to do may be the wake-up that missed.
-    const isHang = ends.some(isWaiting) && ends.every((end) => isWaiting(end) || !hasEndedBadly(end));
+    const isHang = ends.some(isWaiting) && !ends.some(hasFailed);
     const context = this.contended(isHang ? [...this.events.keys()] : this.pastOf([...symptoms, ...onCycles]));
     const isLong = context.length > MOST_TOLD_FROM_START && onCycles.length > 0;
     const start = isLong ? Math.min(...onCycles.map(stepOf)) : 0;

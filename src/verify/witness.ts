@@ -1,15 +1,18 @@
 /** An execution told in the program's own terms, as plain data for every kind of report. */
+import { plainName } from '../binary/names/index.js';
 import { Kind } from '../isa/operation.js';
 import { formatRegister, Register } from '../isa/registers.js';
 import type { Event, Execution } from '../program/execution.js';
-import { formatPlace, type Place, placeOf } from '../program/places.js';
+import { type Place, placeOf } from '../program/places.js';
 import type { Program, Statement } from '../program/program.js';
+import { describeCycles, missingOrders } from './causes.js';
 import { forbiddenCycles } from './cycles.js';
-import { describeEndings } from './endings.js';
+import { describeEndings, type Ending } from './endings.js';
 import { influencesOf } from './influences.js';
 import { withLateUse } from './late-use.js';
 import { formatDatum, nameOfLocation, programOf } from './locations.js';
 import { namesIn } from './names.js';
+import { Paraphraser } from './paraphrase.js';
 import { schedule } from './schedule.js';
 import { Slicer } from './slice.js';
 
@@ -31,6 +34,10 @@ export interface Step extends Described {
   readonly valueName: string;
   /** The expression through which the source makes it, if that goes through a pointer. */
   readonly via?: string;
+  /** The function of heddle's that made it, which the instruction calls. */
+  readonly routine?: string;
+  /** For an access inside heddle's own locks, queues and heap: what it means. Empty if it adds nothing. */
+  readonly paraphrase?: string;
   /** It is part of the short schedule, which has the write of each read that it has. */
   readonly matters: boolean;
   /** Its position among its core's accesses in program order. */
@@ -48,8 +55,8 @@ export interface Step extends Described {
   readonly forwarded: boolean;
 }
 
-/** Two steps of one core, of which the `later` in program order takes effect first. */
-export interface Cause {
+/** Two steps of one core, by their program order, and a sentence on them. */
+export interface StepPair {
   readonly earlier: number;
   readonly later: number;
   readonly text: string;
@@ -60,11 +67,13 @@ export interface Witness {
   /** In the order in which they take effect on memory. */
   readonly steps: readonly Step[];
   /** The reorderings on the cycles for which `sc` forbids this execution. */
-  readonly causes: readonly Cause[];
+  readonly causes: readonly StepPair[];
+  /** The other pairs on those cycles that nothing orders. */
+  readonly unordered: readonly StepPair[];
   /** For each reordering, a sentence on what does not prevent it. */
   readonly missing: readonly string[];
   /** How the cores that did not finish ended. */
-  readonly endings: readonly { readonly core: number; readonly text: string }[];
+  readonly endings: readonly Ending[];
   /** What the program has printed, call by call. Absent if it has not. */
   readonly printed?: Execution['printed'];
 }
@@ -95,25 +104,6 @@ function registerOf({ operations }: Statement, { isWrite, bytes }: Event): strin
     : undefined;
 }
 
-function mention({ kind, name, via = name, ...access }: Step): string {
-  const place = formatPlace(access);
-  return `${kind === 'read' ? 'load of' : 'store to'} ${via}${place ? ` (${place})` : ''}`;
-}
-
-function missingOrders(steps: readonly Step[]): string[] {
-  const sentences = steps.flatMap((step) => {
-    const passed = step.overtakes
-      .filter((other) => !(step.forwarded && step.sources.includes(other)))
-      .map((other) => steps[other]);
-    const earlier = passed.findLast(({ location }) => location !== step.location) ?? passed.at(-1);
-    if (earlier) return [`On P${step.core}, nothing orders the ${mention(earlier)} before the ${mention(step)}.`];
-    return step.forwarded
-      ? [`On P${step.core}, the ${mention(step)} takes its own core's store before other cores can see that.`]
-      : [];
-  });
-  return [...new Set(sentences)];
-}
-
 export function witnessOf(given: Program, found: Execution): Witness {
   const execution = withLateUse(found);
   const program = programOf(given, execution);
@@ -126,6 +116,7 @@ export function witnessOf(given: Program, found: Execution): Witness {
   const influences = influencesOf(execution);
   const cycles = forbiddenCycles(execution, order, influences);
   const slice = new Slicer(program, execution, influences).slice(cycles, stepOf);
+  const paraphraser = new Paraphraser(program, execution, names);
   const firstOfCore = program.cores.map((_, core) => events.findIndex((event) => event.core === core));
   const steps = order.map(({ event: index, overtakes, overtaken, isForwarded }): Step => {
     const event = events[index];
@@ -134,6 +125,8 @@ export function witnessOf(given: Program, found: Execution): Witness {
       name: names.location(event.address, event.bytes.length),
       valueName: names.value(event.address, event.bytes),
       via: names.via(event),
+      routine: event.routine && plainName(event.routine),
+      paraphrase: paraphraser.paraphrase(index),
       matters: slice.has(index),
       programOrder: index - firstOfCore[event.core],
       bytes: event.bytes,
@@ -144,17 +137,12 @@ export function witnessOf(given: Program, found: Execution): Witness {
       forwarded: isForwarded,
     };
   });
-  const causes = cycles.map(([pair]): Cause => {
-    const [earlier, later] = [stepOf(pair.earlier), stepOf(pair.later)];
-    const text = `P${steps[later].core}'s ${mention(steps[later])} takes effect before its earlier ${mention(steps[earlier])}: nothing orders them.`;
-    return { earlier, later, text };
-  });
   return {
     cores: program.cores.map(({ name }) => name),
     steps,
-    causes,
+    ...describeCycles(execution, cycles, steps, stepOf),
     missing: missingOrders(steps),
-    endings: describeEndings(program, execution),
+    endings: describeEndings(program, execution, names),
     printed: execution.printed,
   };
 }
