@@ -74,7 +74,9 @@ class Teller {
 
   private holder(core: number): string {
     const holder = holderOf(this.program, this.lastRead(core)?.bytes ?? []);
-    return holder < 0 ? '' : holder === core ? ', which it holds itself' : `, which P${holder} holds`;
+    if (holder < 0) return '';
+    if (holder === core) return ', which it holds itself';
+    return `, which P${holder} ${this.execution.ends[holder].state === 'finished' ? 'held when it ended' : 'holds'}`;
   }
 
   private spin(core: number, { statement, detail, address }: CoreEnd): string {

@@ -7,7 +7,9 @@ type Frontier = ReadonlyMap<number, number>;
 /** Whether an event writes what its core has just read, as the second half of an atomic does. */
 export function endsUpdate(events: Execution['events'], event: number): boolean {
   const [read, write] = [events[event - 1], events[event]];
-  return write?.isWrite === true && read?.isWrite === false && read.core === write.core && read.address === write.address;
+  return (
+    write?.isWrite === true && read?.isWrite === false && read.core === write.core && read.address === write.address
+  );
 }
 
 /** For each event, the latest event of each other core that is ordered before it with no event in between. */

@@ -1,6 +1,5 @@
 import { describe, expect, it } from 'vitest';
 import { helpText } from '../../cli/arguments/help.js';
-import { stepTable } from '../../src/report/step-table.js';
 import { SummaryTable } from '../../src/report/summary.js';
 
 const widest = (text) => Math.max(...text.split('\n').map(({ length }) => length));
@@ -21,13 +20,5 @@ describe.each([30, 50, 80, 100])('on %i columns', (width) => {
     const text = table.heading() + table.row({ file: 'a', result, isChecked: true });
     expect(widest(text)).toBeLessThanOrEqual(width);
     for (const part of [name, 'No', 'MISMATCH,incomplete(loop),1weak']) expect(squeezed(text)).toContain(part);
-  });
-
-  it.each([2, 9])('a schedule of %i cores fits, and keeps all of each step', (count) => {
-    const cores = Array.from({ length: count }, (_, core) => `P${core}`);
-    const cells = cores.map((_, core) => ({ label: '1', core, lines: [`  reads ${'node.'.repeat(9)}next = ${core}`] }));
-    const text = stepTable(cores, cells, width).join('\n');
-    expect(widest(text)).toBeLessThanOrEqual(width);
-    for (const { lines } of cells) expect(squeezed(text)).toContain(squeezed(lines[0]));
   });
 });

@@ -248,7 +248,9 @@ describe('the commands', () => {
       'lock: mov w8, #1; 1: ldaxr w9, [x0]; cbnz w9, 1b; stxr w9, w8, [x0]; cbnz w9, 1b; ret\nunlock: stlr wzr, [x0]; ret';
     const { assumptions } = heddleJson([command, '-'], { input });
     expect(assumptions).toEqual([expect.stringContaining('store-exclusive')]);
-    expect(heddle([command, '-'], { input }).stdout).toContain(`\nassumes: ${assumptions[0]}\n`);
+    expect(heddle([command, '-'], { input }).stdout.replaceAll('\n  ', ' ')).toContain(
+      `\nassumes: ${assumptions[0]}\n`,
+    );
   });
 
   it('exit 1 when no ordering can help', () => {

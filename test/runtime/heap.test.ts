@@ -8,7 +8,7 @@ const alone = (...lines) => verifyMain([routine('main', BLOCK, ...lines)]);
 it.each([
   [
     `${FREE}; ldr w0, [x19, #4]`,
-    /uses block1\+4 after its free at line \d+ \(block1 has 16 bytes, made by P0 at line 2, freed by P0/,
+    /uses block1\+4 at line \d+ after its free \(block1 has 16 bytes, made by P0 at line 2, freed by P0/,
   ],
   [`${FREE}; ${FREE}`, /frees block1 a second time/],
   ['add x0, x19, #8; bl free', /frees block1\+8 .*not the start of a block/],

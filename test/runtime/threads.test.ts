@@ -113,7 +113,7 @@ describe('a mutex', () => {
         .concat([second, first].map((name) => call('pthread_mutex_unlock', name)));
     const { verdict, message } = verifyMain(pair(both('m_', 'n_'), both('n_', 'm_')));
     expect(verdict).toBe('hang');
-    expect(message).toMatch(/join P1.*P1 waits for ever in pthread_mutex_lock at line \d+, on n_, which P2 holds/);
+    expect(message).toMatch(/^P1 waits for ever at line \d+ on n_, which P2 holds \(in pthread_mutex_lock\).*join P1/);
   });
 
   it('can be taken again only if it is recursive', () => {
@@ -165,7 +165,7 @@ describe.each([
 
   it('loses the wake-up if it does not', () => {
     expect(verifyMain(pair(waiter, [futex(129, 1), store('y_', 1)])).message).toMatch(
-      /P1 waits for ever in a futex wait .*, on y_/,
+      /P1 waits for ever at line \d+ on y_ \(in a futex wait\)/,
     );
   });
 

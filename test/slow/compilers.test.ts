@@ -38,7 +38,7 @@ describe.skipIf(!isInstalled('clang-19'))("clang's target", () => {
   it('is kept in a shard', () => {
     const { stdout } = heddle([...command, '--shard', '1/1', '--json', '--', '-march=armv9-a'], { cwd });
     const merged = heddle(['merge', 'shard.json'], { cwd: folderWith({ 'shard.json': stdout }) });
-    expect(merged.stdout).toMatch(/^verified.*assumes: the processor has LSE2, .* armv9-a;/s);
+    expect(merged.stdout).toMatch(/^verified.*assumes: the processor has LSE2, .*\sarmv9-a;/s);
   });
 });
 

@@ -157,7 +157,7 @@ describe('shards', () => {
       'Observation SB Sometimes 1 3',
     ]);
     expect(merged('test')).toContain('Observation IRIW Sometimes 1 15');
-    expect(merged('verify')).toMatch(/^mutual-exclusion: .*\n[\s\S]*nothing orders/);
+    expect(merged('verify')).toMatch(/^mutual-exclusion: .*\n[\s\S]*nothing\s+orders/);
     expect(merged('verify')).toMatch(/^warning: these shards are from heddle 0.1.0/m);
   });
 

@@ -14,7 +14,11 @@ it('a verdict gives its caveats in text and in JSON, and keeps its exit code', (
   const { assumptions, warnings } = heddleJson(['verify', 'a.s'], { cwd });
   const { status, stdout } = heddle(['verify', 'a.s'], { cwd });
   expect(status).toBe(0);
-  expect(stdout.split('\n').slice(2)).toEqual([`assumes: ${assumptions[0]}`, `warning: ${warnings[0]}`, '']);
+  expect(stdout.replaceAll('\n  ', ' ').split('\n').slice(2)).toEqual([
+    `assumes: ${assumptions[0]}`,
+    `warning: ${warnings[0]}`,
+    '',
+  ]);
 });
 
 it.each(filesIn('litmus/locks', /\.s$/))('%s has no warning', (file) => {

@@ -81,7 +81,9 @@ describe('a long witness', () => {
     const [first, forwarded] = [witness.steps[0], witness.steps[599]];
     expect([first.overtakes.length, first.overtakes.at(-1), first.overtakesMore]).toEqual([64, 1199, 536]);
     expect([forwarded.forwarded, forwarded.overtakes[0], forwarded.overtakesMore]).toEqual([true, 600, 535]);
-    expect(formatSchedule(witness)).toMatch(/forwarded from step \d+, overtakes steps (\d+, ){7}\d+ and 591 more\n/);
+    expect(formatSchedule(witness, { full: true, width: 200 })).toMatch(
+      /forwarded from step \d+, overtakes steps (\d+, ){3}\d+ and 595 more/,
+    );
   });
 
   it('is drawn from its end, and says so', () => {

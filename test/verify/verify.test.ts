@@ -285,14 +285,17 @@ describe('the command', () => {
       executions: null,
       failsUnderSc: false,
     });
-    expect(Object.keys(witness)).toEqual(['cores', 'steps', 'missing', 'endings']);
+    expect(Object.keys(witness)).toEqual(['cores', 'steps', 'causes', 'unordered', 'missing', 'endings']);
     expect(witness.steps[0]).toEqual({
       core: 0,
       kind: 'read',
       location: 'lock',
+      name: 'lock',
       address: expect.any(Number),
       size: 4,
       value: '0',
+      valueName: '0',
+      matters: true,
       bytes: [0, 0, 0, 0],
       instruction: 'swpa w8, w9, [x0]',
       line: 7,
