@@ -3,6 +3,7 @@ import type { Origin } from '../program/unit.js';
 import { InputError, type Position } from '../text/input-error.js';
 import { checkLimit } from '../text/limits.js';
 import { grouped } from '../text/numbers.js';
+import { DebugText } from './debug-sections.js';
 import { type Format, traitsOf } from './section-names.js';
 import {
   type Content,
@@ -32,6 +33,7 @@ export class Builder {
   readonly sections = new Map<string, TextSection>();
   readonly symbols = new Symbols();
   readonly targets = new Targets();
+  readonly debug = new DebugText();
   cursor: Cursor;
   previous: Cursor;
   /** Whether the file ever names a section. */
@@ -88,7 +90,15 @@ export class Builder {
   }
 
   label(name: string): void {
+    this.keepIfDebug(name);
     this.symbols.define({ name, here: this.here, position: this.position, isFinal: true });
+  }
+
+  /** A label has no `rest`. The debug sections in groups describe only types and macros. */
+  keepIfDebug(head: string, rest?: string): void {
+    const { section } = this.cursor;
+    if (section.traits.isUnloaded && this.sections.get(section.name) === section)
+      this.debug.add(section.name, head, rest);
   }
 
   private source(isWhole = false): Source {

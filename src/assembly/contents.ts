@@ -2,7 +2,7 @@
 import type { Contents, Origin, Placement, Section, Written } from '../program/unit.js';
 import { evaluate } from '../text/expression.js';
 import { InputError, inFragment } from '../text/input-error.js';
-import { offsetOf, type Piece, type Place, type Scope, type TextSection } from './sections.js';
+import { offsetOf, type Piece, type Place, type Scope, TextSection } from './sections.js';
 import type { Binding, Symbols } from './symbols.js';
 
 const NOP = 0xd503201fn;
@@ -43,6 +43,15 @@ export class TextContents implements Contents {
     const section = this.file.exported.get(place.fragment.section);
     if (!section) throw new InputError(`a running program does not have the section ${place.fragment.section.name}`);
     return BigInt(this.placement.addressOf(section) + offsetOf(place));
+  }
+
+  /** In this file, whichever definition the linker picks. Undefined for a name that is nowhere in memory. */
+  addressOfLabel(name: string): bigint | undefined {
+    const { symbols, exported } = this.file;
+    const binding = symbols.find(name, symbols.serial);
+    const value = binding && symbols.valueOfBinding(binding);
+    const section = value?.base instanceof TextSection ? exported.get(value.base) : undefined;
+    return value && section && BigInt(this.placement.addressOf(section)) + value.number;
   }
 
   private symbol(name: string, scope: Scope, depth: number): bigint {

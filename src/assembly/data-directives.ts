@@ -70,13 +70,18 @@ const strings =
     }
   };
 
-function leb128(value: bigint, isSigned: boolean): Sized {
+export function leb128Bytes(value: bigint, isSigned: boolean): Uint8Array {
   const bytes: number[] = [];
   for (let rest = isSigned || value >= 0n ? value : BigInt.asUintN(64, value); ; rest >>= 7n) {
     const isLast = rest === (isSigned ? BigInt.asIntN(7, rest) : BigInt.asUintN(7, rest));
     bytes.push(Number(rest & 127n) | (isLast ? 0 : 128));
-    if (isLast) return { size: bytes.length, content: { kind: 'bytes', bytes: Uint8Array.from(bytes) } };
+    if (isLast) return Uint8Array.from(bytes);
   }
+}
+
+function leb128(value: bigint, isSigned: boolean): Sized {
+  const bytes = leb128Bytes(value, isSigned);
+  return { size: bytes.length, content: { kind: 'bytes', bytes } };
 }
 
 /** Adds data whose size comes from an expression, now if that is known and else when the section is laid out. */
@@ -168,15 +173,18 @@ const encoded: Directive = (builder, rest) => {
   }
 };
 
-const each = (names: string, directive: Directive): [string, Directive][] =>
-  names.split(' ').map((name) => [`.${name}`, directive]);
+const each = <T>(names: string, meaning: T): [string, T][] => names.split(' ').map((name) => [`.${name}`, meaning]);
+
+export const INTEGER_SIZES = new Map([
+  ...each('byte dc.b', 1),
+  ...each('hword short 2byte dc dc.w', 2),
+  ...each('word long int 4byte dc.l', 4),
+  ...each('xword quad dword 8byte dc.a', 8),
+  ...each('octa', 16),
+]);
 
 export const DATA_DIRECTIVES = new Map<string, Directive>([
-  ...each('byte dc.b', integers(1)),
-  ...each('hword short 2byte dc dc.w', integers(2)),
-  ...each('word long int 4byte dc.l', integers(4)),
-  ...each('xword quad dword 8byte dc.a', integers(8)),
-  ...each('octa', integers(16)),
+  ...[...INTEGER_SIZES].map(([name, size]) => [name, integers(size)] as const),
   ...each('float16', floats(2)),
   ...each('float single dc.s', floats(4)),
   ...each('double dc.d', floats(8)),

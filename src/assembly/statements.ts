@@ -41,7 +41,6 @@ export const isRegister = (word: string): boolean =>
 
 export class Statements {
   private readonly stack: (readonly [current: Cursor, previous: Cursor])[] = [];
-  private readonly files = new Map<string, string>();
   private readonly aliases = new Map<string, string>();
   private readonly pools: LiteralPools;
 
@@ -121,6 +120,7 @@ export class Statements {
     if (head === '.reloc' && /^[^,]*,\s*(R_AARCH64|BFD_RELOC)_NONE\b/.test(rest)) return;
     const data = DATA_DIRECTIVES.get(head);
     const { isUnloaded } = builder.cursor.section.traits;
+    if (isUnloaded && data) builder.keepIfDebug(head, rest);
     if (isUnloaded && (data || head === '.secrel32' || head === '.secidx' || head === '.rva')) return;
     const directive = data ?? SYMBOL_DIRECTIVES.get(head);
     if (directive) directive(builder, rest);
@@ -140,16 +140,17 @@ export class Statements {
     }
   }
 
-  private locate([number, line]: string[]): void {
-    const file = this.files.get(number);
-    this.builder.origin = file && Number(line) > 0 ? { file, line: Number(line) } : undefined;
+  private locate([number, line, column]: string[]): void {
+    const file = this.builder.debug.files.get(number);
+    const place = { line: Number(line), ...(Number(column) > 0 && { column: Number(column) }) };
+    this.builder.origin = file && place.line > 0 ? { file, ...place } : undefined;
   }
 
   private nameFile(rest: string, mayHaveFolder: boolean): void {
     const [first = '', second] = (rest.match(/"(?:[^"\\]|\\.)*"/g) ?? []).slice(0, 2).map(stringText);
     const hasFolder = mayHaveFolder && /^\S+\s+"(?:[^"\\]|\\.)*"\s*"/.test(rest);
     const path = !hasFolder ? first : /^(\/|\w:)/.test(second) || !first ? second : `${first}/${second}`;
-    this.files.set(rest.split(/\s/)[0], path);
+    this.builder.debug.files.set(rest.split(/\s/)[0], path);
   }
 
   private subsection(text = ''): number {

@@ -5,6 +5,8 @@ import { InputError, inFragment } from '../text/input-error.js';
 import { checkLimit } from '../text/limits.js';
 import type { Builder } from './builder.js';
 import { type Exports, TextContents } from './contents.js';
+import type { DebugText } from './debug-sections.js';
+import { describedContents } from './described-contents.js';
 import { DEFAULT_PRIORITY } from './section-names.js';
 import { TextSection } from './sections.js';
 import { type Binding, isNumeric, type Symbols } from './symbols.js';
@@ -28,6 +30,8 @@ export class TextUnit implements Unit, Exports {
   readonly symbols: Symbols;
   readonly exported: ReadonlyMap<TextSection, Section>;
   readonly groupedLists = new Map<Section, string>();
+  readonly hasDebugInformation: boolean;
+  private readonly debug: DebugText;
   private readonly hasUnderscores: boolean;
   /** The names that are used and not defined, and whether only through `.weakref`. */
   private readonly missing = new Map<string, boolean>();
@@ -38,6 +42,8 @@ export class TextUnit implements Unit, Exports {
   ) {
     const loaded = [...builder.sections.values()].filter(({ traits }) => !traits.isUnloaded);
     this.symbols = builder.symbols;
+    this.debug = builder.debug;
+    this.hasDebugInformation = builder.debug.sections.has('.debug_info');
     this.hasUnderscores = builder.format === 'mach-o';
     this.exported = new Map(loaded.map((section) => [section, sectionOf(section)]));
     this.sections = [...this.exported.values()];
@@ -166,6 +172,7 @@ export class TextUnit implements Unit, Exports {
   }
 
   place(placement: Placement): Contents {
-    return new TextContents(this, placement);
+    const contents = new TextContents(this, placement);
+    return this.hasDebugInformation ? describedContents(contents, this.sections, this.debug, placement) : contents;
   }
 }

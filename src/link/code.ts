@@ -156,6 +156,7 @@ export class Code {
   private written(placed: Placed, address: number, written: Written): Statement {
     const { text, isExpanded, isPadding } = written;
     const position = this.positionIn(placed, written);
+    const contents = this.linker.contentsOf(placed.unit);
     const symbol = (name: string): bigint => {
       const value = written.symbol(name);
       const missing = this.linker.symbols.missing.has(name) && this.linker.refusalAt(Number(value));
@@ -170,7 +171,9 @@ export class Code {
       text,
       position,
       location: this.hasSeveralFiles ? `${placed.unit.name}:${position.line}` : undefined,
-      origin: this.linker.contentsOf(placed.unit).originAt(placed.section, address - placed.address),
+      get origin(): Origin | undefined {
+        return contents.originAt(placed.section, address - placed.address);
+      },
       isExpanded: isExpanded || isPadding,
       labels: [],
       ...(meaning instanceof InputError ? { operations: refusal(meaning.within(position)) } : meaning),
