@@ -8,7 +8,7 @@ import { Access, byteAt, coreOf, isWrite, valueAt } from '../memory/access.js';
 import { NONE, words } from '../memory/heap.js';
 import { highOf, isKnown, lowOf } from '../memory/value.js';
 import { type Execution, type Frame, NO_ADDRESS, type Spill } from '../program/execution.js';
-import { ADDRESS_LIMIT, objectIndex, readBytes } from '../program/layout.js';
+import { ADDRESS_LIMIT, codeAddress, objectIndex, readBytes } from '../program/layout.js';
 import { InputError } from '../text/input-error.js';
 import { listedAccesses } from './capture.js';
 import type { ExploredMachine } from './explored-machine.js';
@@ -47,14 +47,13 @@ class Diary {
   noteAt(site: Site): Note | undefined {
     if (this.isFull) return undefined;
     const { core } = this;
-    this.leaveCall(site);
     const values = NOTED_REGISTERS.map((register) => readRegister(core, register));
     return { site, values, caller: this.call, time: words[core + Core.Newest] };
   }
 
   visit(site: Site): void {
-    this.leaveCall(site);
-    const { kind, linkage } = site.operation;
+    const { kind, linkage, first } = site.operation;
+    if (kind === Kind.Jump && linkage !== Linkage.Call && first !== Register.None && this.returnsBy(first)) return;
     const isAccess = kind === Kind.Load || kind === Kind.Store || kind === Kind.Update;
     const isCall = kind === Kind.Jump && (linkage === Linkage.Call || site.context.callees.has(site.statement));
     // A jump that waits for its address is visited again.
@@ -84,10 +83,14 @@ class Diary {
     return lowOf(readRegister(this.core, Register.Stack)) === lowOf(values[values.length - 1]);
   }
 
-  private leaveCall({ statement }: Site): void {
+  /** Leaves the latest call, if a jump to this register returns from it. */
+  private returnsBy(register: number): boolean {
     let { call } = this;
     while (call && isTailCall(call)) call = call.caller;
-    if (call && statement === call.site.statement + 1 && this.hasStackOf(call)) this.call = call.caller;
+    const target = addressIn(readRegister(this.core, register));
+    if (!call || target !== Number(codeAddress(call.site.statement + 1)) || !this.hasStackOf(call)) return false;
+    this.call = call.caller;
+    return true;
   }
 }
 

@@ -19,10 +19,13 @@ import { bitsOf, formatScalar, formatUntyped, widthOf } from './naming/scalars.j
 type Moment = Pick<Event, 'statement' | 'frame'>;
 
 export interface Names {
-  /** Such as `queue.slot[1]`. It is the same each time that it is asked for. */
-  location(address: number, size: number): string;
+  /**
+   * Such as `queue.slot[1]`. It is the same each time that it is asked for, unless `event` is given and uses a slot of
+   * a stack while the variable that gives that its name does not exist.
+   */
+  location(address: number, size: number, event?: Event): string;
   /** What these bytes mean at that address: `&node1`, `NULL`, `-1`. */
-  value(address: number, bytes: readonly number[]): string;
+  value(address: number, bytes: readonly number[], event?: Event): string;
   /** The object that starts at an address, such as a mutex or a block, where `location` would name its first field. */
   object(address: number): string;
   /** The expression through which the source makes the access, such as `me->locked`, if it goes through a pointer. */
@@ -83,13 +86,13 @@ class SourceNames extends SymbolNames {
     this.labels = new Labels(mentioned.flatMap((address) => this.holders.at(address)));
   }
 
-  override location(address: number, size: number): string {
-    const name = this.named(address, (type, offset) => formatPath(pathIn(type, offset, size)));
+  override location(address: number, size: number, event?: Event): string {
+    const name = this.named(address, (type, offset) => formatPath(pathIn(type, offset, size)), event);
     return name ?? super.location(address, size);
   }
 
-  override value(address: number, bytes: readonly number[]): string {
-    const [holder, another] = this.holders.at(address);
+  override value(address: number, bytes: readonly number[], event?: Event): string {
+    const [holder, another] = this.holders.during(event, address);
     const type = holder && !another ? this.types.of(holder) : UNKNOWN_TYPE;
     const { scalars } = pathIn(type, address - (holder?.address ?? 0), bytes.length);
     const texts = scalars.map((scalar) => this.scalar(scalar, bytes));
@@ -138,10 +141,10 @@ class SourceNames extends SymbolNames {
     );
   }
 
-  private named(address: number, pathOf: (type: Type, offset: number) => string): string | undefined {
+  private named(address: number, pathOf: (type: Type, offset: number) => string, event?: Event): string | undefined {
     const nameIn = (holder: Holder): string =>
       this.labels.of(holder) + pathOf(this.types.of(holder), address - holder.address);
-    return this.holders.at(address).map(nameIn).join('|') || undefined;
+    return this.holders.during(event, address).map(nameIn).join('|') || undefined;
   }
 
   private pointerTo(address: number, target: Type): string | undefined {

@@ -15,17 +15,20 @@ export interface Holder {
   readonly size: number;
   /** Undefined for memory that no declaration describes. */
   readonly type: Type | undefined;
+  readonly local?: Local;
 }
 
 interface Local {
   readonly core: number;
   readonly variable: Variable;
+  /** The calls during which it is there, as `Frame.caller` has them. */
+  readonly calls: Set<number | undefined>;
 }
 
 const holds = ({ address: start, size }: Omit<NamedRange, 'name'>, address: number): boolean =>
   address >= start && address < start + size;
 
-const keyOf = ({ core, variable: { owner, name, extents } }: Local): string =>
+const keyOf = (core: number, { owner, name, extents }: Variable): string =>
   [core, owner, name, extents[0].address, extents[0].size].join();
 
 function holderIn(variable: Variable, address: number, names: readonly string[]): Holder | undefined {
@@ -59,6 +62,15 @@ export class Holders {
       this.known.set(address, other ? [other] : locals);
     }
     return this.known.get(address) as Holder[];
+  }
+
+  /** Before a function is called and after it returns, its core uses its variables' slots for other things. */
+  during(event: Event | undefined, address: number): readonly Holder[] {
+    const holders = this.at(address);
+    if (event?.frame === undefined || holders[0]?.local?.core !== event.core) return holders;
+    const chain = this.frames.chainFrom(event.frame);
+    const present = holders.filter(({ local }) => chain.some(({ caller }) => local?.calls.has(caller)));
+    return present.length > 0 || this.communicates(event) ? holders : [];
   }
 
   private staticAt(address: number): Holder | undefined {
@@ -96,21 +108,27 @@ export class Holders {
     const inScope = new Set(
       telling
         .flatMap(({ frame }) => this.frames.chainFrom(frame))
-        .flatMap((frame) => this.frames.localsIn(frame).map((variable) => keyOf({ core, variable }))),
+        .flatMap((frame) => this.frames.localsIn(frame).map((variable) => keyOf(core, variable))),
     );
-    return [...this.locals].flatMap(([key, { core: owner, variable }]) => {
-      if (owner !== core || (telling.length > 0 && !inScope.has(key))) return [];
+    return [...this.locals].flatMap(([key, local]) => {
+      const { variable } = local;
+      if (local.core !== core || (telling.length > 0 && !inScope.has(key))) return [];
       const names = [variable.name, `${variable.name}@${core}`, `${qualified(variable)}@${core}`];
-      return holderIn(variable, address, names) ?? [];
+      const holder = holderIn(variable, address, names);
+      return holder ? [{ ...holder, local }] : [];
     });
   }
 
   private listLocals(): Map<string, Local> {
-    const { frames } = this;
-    const locals = frames.all.flatMap((frame) =>
-      frames.localsIn(frame).map((variable): Local => ({ core: frame.core, variable })),
-    );
-    return new Map(locals.map((local) => [keyOf(local), local]));
+    const locals = new Map<string, Local>();
+    for (const frame of this.frames.all) {
+      for (const variable of this.frames.localsIn(frame)) {
+        const key = keyOf(frame.core, variable);
+        if (!locals.has(key)) locals.set(key, { core: frame.core, variable, calls: new Set() });
+        locals.get(key)?.calls.add(frame.caller);
+      }
+    }
+    return locals;
   }
 
   private communicates(event: Event): boolean {
