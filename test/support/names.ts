@@ -1,0 +1,20 @@
+/** Lists a failure's accesses under the names that the source has for them. */
+import { formatOrigin } from '../../src/program/places.js';
+import { search } from '../../src/search/search.js';
+import { namesIn } from '../../src/verify/names.js';
+import { failureQuery } from '../../src/verify/subject.js';
+import { subjectOfFiles } from './programs.js';
+
+/** `files` are texts or bytes, by name. An access reads as `lock.c:7 W lock.tail = &node0`. */
+export function namedFailure(files, settings = {}) {
+  const subject = subjectOfFiles(files, settings);
+  const { execution } = search(failureQuery(subject)).finding;
+  const names = namesIn(subject.program, execution);
+  const accesses = execution.events.map((event) => {
+    const { address, bytes, isWrite } = event;
+    const origin = names.originOf(event);
+    const deed = `${isWrite ? 'W' : 'R'} ${names.location(address, bytes.length, event)} = ${names.value(address, bytes, event)}`;
+    return { text: origin ? `${formatOrigin(origin)} ${deed}` : deed, origin, via: names.via(event) };
+  });
+  return { names, execution, accesses, texts: accesses.map(({ text }) => text) };
+}
