@@ -99,7 +99,9 @@ describe.skipIf(!isInstalled(GCC) || !isInstalled('clang-19'))('names from debug
     expect(accesses[texts.indexOf(DATA[1])].via).toBe('given->key');
     expect(names.functionOf(1)).toBe('worker');
     const callers = accesses[texts.indexOf(DATA[3])].origin.inlinedAt;
-    expect(callers).toEqual(command.includes('-O2') ? [{ file: expect.stringMatching(/data.c$/), line: 15, column: 3 }] : undefined);
+    expect(callers).toEqual(
+      command.includes('-O2') ? [{ file: expect.stringMatching(/data.c$/), line: 15, column: 3 }] : undefined,
+    );
   });
 
   it.each([`${GCC} -O0`, `${GCC} -O2`, `${CLANG} -O0`, `${CLANG} -O2`])('are those of C++ with %s', (compiler) => {
