@@ -45,7 +45,7 @@ function edgeAttributes(parallel: readonly Edge[], route: (labelWidth: number) =
 function diagramLines({ cores, accesses, edges, indexes }: Diagram, number: number, top: number): string[] {
   const name = (access: number): string => `e${number}_${access}`;
   const widthOf = (access: Access): number =>
-    Math.max(access.instruction.length * 6.1, effectOf(access).length * 7.2) + 18;
+    Math.max(access.instruction.length * 6.1, effectOf(access).length * 7.7) + 18;
   const grid = new Grid(
     accesses.reduce((widest, access) => Math.max(widest, widthOf(access)), 90),
     top + HEADING_HEIGHT,

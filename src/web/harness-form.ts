@@ -19,8 +19,11 @@ export function writeFields(given: (name: string) => string | undefined): void {
 }
 
 export function readSettings(): VerifySettings {
-  const count = (name: string): number =>
-    Math.min(Math.max(Math.trunc(Number(field(name).value)) || 1, 1), Number(field(name).max));
+  // A count that is given asks for a lock, so with the defaults a program's `main` can run.
+  const count = (name: string): number | undefined => {
+    const { value, defaultValue, max } = field(name);
+    return value === defaultValue ? undefined : Math.min(Math.max(Math.trunc(Number(value)) || 1, 1), Number(max));
+  };
   const cores = field('cores').value.match(/[^\s,]+/g) ?? undefined;
   for (const name of ['threads', 'rounds', 'lock', 'unlock']) field(name).disabled = cores !== undefined;
   const [lock, unlock, init] = ['lock', 'unlock', 'init'].map((name) => field(name).value.trim() || undefined);

@@ -125,7 +125,7 @@ function openExample(path: string): void {
 function openFiles(files: readonly Opened[]): void {
   const [{ content }] = files;
   const names = files.map(({ name }) => `// ${name.replace(/\s/g, ' ')}\n`).join('');
-  const note = `${names}// Verifying the code in ${files.length === 1 ? 'this file' : 'these files'}. Type here to go back to text.\n`;
+  const note = `${names}// Verifying the code in ${files.length === 1 ? 'this file' : 'these files'}.\n// Type here to go back to text.\n`;
   const isText = files.length === 1 && typeof content === 'string';
   dropped = isText ? undefined : { files, note };
   editor.text = isText ? content : note;

@@ -201,6 +201,11 @@ it('has a legend for the graph, and a manual whose links all lead somewhere', as
   expect(wanted.filter((link) => !anchors.includes(link))).toEqual([]);
 });
 
+it('runs a program from its main', async () => {
+  await paste('main: mov w0, #0; ret');
+  await soon(VERDICT).toEqual(['verified']);
+});
+
 it('shows the progress of a long search, cancels it, and runs again', async () => {
   await paste(adders(12));
   await soon('#progress').toEqual(matching(/[\d,]+ executions/));
