@@ -3,7 +3,7 @@ import type { Execution } from '../program/execution.js';
 import { formatPlace } from '../program/places.js';
 import type { Cycle, Pair } from './cycles.js';
 import { isOrderedBefore } from './influences.js';
-import type { Step, StepPair } from './witness.js';
+import type { Cause, Step, StepPair } from './witness.js';
 
 /** Each look for an order walks the whole execution. */
 const MOST_CYCLES_EXAMINED = 3;
@@ -49,7 +49,7 @@ export function describeCycles(
   cycles: readonly Cycle[],
   steps: readonly Step[],
   stepOf: (event: number) => number,
-): { causes: StepPair[]; unordered: StepPair[] } {
+): { causes: Cause[]; unordered: StepPair[] } {
   const describe = (
     pairs: readonly Pair[],
     word: (core: string, first: string, second: string) => string,
@@ -58,11 +58,13 @@ export function describeCycles(
       const [earlier, later] = [stepOf(pair.earlier), stepOf(pair.later)];
       return { earlier, later, text: word(`P${steps[later].core}`, mention(steps[earlier]), mention(steps[later])) };
     });
+  const stepsOn = (cycle: Cycle): number[] =>
+    [...new Set(cycle.flatMap(({ earlier, later }) => [earlier, later]))].map(stepOf);
   return {
     causes: describe(
       cycles.map(([swapped]) => swapped),
       (core, first, second) => `${core}'s ${second} takes effect before its earlier ${first}: nothing orders them.`,
-    ),
+    ).map((pair, index) => ({ ...pair, cycle: stepsOn(cycles[index]) })),
     unordered: describe(
       unorderedPairs(execution, cycles),
       (core, first, second) => `Nor does anything order ${core}'s ${first} before its ${second}.`,

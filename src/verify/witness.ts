@@ -62,12 +62,17 @@ export interface StepPair {
   readonly text: string;
 }
 
+export interface Cause extends StepPair {
+  /** The steps at which its cycle enters and leaves each core. */
+  readonly cycle: readonly number[];
+}
+
 export interface Witness {
   readonly cores: readonly string[];
   /** In the order in which they take effect on memory. */
   readonly steps: readonly Step[];
   /** The reorderings on the cycles for which `sc` forbids this execution. */
-  readonly causes: readonly StepPair[];
+  readonly causes: readonly Cause[];
   /** The other pairs on those cycles that nothing orders. */
   readonly unordered: readonly StepPair[];
   /** For each reordering, a sentence on what does not prevent it. */

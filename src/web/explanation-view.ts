@@ -1,5 +1,5 @@
 /** Why something happens, as a story, a schedule and a graph; or why it cannot, as cycles. */
-import { essentialSteps } from '../explain/essentials.js';
+import { essentialSteps, mainCauses } from '../explain/essentials.js';
 import type { Reason } from '../explain/reasons.js';
 import type { Place } from '../program/places.js';
 import { formatAccess, reasonHeading } from '../report/findings.js';
@@ -43,7 +43,9 @@ function cycleView(reason: Reason, picture: string, editor: Editor): HTMLElement
 function fullSwitch(hidden: number, onChange: (isFull: boolean) => void): HTMLElement {
   const box = Object.assign(element('input'), { type: 'checkbox' });
   box.addEventListener('change', () => onChange(box.checked));
-  return element('label', 'switch', box, `Show the ${count(hidden, 'step')} that played no part`);
+  const label =
+    hidden > 0 ? `Show the ${count(hidden, 'step')} that played no part, and draw every step` : 'Draw every step';
+  return element('label', 'switch', box, label);
 }
 
 function witnessView(
@@ -52,25 +54,26 @@ function witnessView(
   editor: Editor,
   advice?: string,
 ): HTMLElement {
-  const { steps, causes } = witness;
+  const { steps, unordered } = witness;
   const [essentialPicture, fullPicture = essentialPicture] = pictures;
   const all = [...steps.keys()];
   const essential = essentialSteps(witness);
-  const pair = element('div', 'pair');
+  const stage = element('div');
   const choose = (chosen: readonly number[], sentence?: HTMLElement): void => {
-    markOnly(view, 'chosen', sentence, ...chosen.map((step) => boxOf(pair, step)));
+    markOnly(view, 'chosen', sentence, ...chosen.map((step) => boxOf(stage, step)));
     editor.showLines(linesOf(chosen.map((step) => steps[step])));
   };
   const showSteps = (isFull: boolean): void => {
     const stepper = new Stepper(witness, history, isFull ? all : essential, (step) =>
       choose(step === undefined ? [] : [step]),
     );
-    pair.replaceChildren(
-      stepper.root,
-      graph(isFull ? fullPicture : essentialPicture, (step) => stepper.choose(step)),
-    );
+    const figure = graph(isFull ? fullPicture : essentialPicture, (step) => stepper.choose(step));
+    // A graph of only the cycles is small, and belongs with the story.
+    const isDigest = !isFull && essential.some((step) => !boxOf(figure, step));
+    if (isDigest) stage.replaceChildren(element('div', 'pair', figure, legend('reordered')), stepper.root);
+    else stage.replaceChildren(element('div', 'pair', stepper.root, figure), legend('reordered'));
   };
-  const story = causes.map(({ earlier, later, text }) => {
+  const story = [...mainCauses(witness), ...unordered].map(({ earlier, later, text }) => {
     const sentence: HTMLElement = button(text, () => choose([earlier, later], sentence), 'cause');
     return sentence;
   });
@@ -80,9 +83,8 @@ function witnessView(
     '',
     ...story,
     advice && element('p', 'advice', advice),
-    hidden > 0 && fullSwitch(hidden, showSteps),
-    pair,
-    legend('reordered'),
+    pictures.length > 1 && fullSwitch(hidden, showSteps),
+    stage,
   );
   showSteps(false);
   return view;

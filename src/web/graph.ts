@@ -5,9 +5,9 @@ import { element } from './dom.js';
 type Arrow = keyof typeof COLOURS;
 
 const MEANINGS: Readonly<Record<Arrow, string>> = {
-  po: 'program order: one core has these in this order in its code',
-  rf: 'reads from: the read takes its value from this write',
-  fr: 'from-read: the read misses this write, and takes an older value',
+  po: "program order: the order of one core's code",
+  rf: 'reads from: the read takes this write',
+  fr: 'from-read: the read misses this newer write',
   co: 'coherence: the second write replaces the first',
   reordered: 'the second in the code takes effect first',
   cycle: 'each must come before the next, all the way round, which cannot be',
@@ -54,7 +54,7 @@ export function legend(red: 'reordered' | 'cycle'): HTMLElement {
     sample.style.color = COLOURS[arrow];
     return [sample, element('dd', '', MEANINGS[arrow])];
   });
-  const boxes = [element('dt', '', 'R, W'), element('dd', '', 'a read or a write, with its location and its value')];
+  const boxes = [element('dt', '', 'R, W'), element('dd', '', 'a read or a write, and its value')];
   const list = element('dl', 'legend', ...boxes, ...entries);
   list.ariaLabel = 'Legend';
   return list;

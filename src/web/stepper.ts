@@ -28,12 +28,8 @@ function stepButton(
   mark: keyof typeof MARKS | undefined,
   onClick: () => void,
 ): HTMLElement {
-  const effect = element(
-    'span',
-    '',
-    `${step.kind}s ${step.name} `,
-    element('span', 'once-done', `= ${step.valueName}`),
-  );
+  const value = element('span', 'once-done', `= ${step.valueName}`);
+  const effect = step.paraphrase ? [step.paraphrase] : [`${step.kind}s ${step.name} `, value];
   const code = element(
     'small',
     '',
@@ -42,7 +38,7 @@ function stepButton(
     element('span', 'place', formatPlace(step)),
   );
   const tag = mark && Object.assign(element('span', 'tag once-done', mark), { title: MARKS[mark] });
-  const content = [element('span', 'order', String(number)), element('span', 'what', effect, tag, code)];
+  const content = [element('span', 'order', String(number)), element('span', 'what', ...effect, tag, code)];
   return button(content, onClick, mark ? 'step out-of-order' : 'step');
 }
 
@@ -75,6 +71,7 @@ export class Stepper {
       element('div', 'cores', ...witness.cores.map((_, core) => this.column(core))),
       element('section', 'memory', element('h3', '', 'Shared memory'), this.memory),
     );
+    this.root.style.setProperty('--cores', String(this.root.querySelectorAll('.core').length));
     this.show(shown.length);
   }
 
@@ -104,7 +101,7 @@ export class Stepper {
       'core',
       element('h3', '', cores[core]),
       element('ol', '', ...items),
-      ending && element('p', 'bad ending', ending.text),
+      ending && element('p', 'bad ending', ending.summary),
       this.registers[core],
     );
   }
@@ -129,7 +126,7 @@ export class Stepper {
     this.registers.forEach((list, core) => {
       list.replaceChildren(...valueItems(now.registers[core], before.registers[core]));
     });
-    const touched = new Set(shown.map((index) => witness.steps[index].name));
+    const touched = new Set(shown.map((index) => witness.steps[index]).flatMap(({ name, paraphrase }) => (paraphrase ? [] : [name])));
     this.memory.replaceChildren(...valueItems(now.memory, before.memory, (name) => touched.has(name)));
   }
 }

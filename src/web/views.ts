@@ -21,11 +21,12 @@ export function errorView({ line, column, message, hint }: Diagnostic): HTMLElem
 }
 
 export function compileFirstView(): HTMLElement[] {
-  const commands = ['aarch64-linux-gnu-gcc -O2 -g -S lock.c', 'clang --target=aarch64-linux-gnu -O2 -g -S lock.c'];
+  const commands = ['aarch64-linux-gnu-gcc -O2 -S lock.c', 'clang --target=aarch64-linux-gnu -O2 -S lock.c'];
   return [
     verdict('unsure', 'C or C++', 'This page has no compiler. It needs the AArch64 assembly for this code.'),
     element('p', 'advice', 'Run either of these, then paste or drop the lock.s that it writes:'),
     element('pre', '', commands.join('\n')),
+    element('p', 'advice', 'To see your own names and lines, use -g -c in place of -S, and drop lock.o.'),
     element('p', 'advice', 'Or paste what Compiler Explorer shows for an ARM64 compiler, with -O2.'),
     element('p', 'advice', 'On the command line, heddle runs the compiler for you:'),
     element('pre', '', 'heddle verify lock.c'),

@@ -24,7 +24,7 @@ const limits = {
   onProgress: ({ executions, covered }: Progress): void => postMessage({ progress: { executions, covered } }),
 };
 
-/** A witness's essential steps, then all of them if there are more. */
+/** The essence of a witness, then all of it if that is more. */
 function witnessDiagrams(witness: Witness): Diagram[] {
   const essential = essentialDiagramOf(witness);
   const isWhole = essential.accesses.length === witness.steps.length;

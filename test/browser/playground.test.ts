@@ -167,7 +167,7 @@ it("opens a lock's failure with its cause, and keeps the steps that played no pa
   await soon(CHOSEN).toEqual([expect.stringContaining('stp'), expect.stringContaining('swpa')]);
   const [steps, boxes] = await counts();
   const hidden = Number(/\d+/.exec(await page.innerText('.switch'))[0]);
-  expect(boxes).toBe(steps);
+  expect(boxes).toBeLessThan(steps);
   await page.check('.switch input');
   expect(await counts()).toEqual([steps + hidden, steps + hidden]);
 });
@@ -175,7 +175,7 @@ it("opens a lock's failure with its cause, and keeps the steps that played no pa
 it('says how to get the assembly of C and C++, and takes no other error for them', async () => {
   for (const text of [read('litmus/locks/ttas.c'), 'std::atomic<int> flag;']) {
     await paste(text);
-    await soon('#results').toEqual(matching(/no compiler[\s\S]*gcc -O2 -g -S/));
+    await soon('#results').toEqual(matching(/no compiler[\s\S]*gcc -O2 -S/));
     await paste('/*\nvoid lock(int *word);\n*/\nlock: strr w0, [x0]');
     await soon(VERDICT).toEqual(['Error']);
   }

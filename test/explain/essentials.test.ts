@@ -27,5 +27,13 @@ it('one read stands for its repeats, unless a repeat is in a cause', () => {
   const spin = [0, 'read', -1];
   const rows = [spin, spin, spin, [1, 'write', -1], [0, 'read', 3]];
   expect(essentialSteps(witnessOf(rows))).toEqual([0, 3, 4]);
-  expect(essentialSteps(witnessOf(rows, [{ earlier: 2, later: 4 }]))).toEqual([0, 2, 3, 4]);
+  expect(essentialSteps(witnessOf(rows, [{ cycle: [2, 4] }]))).toEqual([0, 2, 3, 4]);
+});
+
+it("of many steps, only a cause's cycle is drawn, with no rf from a write that a read did not take", () => {
+  const writes = Array.from({ length: 8 }, (_, index) => [0, 'write', index - 1]);
+  const rows = [...writes, [1, 'read', 7], [1, 'read', 3]];
+  const { edges, indexes } = essentialDiagramOf(witnessOf(rows, [{ earlier: 8, later: 9, cycle: [8, 9, 2, 7] }]));
+  const drawn = edges.map(({ from, kind, to }) => `${indexes[from]} ${kind} ${indexes[to]}`);
+  expect(drawn.sort()).toEqual(['2 po 7', '7 rf 8', '8 po 9', '9 fr 7']);
 });
