@@ -86,7 +86,7 @@ function witnessView(
     pictures.length > 1 && fullSwitch(hidden, showSteps),
     stage,
   );
-  showSteps(false);
+  if (steps.length > 0) showSteps(false);
   return view;
 }
 

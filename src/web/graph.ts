@@ -13,9 +13,6 @@ const MEANINGS: Readonly<Record<Arrow, string>> = {
   cycle: 'each must come before the next, all the way round, which cannot be',
 };
 
-/** How far a picture may grow beyond a pixel for each of its points. It never shrinks below that, but scrolls. */
-const MOST_ENLARGED = 1.2;
-
 /** Graphviz places text by a guess at its width, which is wrong for the browser's fonts. */
 function centreText(box: Element): void {
   const outline = box.querySelector('path')?.getAttribute('d') ?? '';
@@ -36,10 +33,8 @@ export function graph(svg: string, onChoose: (access: number) => void): HTMLElem
     centreText(box);
     box.addEventListener('click', () => onChoose(access));
   }
-  const { width } = drawing.viewBox.baseVal;
-  Object.assign(drawing.style, { minWidth: `${width}px`, maxWidth: `${width * MOST_ENLARGED}px` });
   const figure = element('figure', 'graph', drawing);
-  figure.style.flexBasis = `${width}px`;
+  figure.style.setProperty('--width', `${drawing.viewBox.baseVal.width}px`);
   figure.ariaLabel = 'The execution as a graph';
   return figure;
 }

@@ -10,13 +10,25 @@ export interface DiffLine {
 
 const KINDS: Readonly<Record<string, DiffLine['kind']>> = { '+': 'added', '-': 'removed', ' ': 'same' };
 
-export function hunksOf(before: string, after: string): DiffLine[][] {
-  const { hunks } = structuredPatch('', '', before, after, undefined, undefined, { context: 2 });
-  return hunks.map(({ newStart, lines }) => {
-    let next = newStart;
-    return lines.flatMap((marked) => {
-      const kind = KINDS[marked[0]];
-      return kind ? [{ kind, text: marked.slice(1), line: kind === 'removed' ? next : next++ }] : [];
+/** A line that is the same, or else removed lines and the added ones that replace them. */
+const RUN = / |-+\+*|\++/g;
+
+function placed(lines: readonly string[], start: number): DiffLine[] {
+  const signs = lines.map(([sign]) => sign).join('');
+  let next = start;
+  return [...signs.matchAll(RUN)].flatMap(({ 0: run, index }) => {
+    const removed = run.lastIndexOf('-') + 1;
+    const first = next;
+    next += run.length - removed;
+    return lines.slice(index, index + run.length).map((marked, at) => {
+      const line = at < removed ? Math.min(first + at, next) : first + at - removed;
+      return { kind: KINDS[marked[0]], text: marked.slice(1), line };
     });
   });
+}
+
+export function hunksOf(before: string, after: string): DiffLine[][] {
+  const { hunks } = structuredPatch('', '', before, after, undefined, undefined, { context: 2 });
+  const isLine = (marked: string): boolean => marked[0] in KINDS;
+  return hunks.map(({ newStart, lines }) => placed(lines.filter(isLine), newStart));
 }

@@ -106,7 +106,7 @@ async function edit(method: 'fix' | 'relax'): Promise<void> {
   if (answer?.text) editor.text = answer.text;
   if (answer) {
     change.replaceChildren(...changeView(answer, editor));
-    editor.showLines(answer.hunks.flat().flatMap(({ kind, line }) => (kind === 'added' ? [line] : [])));
+    editor.showLines(answer.hunks.flat().flatMap(({ kind, line }) => (kind === 'same' ? [] : [line])));
   }
   if (answer?.text || document.body.classList.contains('stale')) await run();
 }
@@ -145,7 +145,10 @@ for (const topic of new Set(Object.keys(examples).map((path) => path.split('/')[
   menu.append(Object.assign(element('optgroup', '', ...options), { label: topic }));
 }
 menu.addEventListener('change', () => openExample(menu.value));
-byId('harness').addEventListener('input', run);
+byId('harness').addEventListener('input', () => {
+  editor.showLines([]);
+  run();
+});
 byId('run').addEventListener('click', run);
 byId('fix').addEventListener('click', () => edit('fix'));
 byId('relax').addEventListener('click', () => edit('relax'));

@@ -6,6 +6,7 @@ import { button, element } from './dom.js';
 
 type Values = Readonly<Record<string, string>>;
 
+const KEY = 'Steps are listed in program order, and numbered as they take effect. Choose one to see its line.';
 const MARKS = {
   overtakes: 'It takes effect before an access that comes earlier in its code',
   forwarded: "It reads its own core's write before other cores can",
@@ -70,6 +71,7 @@ export class Stepper {
       this.controls(),
       element('div', 'cores', ...witness.cores.map((_, core) => this.column(core))),
       element('section', 'memory', element('h3', '', 'Shared memory'), this.memory),
+      element('p', 'help', KEY),
     );
     this.root.style.setProperty('--cores', String(this.root.querySelectorAll('.core').length));
     this.show(shown.length);
@@ -126,7 +128,9 @@ export class Stepper {
     this.registers.forEach((list, core) => {
       list.replaceChildren(...valueItems(now.registers[core], before.registers[core]));
     });
-    const touched = new Set(shown.map((index) => witness.steps[index]).flatMap(({ name, paraphrase }) => (paraphrase ? [] : [name])));
+    const touched = new Set(
+      shown.map((index) => witness.steps[index]).flatMap(({ name, paraphrase }) => (paraphrase ? [] : [name])),
+    );
     this.memory.replaceChildren(...valueItems(now.memory, before.memory, (name) => touched.has(name)));
   }
 }

@@ -233,6 +233,19 @@ it('keeps text from a link as text', async () => {
   await soon('img').toEqual([]);
 });
 
+it('keeps markup as text in the steps, the graph and the diff', async () => {
+  const markup = '<img src=x onerror=alert(1)>';
+  const text = read('litmus/locks/ticket-faulty.s')
+    .replace(/^(un)?lock:/gm, `$& adr x0, "${markup}"`)
+    .replace(/ldr +w9.*/, `$& // ${markup}`);
+  await paste(`${text}.data\n"${markup}": .quad 0`);
+  for (const selector of ['.cause', '.stepper']) await soon(selector).toEqual([expect.stringContaining(markup)]);
+  expect(await session.page.textContent('.graph')).toContain(markup);
+  await press('Fix');
+  await soon('.diff').toEqual([expect.stringContaining(markup)]);
+  await soon('#output img').toEqual([]);
+});
+
 it('fits a phone, and follows the colour scheme', async () => {
   const { page } = session;
   const background = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);

@@ -27,6 +27,7 @@ it('a line of a diff has its place in the new text', () => {
     '3 added e',
     '4 same d',
   ]);
+  expect(hunksOf('a\nb', 'c\nd')[0].map(({ line }) => line)).toEqual([1, 2, 1, 2]);
 });
 
 it.each([
