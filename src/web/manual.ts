@@ -20,7 +20,7 @@ export function manualPage(markdown: string, paths: readonly string[]): string {
 <html lang="en">
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>${escapeMarkup(/^# (.*)/.exec(markdown)?.[1] ?? 'heddle')}</title>
+<title>${escapeMarkup(/^# (.*)/.exec(markdown)?.[1].replaceAll('`', '') ?? 'heddle')}</title>
 <link rel="icon" href="data:,">
 <link rel="stylesheet" href="page.css">
 <link rel="stylesheet" href="manual.css">

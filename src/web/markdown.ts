@@ -43,6 +43,7 @@ function table([head, _rule, ...body]: readonly string[], relink: Relink): strin
 function block(text: string, relink: Relink): string {
   const lines = text.split('\n');
   if (text.startsWith('```')) return tag('pre', escapeMarkup(lines.slice(1, -1).join('\n')));
+  if (text.startsWith('    ')) return tag('pre', escapeMarkup(text.replace(/^ {4}/gm, '')));
   if (text.startsWith('|')) return table(lines, relink);
   const [, marks, heading] = /^(#+) (.*)/.exec(text) ?? [];
   if (marks) return `<h${marks.length} id="${anchorOf(heading)}">${inline(heading, relink)}</h${marks.length}>`;

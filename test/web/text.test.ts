@@ -10,6 +10,7 @@ it.each([
   ['## What `fix` does', '<h2 id="what-fix-does">What <code>fix</code> does</h2>'],
   ['A **b** _c_ d_e_f <i> `<_g_>`', '<p>A <strong>b</strong> <em>c</em> d_e_f &lt;i&gt; <code>&lt;_g_&gt;</code></p>'],
   ['```c\n# a\n\n<b>\n```\nc', '<pre># a\n\n&lt;b&gt;</pre>\n<p>c</p>'],
+  ['    a  <b>', '<pre>a  &lt;b&gt;</pre>'],
   ['- a\n  b\n- c', '<ul><li>a\n  b</li>\n<li>c</li></ul>'],
   ['| a |\n| --- |\n| `b \\| c` |', '<table><tr><th>a</th></tr>\n<tr><td><code>b | c</code></td></tr></table>'],
   ['[a](docs/model.md#b) [c](../README.md)', '<p><a href="manual-model.html#b">a</a> <a href="manual.html">c</a></p>'],
