@@ -1,7 +1,7 @@
 /** The steps of a witness as a reader counts them. The text and HTML reports share these. */
 import { grouped } from '../text/numbers.js';
 import type { Step, Witness } from '../verify/witness.js';
-import { type Shown, show, type View } from './view.js';
+import { type Shown, show, showCallers, type View } from './view.js';
 
 export interface Row extends Shown {
   /** From 1. It does not depend on which rows are left out. */
@@ -12,6 +12,8 @@ export interface Row extends Shown {
   readonly remark?: string;
   /** It is one end of a reordering that caused the failure. */
   readonly isCause: boolean;
+  /** For a cause, the calls that lead to it. */
+  readonly callers: readonly Shown[];
 }
 
 const MOST_NAMED = 4;
@@ -96,13 +98,15 @@ class Numbering {
 
   rowOf(group: readonly number[]): Row {
     const first = this.witness.steps[group[0]];
+    const isCause = group.some((step) => this.isCause(step));
     return {
       ...show(first, this.view),
       number: this.numbers.get(group[0]) as number,
       core: first.core,
       effect: this.effectOf(group),
       remark: this.remarkOn(group),
-      isCause: group.some((step) => this.isCause(step)),
+      isCause,
+      callers: isCause ? showCallers(first, this.view) : [],
     };
   }
 }

@@ -3,14 +3,14 @@ import { count, grouped } from '../text/numbers.js';
 import type { Witness } from '../verify/witness.js';
 import { printable } from './escape.js';
 import { type Row, rowsOf } from './rows.js';
-import { type Shown, show, type View } from './view.js';
-import { fill, fillProse, WIDTH, wrap } from './wrap.js';
+import { type Shown, show, showCallers, type View } from './view.js';
+import { fill, fillByClause, fillProse, WIDTH, wrap } from './wrap.js';
 
 const MOST_CAUSES = 3;
 /** Code that was shown within so many steps is still in sight. */
 const STEPS_IN_SIGHT = 12;
-/** Places up to this long are padded alike, so that the steps line up. */
-const WIDEST_ALIGNED = 46;
+/** With less than this beside the longest place, places have lines of their own. */
+const LEAST_ROOM = 38;
 const HEADING = 'The steps, in the order in which they take effect:';
 const INDENT = '    ';
 
@@ -43,6 +43,7 @@ interface Entry extends Shown {
   readonly label: string;
   readonly text: string;
   readonly pointer?: string;
+  readonly callers: readonly Shown[];
 }
 
 function entryOf({ number, effect, remark, isCause, ...row }: Row): Entry {
@@ -61,51 +62,85 @@ function legendOf(cores: readonly string[], entries: readonly Entry[]): string[]
   return parts.length > 0 ? [`Cores: ${parts.join('; ')}.`] : [];
 }
 
-function widest(texts: readonly string[]): number {
-  return texts.reduce((most, { length }) => (length <= WIDEST_ALIGNED ? Math.max(most, length) : most), 0);
-}
+const widest = (texts: readonly string[]): number => texts.reduce((most, { length }) => Math.max(most, length), 0);
 
-/** The place stays whole, for an editor's sake. What does not fit beside it goes below. */
-function lineOf(place: string, text: string, width: number): string[] {
-  const line = `${place} ${text}`;
-  if (line.length <= width) return [line];
-  const room = width - place.length - 1;
-  if (room < width / 2) return [place.trimEnd(), ...fill(INDENT + text.trimStart(), width)];
-  return fill(text, room).map((piece, index) => `${index === 0 ? place : ' '.repeat(place.length)} ${piece}`);
-}
+/** Writes the entries' lines. A place is never broken, for an editor's sake. */
+class Listing {
+  readonly lines: string[] = [];
+  private readonly labelWidth: number;
+  /** Undefined if places have lines of their own. */
+  private readonly placeWidth: number | undefined;
+  /** For each line of code, the entry with which it was last shown. */
+  private readonly shownWith = new Map<string, number>();
 
-function layOut(entries: readonly Entry[], width: number): string[] {
-  const placeWidth = widest(entries.map(({ place }) => place)) + 1;
-  const labelWidth = widest(entries.map(({ label }) => label));
-  const gutter = `${INDENT}| `;
-  const shownAt = new Map<string, number>();
-  return entries.flatMap(({ core, place, label, text, code, pointer }, index) => {
-    const unseen = code.filter((line) => {
+  constructor(
+    entries: readonly Entry[],
+    private readonly width: number,
+  ) {
+    const longest = widest(entries.flatMap((entry) => [entry, ...entry.callers]).map(({ place }) => `${place}: `));
+    this.placeWidth = width - longest >= LEAST_ROOM ? longest : undefined;
+    this.labelWidth = widest(entries.map(({ label }) => label));
+    for (const [index, entry] of entries.entries()) this.add(entry, index, entries[index - 1]);
+  }
+
+  private addText(place: string, label: string, text: string, isSamePlace = false): void {
+    const margin = (this.placeWidth ?? INDENT.length) + this.labelWidth + 1;
+    const [first, ...rest] = fillByClause(text, this.width - margin, false);
+    if (this.placeWidth === undefined && !isSamePlace) this.lines.push(`${place}:`);
+    const lead = this.placeWidth === undefined ? INDENT : `${place}:`.padEnd(this.placeWidth);
+    this.lines.push(
+      `${lead}${label.padStart(this.labelWidth)} ${first}`,
+      ...rest.map((line) => ' '.repeat(margin) + line),
+    );
+  }
+
+  /** Leaves out what was shown with an entry from `since` on. */
+  private addCode({ place, code }: Shown, index: number, since: number): void {
+    const gutter = `${INDENT}| `;
+    for (const line of code) {
       const key = `${place} ${line}`;
-      const isInSight = index - (shownAt.get(key) ?? -Infinity) <= (pointer ? 1 : STEPS_IN_SIGHT);
-      if (!isInSight) shownAt.set(key, index);
-      return !isInSight;
-    });
-    return [
-      ...(index > 0 && entries[index - 1].core !== core ? [''] : []),
-      ...lineOf(`${place}:`.padEnd(placeWidth), `${label.padStart(labelWidth)} P${core} ${text}`, width),
-      ...unseen.flatMap((line) => fill(line, width - gutter.length)).map((line) => gutter + line),
-      ...(pointer ? fill(`${INDENT}^ ${pointer}`, width) : []),
-    ];
-  });
+      if ((this.shownWith.get(key) ?? -Infinity) >= since) continue;
+      this.shownWith.set(key, index);
+      this.lines.push(...fill(line, this.width - gutter.length).map((piece) => gutter + piece));
+    }
+  }
+
+  private add(entry: Entry, index: number, previous: Entry | undefined): void {
+    const { core, place, label, text, pointer, callers } = entry;
+    const isSameCore = previous?.core === core;
+    if (previous && !isSameCore) this.lines.push('');
+    this.addText(
+      place,
+      label,
+      `P${core} ${text}`,
+      isSameCore && previous.place === place && previous.callers.length === 0,
+    );
+    this.addCode(entry, index, index - (pointer ? 1 : STEPS_IN_SIGHT));
+    if (pointer) this.lines.push(...fill(`${INDENT}^ ${pointer}`, this.width));
+    for (const caller of callers) {
+      this.addText(caller.place, '', 'called from here');
+      this.addCode(caller, index, index - STEPS_IN_SIGHT);
+    }
+  }
 }
 
 export function formatSchedule(witness: Witness, view: View = {}): string {
   const { width = WIDTH } = view;
   const { rows, total } = rowsOf(witness, view);
   const endings = witness.endings.map(
-    (ending): Entry => ({ ...show(ending, view), core: ending.core, label: '', text: ending.summary }),
+    (ending): Entry => ({
+      ...show(ending, view),
+      core: ending.core,
+      label: '',
+      text: ending.summary,
+      callers: showCallers(ending, view),
+    }),
   );
   const entries = [...rows.map(entryOf), ...endings];
   const omitted = total - rows.length;
   const paragraphs = [
     [...legendOf(witness.cores, entries), HEADING].flatMap((line) => fill(line, width)),
-    layOut(entries, width),
+    new Listing(entries, width).lines,
     printedLines(witness).flatMap((line) => wrap(line, width)),
     omitted > 0 ? fill(`Left out: ${grouped(omitted)} of ${count(total, 'step')}, which --full shows.`, width) : [],
   ].filter(({ length }) => length > 0);

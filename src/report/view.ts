@@ -1,5 +1,5 @@
 /** How a report is to be shown, and how a place in the program looks under that. */
-import { isInText, type Place, userOrigin } from '../program/places.js';
+import { isInText, linesOf, type Place } from '../program/places.js';
 import type { Origin } from '../program/unit.js';
 
 /** The text of a line of a source file, if it can be had. */
@@ -26,7 +26,7 @@ export interface Shown {
   readonly code: readonly string[];
 }
 
-const MOST_LINES_OF_STATEMENT = 5;
+const MOST_LINES_OF_STATEMENT = 8;
 
 function isUnclosed(code: string): boolean {
   const bare = code.replace(/"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])'|\/\*.*?\*\/|\/\/.*/g, '');
@@ -35,24 +35,36 @@ function isUnclosed(code: string): boolean {
 
 /** A call may go on over several lines, and its memory order comes last. */
 function statementAt({ file, line }: Origin, lookUp?: SourceLookup): string {
-  const lines = [lookUp?.(file, line) ?? ''];
-  while (lines.length < MOST_LINES_OF_STATEMENT && isUnclosed(lines.join('\n')))
-    lines.push(lookUp?.(file, line + lines.length) ?? '');
-  return lines.join(' ').replace(/\s+/g, ' ').trim();
+  let text = lookUp?.(file, line) ?? '';
+  for (let more = 1; isUnclosed(text); more++) {
+    const next = more < MOST_LINES_OF_STATEMENT ? lookUp?.(file, line + more) : undefined;
+    // What is joined on must not seem to be part of a comment.
+    text = `${text.replace(/\/\/[^"]*$|\\\s*$/, '')} ${next ?? '...'}`;
+    if (next === undefined) break;
+  }
+  return text.replace(/\s+/g, ' ').trim();
+}
+
+const pathTo = ({ file, line }: Origin, { pathOf }: View): string => `${pathOf?.(file) ?? file}:${line}`;
+
+/** The calls that lead to a place, each with its statement. */
+export function showCallers(where: Place, view: View): Shown[] {
+  const callers = isInText(where) ? [] : linesOf(where).slice(1);
+  return callers.map((call) => ({ place: pathTo(call, view), code: [statementAt(call, view.lookUp)].filter(Boolean) }));
 }
 
 export function show(access: Place & { readonly instruction: string }, view: View): Shown {
   const { line, place, instruction } = access;
-  const { file, lookUp, pathOf = (path) => path, asm } = view;
-  const origin = access.origin && userOrigin(access.origin);
+  const { file, lookUp, asm } = view;
+  const [origin] = linesOf(access);
   const source = origin ? statementAt(origin, lookUp) : '';
   if (isInText(access)) {
-    const here = place ?? (file === undefined ? `line ${line}` : `${pathOf(file)}:${line}`);
+    const here = place ?? (file === undefined || line === undefined ? `line ${line}` : pathTo({ file, line }, view));
     return { place: here, code: origin && source ? [instruction, `// ${source}`] : [instruction] };
   }
   if (origin) {
     const code = [source, asm ? `${place}: ${instruction}` : ''];
-    return { place: `${pathOf(origin.file)}:${origin.line}`, code: code.filter(Boolean) };
+    return { place: pathTo(origin, view), code: code.filter(Boolean) };
   }
   return place === undefined ? { place: instruction, code: [] } : { place, code: [instruction] };
 }

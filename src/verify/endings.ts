@@ -2,7 +2,7 @@
 import { plainName } from '../binary/names/index.js';
 import type { CoreEnd, Deed, Event, Execution, HeapBlock } from '../program/execution.js';
 import { tryInitialBytes } from '../program/layout.js';
-import { atPlace, formatOrigin, type Place, placeOf } from '../program/places.js';
+import { formatOrigin, formatPlace, type Place, placeWithin } from '../program/places.js';
 import type { Program } from '../program/program.js';
 import { AFTER_MAIN } from '../runtime/threads.js';
 import { count } from '../text/numbers.js';
@@ -35,6 +35,14 @@ export interface Ending extends Place {
 /** With a longer expression, the place would not be on a report's first line. */
 const LONGEST_INLINE_ASSERTION = 30;
 
+type Moment = Pick<CoreEnd, 'statement' | 'frame'>;
+
+/** Where the access that is to blame for an end was made. */
+function culpritOf({ events }: Execution, end: CoreEnd): Moment {
+  const { by } = end;
+  return by ? (events.findLast(({ core, statement }) => core === by.core && statement === by.statement) ?? by) : end;
+}
+
 class Teller {
   constructor(
     private readonly program: Program,
@@ -43,8 +51,9 @@ class Teller {
     private readonly isBrief: boolean,
   ) {}
 
-  private at(statement: number): string {
-    return this.isBrief ? '' : atPlace(this.program.statements.at(statement));
+  private at(moment: Moment): string {
+    const place = formatPlace(placeWithin(this.program.statements.at(moment.statement), this.names.originsOf(moment)));
+    return place === undefined || this.isBrief ? '' : ` at ${place}`;
   }
 
   /** With the size of an access that was made there, since a structure and its first member have one address. */
@@ -54,8 +63,8 @@ class Teller {
     return this.names.location(Number(address), access?.bytes.length ?? 1);
   }
 
-  private by({ core, statement }: Deed): string {
-    return `by P${core}${this.at(statement)}`;
+  private by(deed: Deed): string {
+    return `by P${deed.core}${this.at(deed)}`;
   }
 
   private stringAt(address: number): string {
@@ -79,11 +88,12 @@ class Teller {
     return `, which P${holder} ${this.execution.ends[holder].state === 'finished' ? 'held when it ended' : 'holds'}`;
   }
 
-  private spin(core: number, { statement, detail, address }: CoreEnd): string {
-    const at = this.at(statement);
+  private spin(core: number, end: CoreEnd): string {
+    const { detail, address } = end;
+    const at = this.at(end);
     if (detail !== undefined && address !== undefined) {
       const routine = detail === 'syscall' || detail.startsWith('heddle.') ? 'a futex wait' : plainName(detail);
-      return `waits for ever${at} on ${this.nameOf(address)}${this.holder(core)}${this.isBrief ? '' : ` (in ${routine})`}`;
+      return `waits for ever${at} on ${this.names.object(Number(address))}${this.holder(core)}${this.isBrief ? '' : ` (in ${routine})`}`;
     }
     const read = this.lastRead(core);
     if (!read || this.isBrief) return `spins for ever${at}`;
@@ -91,11 +101,11 @@ class Teller {
     return `spins for ever${at} on ${name} = ${this.names.value(read.address, read.bytes)}`;
   }
 
-  private sleep({ statement }: CoreEnd): string {
+  private sleep(end: CoreEnd): string {
     if (this.isBrief) return 'sleeps for ever in WFE';
     const [signal] = this.execution.signals ?? [];
     const why = signal ? `an earlier WFE has used up the SEV ${this.by(signal)}` : 'no SEV or monitor wakes it';
-    return `sleeps for ever in WFE${this.at(statement)}, as ${why} (--event-stream says that a timer would)`;
+    return `sleeps for ever in WFE${this.at(end)}, as ${why} (--event-stream says that a timer would)`;
   }
 
   private nearestBlock(address: number): HeapBlock | undefined {
@@ -106,11 +116,12 @@ class Teller {
       .sort((a, b) => distance(a) - distance(b))[0];
   }
 
-  private heapFault({ statement, detail, address, by }: CoreEnd): string | undefined {
+  private heapFault(end: CoreEnd): string | undefined {
+    const { detail, address } = end;
     const block = this.nearestBlock(Number(address));
     const isWhole = detail === 'DoubleFree' && block !== undefined;
     const location = isWhole ? nameOfBlock(this.execution, block) : this.nameOf(address);
-    const at = this.at(by?.statement ?? statement);
+    const at = this.at(culpritOf(this.execution, end));
     const deeds: Record<string, string> = {
       UseAfterFree: `uses ${location}${at} after its free`,
       DoubleFree: `frees ${location} a second time${at}`,
@@ -127,16 +138,17 @@ class Teller {
   private fault(end: CoreEnd): string {
     const { statement, detail, address } = end;
     if (detail === 'Breakpoint')
-      return `reaches ${this.program.statements.at(statement).text.replace(/\s+/g, ' ')}${this.at(statement)}`;
+      return `reaches ${this.program.statements.at(statement).text.replace(/\s+/g, ' ')}${this.at(end)}`;
     const on = address === undefined ? '' : ` on ${this.nameOf(address)}`;
-    return this.heapFault(end) ?? `faults (${detail})${on}${this.at(statement)}`;
+    return this.heapFault(end) ?? `faults (${detail})${on}${this.at(end)}`;
   }
 
-  private assertion({ statement, detail = '', registers = [] }: CoreEnd): string {
-    const at = this.at(statement);
+  private assertion(end: CoreEnd): string {
+    const { detail = '', registers = [] } = end;
+    const at = this.at(end);
     if (detail === AFTER_MAIN) return `returns ${registers[0]} from main`;
     if (/exit$/i.test(detail)) return `exits with status ${registers[0] & 255}${at}`;
-    if (detail.endsWith('unlock')) return `unlocks ${this.nameOf(registers[0])}${at}, which it does not hold`;
+    if (detail.endsWith('unlock')) return `unlocks ${this.names.object(registers[0])}${at}, which it does not hold`;
     if (detail === 'pthread_join') return `joins a thread that is not there to be joined${at}`;
     const [expression, file, line] = (ASSERTION_ARGUMENTS[detail] ?? []).map((register) => registers[register]);
     const asserted = expression === undefined ? undefined : this.stringAt(expression);
@@ -155,7 +167,7 @@ class Teller {
       case 'spinning':
         return this.spin(core, end);
       case 'joining':
-        return `waits for ever to join P${end.awaited}${this.at(end.statement)}`;
+        return `waits for ever to join P${end.awaited}${this.at(end)}`;
       case 'asleep':
         return this.sleep(end);
       case 'fault':
@@ -181,9 +193,10 @@ export function describeEndings(program: Program, execution: Execution, names: N
   const endings = execution.ends.flatMap((end, number) => {
     const [text, summary] = [teller.tell(number, end), summariser.tell(number, end)];
     if (text === undefined || summary === undefined || (isWaiting(end) && !isHang)) return [];
-    const { core, statement } = end.by ?? { core: number, statement: end.statement };
-    const shown = program.statements.at(statement);
-    return [{ core, state: end.state, text, summary, instruction: shown.text.replace(/\s+/g, ' '), ...placeOf(shown) }];
+    const moment = culpritOf(execution, end);
+    const shown = program.statements.at(moment.statement);
+    const where = { instruction: shown.text.replace(/\s+/g, ' '), ...placeWithin(shown, names.originsOf(moment)) };
+    return [{ core: end.by?.core ?? number, state: end.state, text, summary, ...where }];
   });
   // A join that never ends only follows from another core's wait.
   return endings.sort((a, b) => Number(a.state === 'joining') - Number(b.state === 'joining'));

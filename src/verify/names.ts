@@ -32,6 +32,8 @@ export interface Names {
   via(event: Event): string | undefined;
   /** Its statement's origin, or the user's call if that is in a function from a system header. */
   originOf(moment: Moment): Origin | undefined;
+  /** The origins of its statement and of the calls that it is in, innermost first. */
+  originsOf(moment: Moment): Origin[];
   /** The function in which a core starts, as the source spells it. */
   functionOf(core: number): string | undefined;
 }
@@ -60,6 +62,11 @@ class SymbolNames implements Names {
 
   originOf({ statement }: Moment): Origin | undefined {
     return this.program.statements.at(statement).origin;
+  }
+
+  originsOf({ statement }: Moment): Origin[] {
+    const { origin } = this.program.statements.at(statement);
+    return origin ? [origin] : [];
   }
 
   functionOf(core: number): string | undefined {
@@ -119,6 +126,15 @@ class SourceNames extends SymbolNames {
     if (!own || !isSystemHeader(own.file)) return own;
     const callers = this.frames.chainFrom(moment.frame).map((frame) => super.originOf(frame));
     return callers.find((origin) => origin && !isSystemHeader(origin.file)) ?? own;
+  }
+
+  override originsOf(moment: Moment): Origin[] {
+    const chain = this.frames.chainFrom(moment.frame);
+    const own = Math.max(
+      0,
+      chain.findIndex(({ statement }) => statement === moment.statement),
+    );
+    return [moment, ...chain.slice(own + 1)].flatMap((each) => super.originsOf(each));
   }
 
   /** A `std::thread` starts in the library, which then calls the user's function. */

@@ -3,7 +3,6 @@ import { Register } from '../isa/registers.js';
 import type { Event, Execution } from '../program/execution.js';
 import { readBytes } from '../program/layout.js';
 import type { Program } from '../program/program.js';
-import { endsUpdate } from './influences.js';
 import { isFreeOf } from './late-use.js';
 import { nameOfBlock, nameOfLocation } from './locations.js';
 import type { Names } from './names.js';
@@ -48,7 +47,7 @@ export class Paraphraser {
       const write = this.execution.events[source];
       return write?.bytes[address + offset - write.address] ?? 0;
     });
-    const name = this.names.location(address, bytes.length);
+    const name = this.names.object(address);
     return { ...event, name, before: numberOf(isWrite ? overwritten : bytes), now: numberOf(bytes) };
   }
 
@@ -102,7 +101,10 @@ export class Paraphraser {
     const freed = blocks?.find((block) => isFreeOf(block, event));
     if (freed) return `frees ${nameOfBlock(this.execution, freed)}`;
     const told = this.tell(this.changeOf(event));
-    const isFirstHalf = endsUpdate(events, index + 1) && events[index + 1].statement === event.statement;
+    // A futex wait reads the futex between the two halves of its update of the queue.
+    const updates = ({ core, statement, address, isWrite }: Event): boolean =>
+      isWrite && core === event.core && statement === event.statement && address === event.address;
+    const isFirstHalf = !event.isWrite && events.slice(index + 1, index + 3).some(updates);
     return isFirstHalf && told !== undefined && told !== WOKEN ? '' : told;
   }
 }

@@ -1,5 +1,5 @@
 /** Puts an execution's accesses in an order in which they can take effect on one plain memory. */
-import type { Execution } from '../program/execution.js';
+import type { Event, Execution } from '../program/execution.js';
 import { endsUpdate } from './influences.js';
 import { RankedSet } from './ranked-set.js';
 
@@ -18,6 +18,7 @@ export interface Scheduled {
 const MOST_FOR_LOOKAHEAD = 150;
 /** Whole lists would grow with the square of the schedule's length. */
 const MOST_LISTED = 64;
+const FURTHEST_MOVED = 256;
 
 /** What does not change while an execution is scheduled. */
 interface Layout {
@@ -155,9 +156,27 @@ class Draft {
   }
 }
 
+/** Moves each read down to the write that updates its value, past other cores' steps that leave that value alone. */
+function withUpdatesWhole(events: Execution['events'], steps: readonly Scheduled[]): Scheduled[] {
+  const result: Scheduled[] = [];
+  for (const step of steps) {
+    if (endsUpdate(events, step.event)) {
+      const read = events[step.event - 1];
+      const overwrites = ({ isWrite, address, bytes }: Event): boolean =>
+        isWrite && address < read.address + read.bytes.length && read.address < address + bytes.length;
+      const recent = result.slice(-FURTHEST_MOVED);
+      const stop = recent.findLastIndex(({ event }) => events[event].core === read.core || overwrites(events[event]));
+      if (recent[stop]?.event === step.event - 1) result.push(...result.splice(stop - recent.length, 1));
+    }
+    result.push(step);
+  }
+  return result;
+}
+
 /** Keeps to program order, and to one core, for as long as it can; otherwise reorders as little as it can. */
 export function schedule(execution: Execution): Scheduled[] {
-  return new Draft(layoutOf(execution)).finish(execution.events.length <= MOST_FOR_LOOKAHEAD);
+  const { events } = execution;
+  return withUpdatesWhole(events, new Draft(layoutOf(execution)).finish(events.length <= MOST_FOR_LOOKAHEAD));
 }
 
 export function countReorderings(steps: readonly Scheduled[]): number {

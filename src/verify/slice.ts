@@ -1,5 +1,6 @@
 /** Chooses the accesses that tell how an execution came to fail. */
 import type { Execution } from '../program/execution.js';
+import { objectHolding } from '../program/layout.js';
 import type { Program } from '../program/program.js';
 import type { Cycle } from './cycles.js';
 import { hasFailed, isWaiting } from './endings.js';
@@ -14,6 +15,8 @@ const LAST_READS = 2;
 export class Slicer {
   private readonly events: Execution['events'];
   private readonly eventsOfCore: number[][];
+  /** The address that a lock's critical sections increment. */
+  private readonly counter: number | undefined;
 
   constructor(
     private readonly program: Program,
@@ -21,13 +24,17 @@ export class Slicer {
     private readonly influences: readonly (readonly number[])[],
   ) {
     this.events = execution.events;
+    this.counter = program.objects.find(({ name }) => name === COUNTER)?.address;
     this.eventsOfCore = execution.ends.map(() => []);
     for (const [event, { core }] of this.events.entries()) this.eventsOfCore[core].push(event);
   }
 
   private lastAccesses(core: number): number[] {
     const own = this.eventsOfCore[core];
-    return [...own.filter((event) => !this.events[event].isWrite).slice(-LAST_READS), ...own.slice(-1)];
+    const reads = own.filter((event) => !this.events[event].isWrite);
+    const isOnStack = (event: number): boolean =>
+      objectHolding(this.program.objects, this.events[event].address, 1)?.isStack === true;
+    return [...reads.slice(-LAST_READS).filter((event) => !isOnStack(event)), ...reads.slice(-1), ...own.slice(-1)];
   }
 
   /** The accesses in which the failure shows. Undefined if it is a final state, to which any access may add. */
@@ -39,9 +46,8 @@ export class Slicer {
     if (race) return [race.use, race.free];
     if (failed.length > 0 || ends.some(isWaiting))
       return (failed.length > 0 ? failed : stuck).flatMap((core) => this.lastAccesses(core));
-    const counter = this.program.objects.find(({ name }) => name === COUNTER)?.address;
     const increments = [...this.events.keys()].filter(
-      (event) => this.events[event].isWrite && this.events[event].address === counter,
+      (event) => this.events[event].isWrite && this.events[event].address === this.counter,
     );
     return increments.length > 0 ? increments : undefined;
   }
@@ -91,7 +97,8 @@ export class Slicer {
     const { ends } = this.execution;
     // In a hang, what a core went on to do may be the wake-up that missed.
     const isHang = ends.some(isWaiting) && !ends.some(hasFailed);
-    const context = this.contended(isHang ? [...this.events.keys()] : this.pastOf([...symptoms, ...onCycles]));
+    const outsideSections = (): number[] => [...this.events.keys()].filter((event) => this.events[event].address !== this.counter);
+    const context = this.contended(isHang ? outsideSections() : this.pastOf([...symptoms, ...onCycles]));
     const isLong = context.length > MOST_TOLD_FROM_START && onCycles.length > 0;
     const start = isLong ? Math.min(...onCycles.map(stepOf)) : 0;
     const shown = new Set([...[...symptoms, ...context].filter((event) => stepOf(event) >= start), ...onCycles]);

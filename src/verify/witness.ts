@@ -3,7 +3,7 @@ import { plainName } from '../binary/names/index.js';
 import { Kind } from '../isa/operation.js';
 import { formatRegister, Register } from '../isa/registers.js';
 import type { Event, Execution } from '../program/execution.js';
-import { type Place, placeOf } from '../program/places.js';
+import { type Place, placeOf, placeWithin } from '../program/places.js';
 import type { Program, Statement } from '../program/program.js';
 import { describeCycles, missingOrders } from './causes.js';
 import { forbiddenCycles } from './cycles.js';
@@ -127,6 +127,7 @@ export function witnessOf(given: Program, found: Execution): Witness {
     const event = events[index];
     return {
       ...describeAccess(program, event),
+      ...placeWithin(program.statements.at(event.statement), names.originsOf(event)),
       name: names.location(event.address, event.bytes.length),
       valueName: names.value(event.address, event.bytes),
       via: names.via(event),
@@ -143,7 +144,9 @@ export function witnessOf(given: Program, found: Execution): Witness {
     };
   });
   return {
-    cores: program.cores.map(({ name }) => name),
+    cores: program.cores.map(({ name }, core) =>
+      name.replace('std::thread', (start) => names.functionOf(core) ?? start),
+    ),
     steps,
     ...describeCycles(execution, cycles, steps, stepOf),
     missing: missingOrders(steps),

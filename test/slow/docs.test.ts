@@ -183,8 +183,8 @@ describe('docs/json.md', () => {
 
   it('has the fields of a step', () => {
     const [step] = heddleJson(['explain', MP]).witness.steps;
-    expect([...Object.keys(step), 'origin', 'place', 'overtakesMore', 'via', 'routine', 'paraphrase'].sort()).toEqual(
-      fieldsUnder('Witnesses'),
-    );
+    expect(
+      [...Object.keys(step), 'origin', 'place', 'overtakesMore', 'calls', 'via', 'routine', 'paraphrase'].sort(),
+    ).toEqual(fieldsUnder('Witnesses'));
   });
 });
