@@ -97,7 +97,8 @@ export class Slicer {
     const { ends } = this.execution;
     // In a hang, what a core went on to do may be the wake-up that missed.
     const isHang = ends.some(isWaiting) && !ends.some(hasFailed);
-    const outsideSections = (): number[] => [...this.events.keys()].filter((event) => this.events[event].address !== this.counter);
+    const outsideSections = (): number[] =>
+      [...this.events.keys()].filter((event) => this.events[event].address !== this.counter);
     const context = this.contended(isHang ? outsideSections() : this.pastOf([...symptoms, ...onCycles]));
     const isLong = context.length > MOST_TOLD_FROM_START && onCycles.length > 0;
     const start = isLong ? Math.min(...onCycles.map(stepOf)) : 0;
