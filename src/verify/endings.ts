@@ -60,7 +60,7 @@ class Teller {
   private nameOf(address: string | number = 0): string {
     if (!Number.isSafeInteger(Number(address))) return nameOfLocation(this.program, BigInt(address));
     const access = this.execution.events.findLast((event) => event.address === Number(address));
-    return this.names.location(Number(address), access?.bytes.length ?? 1);
+    return this.names.location(Number(address), access?.bytes.length ?? 1, access);
   }
 
   private by(deed: Deed): string {
@@ -97,8 +97,8 @@ class Teller {
     }
     const read = this.lastRead(core);
     if (!read || this.isBrief) return `spins for ever${at}`;
-    const name = this.names.via(read) ?? this.names.location(read.address, read.bytes.length);
-    return `spins for ever${at} on ${name} = ${this.names.value(read.address, read.bytes)}`;
+    const name = this.names.via(read) ?? this.names.location(read.address, read.bytes.length, read);
+    return `spins for ever${at} on ${name} = ${this.names.value(read.address, read.bytes, read)}`;
   }
 
   private sleep(end: CoreEnd): string {

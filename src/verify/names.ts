@@ -4,7 +4,6 @@ import { type DebugView, type Type, UNKNOWN_TYPE } from '../program/debug.js';
 import type { Event, Execution } from '../program/execution.js';
 import { ADDRESS_LIMIT, readBytes } from '../program/layout.js';
 import type { Program } from '../program/program.js';
-import { isSystemHeader } from '../program/system-headers.js';
 import type { Origin } from '../program/unit.js';
 import { formatDatum, nameOfLocation, programOf } from './locations.js';
 import { expressionFor } from './naming/expressions.js';
@@ -30,8 +29,6 @@ export interface Names {
   object(address: number): string;
   /** The expression through which the source makes the access, such as `me->locked`, if it goes through a pointer. */
   via(event: Event): string | undefined;
-  /** Its statement's origin, or the user's call if that is in a function from a system header. */
-  originOf(moment: Moment): Origin | undefined;
   /** The origins of its statement and of the calls that it is in, innermost first. */
   originsOf(moment: Moment): Origin[];
   /** The function in which a core starts, as the source spells it. */
@@ -58,10 +55,6 @@ class SymbolNames implements Names {
 
   via(_event: Event): string | undefined {
     return undefined;
-  }
-
-  originOf({ statement }: Moment): Origin | undefined {
-    return this.program.statements.at(statement).origin;
   }
 
   originsOf({ statement }: Moment): Origin[] {
@@ -119,13 +112,6 @@ class SourceNames extends SymbolNames {
     const operations = chain[0] ? this.program.statements.at(chain[0].statement).operations : [];
     const base = operations.find((op) => op.base !== Register.None)?.base;
     return expressionFor(this.frames, chain, event, base);
-  }
-
-  override originOf(moment: Moment): Origin | undefined {
-    const own = super.originOf(moment);
-    if (!own || !isSystemHeader(own.file)) return own;
-    const callers = this.frames.chainFrom(moment.frame).map((frame) => super.originOf(frame));
-    return callers.find((origin) => origin && !isSystemHeader(origin.file)) ?? own;
   }
 
   override originsOf(moment: Moment): Origin[] {

@@ -42,15 +42,23 @@ export function shortestLike(
 ): Finding {
   if (first.execution.events.length > EVENTS_PER_ROUND) return first;
   let [best, least] = [first, burdenOf(first.execution)];
+  let findAgain: (() => Finding | undefined) | undefined;
   for (const departures of DEPARTURES) {
+    const limits = { steps: STEPS_PER_ROUND, departures, deadline };
+    const isLeast = (execution: Execution, kind: Finding['kind']): boolean =>
+      isAlike({ kind, execution }) && !isLighter(least, burdenOf(execution));
     let eventsSeen = 0;
     const accepts = (execution: Execution, kind: Finding['kind']): boolean => {
       const burden = isAlike({ kind, execution }) ? burdenOf(execution) : least;
-      if (isLighter(burden, least)) [best, least] = [{ kind, execution }, burden];
+      if (isLighter(burden, least)) {
+        [best, least] = [{ kind, execution }, burden];
+        findAgain = () => followUp({ ...query, accepts: isLeast }, limits)?.finding;
+      }
       eventsSeen += execution.events.length;
       return eventsSeen > EVENTS_PER_ROUND;
     };
-    followUp({ ...query, accepts }, { steps: STEPS_PER_ROUND, departures, deadline });
+    followUp({ ...query, accepts }, limits);
   }
-  return best;
+  // Only the finding that ends a search has the trace that names its locations.
+  return (first.execution.trace && findAgain?.()) ?? best;
 }

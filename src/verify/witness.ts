@@ -128,8 +128,8 @@ export function witnessOf(given: Program, found: Execution): Witness {
     return {
       ...describeAccess(program, event),
       ...placeWithin(program.statements.at(event.statement), names.originsOf(event)),
-      name: names.location(event.address, event.bytes.length),
-      valueName: names.value(event.address, event.bytes),
+      name: names.location(event.address, event.bytes.length, event),
+      valueName: names.value(event.address, event.bytes, event),
       via: names.via(event),
       routine: event.routine && plainName(event.routine),
       paraphrase: paraphraser.paraphrase(index),

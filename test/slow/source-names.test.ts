@@ -1,10 +1,12 @@
 /** The names and lines in reports, for what real compilers write. */
+
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { ElfFile } from '../../src/binary/elf-file.js';
+import { ownLines } from '../../src/program/own-lines.js';
 import { folderWith, isInstalled } from '../support/cli.js';
 import { namedFailure } from '../support/names.js';
 
@@ -113,7 +115,7 @@ describe.skipIf(!isInstalled(GCC) || !isInstalled('clang-19'))('names from debug
       'classes.cc:5 W app::nodes[0].next = &app::nodes[1]',
       'classes.cc:12 R app::Node::made = true',
     ]);
-    expect(names.originOf(execution.ends[0])).toMatchObject({ file: 'classes.cc', line: 12 });
+    expect(ownLines(names.originsOf(execution.ends[0]))[0]).toMatchObject({ file: 'classes.cc', line: 12 });
   });
 
   it.each([`${GCC} -O2 -mbig-endian`, `${CLANG} -O0`])("type the harness's lock and nodes with %s", (compiler) => {

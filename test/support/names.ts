@@ -1,4 +1,5 @@
 /** Lists a failure's accesses under the names that the source has for them. */
+import { ownLines } from '../../src/program/own-lines.js';
 import { formatOrigin } from '../../src/program/places.js';
 import { search } from '../../src/search/search.js';
 import { namesIn } from '../../src/verify/names.js';
@@ -12,7 +13,7 @@ export function namedFailure(files, settings = {}) {
   const names = namesIn(subject.program, execution);
   const accesses = execution.events.map((event) => {
     const { address, bytes, isWrite } = event;
-    const origin = names.originOf(event);
+    const origin = ownLines(names.originsOf(event))[0];
     const deed = `${isWrite ? 'W' : 'R'} ${names.location(address, bytes.length, event)} = ${names.value(address, bytes, event)}`;
     return { text: origin ? `${formatOrigin(origin)} ${deed}` : deed, origin, via: names.via(event) };
   });

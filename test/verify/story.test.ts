@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { explain } from '../../src/explain/explain.js';
+import { ownLines } from '../../src/program/own-lines.js';
 import { formatVerification } from '../../src/report/findings.js';
 import { formatSchedule } from '../../src/report/schedule.js';
 import { show } from '../../src/report/view.js';
@@ -116,4 +117,21 @@ describe('a step of compiled code', () => {
   it('has its instruction when that is asked for', () => {
     expect(show(step, { lookUp, asm: true }).code).toEqual([statement, 'lock+0x4: swpa w1, w1, [x0]']);
   });
+});
+
+it.each([
+  ['a wrapper of atomics', ['/p/sync/atomic/arm64.h', '/p/sync/lock.h', '/p/main.c'], '/p/sync/lock.h'],
+  ['a system header', ['/usr/include/c++/12/mutex', '/p/main.cc'], '/p/main.cc'],
+  ["nothing for the project's own name", ['/atomic/lock.h', '/atomic/main.c'], '/atomic/lock.h'],
+  ['nothing if no caller is known', ['/p/atomic.h'], '/p/atomic.h'],
+])("the user's line passes over %s", (_, files, expected) => {
+  const [innermost, ...inlinedAt] = files.map((file) => ({ file, line: 1 }));
+  expect(ownLines([{ ...innermost, inlinedAt }])[0].file).toBe(expected);
+});
+
+it('a long path has a line of its own, and a long step goes on below', () => {
+  const file = `${'folder/'.repeat(9)}a.s`;
+  const report = formatVerification(passing, { file });
+  expect(report).toContain(`\n${file}:8:\n    [`);
+  expect(report.split('\n').filter(({ length }) => length > 80)).toEqual([]);
 });
