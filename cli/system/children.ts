@@ -25,17 +25,16 @@ export interface Finished {
   readonly failure?: string;
 }
 
-/** No shell is involved. A signal meanwhile ends the program, and then, after `beforeDying`, heddle. */
+/** No shell is involved. A signal meanwhile ends the program, and then heddle, unless `outlives` says otherwise. */
 export function runProgram(
   program: string,
   args: readonly string[],
   milliseconds?: number,
-  beforeDying?: () => void,
+  outlives?: () => boolean,
 ): Promise<Finished> {
   const passOn = (signal: NodeJS.Signals): void => {
     killGroup(child.pid);
-    beforeDying?.();
-    process.kill(process.pid, signal);
+    if (!outlives?.()) process.kill(process.pid, signal);
   };
   for (const signal of FATAL_SIGNALS) process.once(signal, passOn);
   const child = spawn(program, args, { detached: HAS_GROUPS, stdio: ['ignore', 'pipe', 'pipe'] });

@@ -143,7 +143,7 @@ export function requireEditable(file: string): void {
   });
 }
 
-function encode(text: string, encoding: Encoding): Buffer {
+export function encode(text: string, encoding: Encoding): Buffer {
   return encoding === 'utf-16be' ? Buffer.from(text, 'utf-16le').swap16() : Buffer.from(text, encoding);
 }
 
@@ -165,13 +165,20 @@ function overwrite(descriptor: number, before: Buffer, after: Buffer): void {
   ftruncateSync(descriptor, after.length);
 }
 
-/** Writes in place, which keeps the file's links, owner and permissions, unless it has changed since it was `before`. */
-export function editFile(file: string, before: string, after: string): void {
+/** Throws unless the file can be written, and is still `before`. Returns its encoding. */
+export function requireUnchanged(file: string, before: string): Encoding {
   requireEditable(file);
   const { text, encoding } = readSource(file);
+  return onDisk(file, () => {
+    if (text === before) return encoding;
+    throw new InputError('the file changed while heddle was working, so it was left alone', 'run the command again');
+  });
+}
+
+/** Writes in place, which keeps the file's links, owner and permissions, unless it has changed since it was `before`. */
+export function editFile(file: string, before: string, after: string): void {
+  const encoding = requireUnchanged(file, before);
   onDisk(file, () => {
-    if (text !== before)
-      throw new InputError('the file changed while heddle was working, so it was left alone', 'run the command again');
     const descriptor = openSync(file, 'r+');
     try {
       overwrite(descriptor, readFileSync(descriptor), encode(after, encoding));

@@ -38,15 +38,20 @@ function executablesIn(folder: string): Program[] {
 const preferred = (programs: readonly Program[], family: RegExp): string | undefined =>
   COMPILERS.flatMap((pattern) => programs.filter(({ name }) => pattern.test(name) && family.test(name)))[0]?.command;
 
-export function findCompiler({ PATH = '', ProgramFiles }: NodeJS.ProcessEnv = process.env, family = /./): string {
+export function installedCompiler({ PATH = '', ProgramFiles }: NodeJS.ProcessEnv, family: RegExp): string | undefined {
   // Windows allows quotes around a folder, and LLVM's installer leaves its own off PATH.
   const onPath = PATH.split(delimiter).map((folder) => folder.replace(/^"(.*)"$/, '$1'));
   const llvm = ProgramFiles ? [join(ProgramFiles, 'LLVM', 'bin')] : [];
-  const compiler =
+  return (
     preferred(
       onPath.flatMap(namesIn).map((name) => ({ name, command: name })),
       family,
-    ) ?? preferred([...onPath, ...llvm].flatMap(executablesIn), family);
+    ) ?? preferred([...onPath, ...llvm].flatMap(executablesIn), family)
+  );
+}
+
+export function findCompiler(environment: NodeJS.ProcessEnv = process.env, family = /./): string {
+  const compiler = installedCompiler(environment, family);
   if (!compiler) throw new InputError('this file needs an AArch64 compiler, and none is on PATH', INSTALL);
   return compiler;
 }

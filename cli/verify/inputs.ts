@@ -22,6 +22,11 @@ export interface TextInput {
 
 export type Input = TextInput | { readonly name: string; readonly kind: 'binary'; readonly bytes: Uint8Array };
 
+export const isSource = (input: Input): input is TextInput => input.kind === 'c' || input.kind === 'c++';
+
+/** A pipe cannot be read again. */
+export const isPipe = (path: string): boolean => path === STDIN || /^\/(dev\/(?!shm\/)|proc\/)/.test(path);
+
 export function readInput(path: string, hasFlags: boolean, deadline: number): Input {
   const name = path === STDIN ? '<stdin>' : path;
   const bytes = readFile(path, { limit: (start) => (isBinary(start) ? LARGEST_BINARY : undefined), deadline });
@@ -47,13 +52,11 @@ export class Builder {
     private readonly inputs: readonly Input[],
   ) {}
 
-  jobOf({ name, path, kind, text }: TextInput): Job {
-    const isSource = kind === 'c' || kind === 'c++';
+  jobOf(input: TextInput): Job {
+    const { name, path, kind, text } = input;
     const keep = (source: string): string[] =>
-      isSource ? functionsToKeep(path, source, kind === 'c++', this.settings, this.inputs.length === 1) : [];
-    // A pipe has been read already.
-    const isPipe = path === STDIN || path.startsWith('/dev/') || path.startsWith('/proc/');
-    return { name, path: isPipe ? this.toolchain.temporary(text) : path, kind, text, keep };
+      isSource(input) ? functionsToKeep(path, source, kind === 'c++', this.settings, this.inputs.length === 1) : [];
+    return { name, path: isPipe(path) ? this.toolchain.temporary(text) : path, kind, text, keep };
   }
 
   /** Undefined if there is no assembler, or if it refuses the text too. */
@@ -88,9 +91,10 @@ export class Builder {
     return { name, content: shared(bytes), targetWithLse2 };
   }
 
-  async files(): Promise<InputFile[]> {
+  /** `built` has, by name, the files that need not be made again. */
+  async files(built?: ReadonlyMap<string, InputFile>): Promise<InputFile[]> {
     const files: InputFile[] = [];
-    for (const input of this.inputs) files.push(await this.fileOf(input));
+    for (const input of this.inputs) files.push(built?.get(input.name) ?? (await this.fileOf(input)));
     const unfinished = files.filter(({ content }) => typeof content !== 'string' && needsCompiler(content));
     if (unfinished.length === 0) return files;
     const [{ name, targetWithLse2 }] = unfinished;

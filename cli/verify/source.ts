@@ -13,7 +13,7 @@ import { Builder, type Input, readInput, type TextInput } from './inputs.js';
 import { Toolchain } from './toolchain.js';
 
 export interface Loaded {
-  /** The name for messages. For C that is edited as assembly, it says that line numbers are the assembly's. */
+  /** The name for messages. */
   readonly file: string;
   /** Where an edit can be saved, if anywhere. */
   readonly path: string | undefined;
@@ -25,7 +25,7 @@ class Loader {
 
   constructor(
     private readonly inputs: readonly Input[],
-    private readonly toolchain: Toolchain,
+    readonly toolchain: Toolchain,
     private readonly common: { readonly settings: VerifySettings; readonly state?: string },
     private readonly deadline: number,
   ) {
@@ -61,19 +61,6 @@ class Loader {
     return (needsAssembler && (await byAssembler())) || { file, path, subject };
   }
 
-  /** So that `fix` and `relax` have a text to show their changes in. Undefined if only an object will do. */
-  private async asAssembly(input: TextInput): Promise<Loaded | undefined> {
-    const text = await this.toolchain.assemblyOf(this.builder.jobOf(input)).catch(blame(input.name, undefined));
-    const file = `${input.name} (assembly)`;
-    try {
-      const subject = this.prepare(file, { language: 'assembly', text });
-      return hasUnreadInstruction(subject.program) ? undefined : { file, path: undefined, subject };
-    } catch (error) {
-      if (error instanceof InputError) return undefined;
-      throw error;
-    }
-  }
-
   private async ofSeveral(): Promise<Loaded> {
     const files = await this.builder.files();
     const loaded = this.ofFiles(files);
@@ -87,19 +74,16 @@ class Loader {
     return this.ofFiles(assembled);
   }
 
-  async load(prefersText: boolean): Promise<Loaded> {
+  load(): Promise<Loaded> {
     const [only] = this.inputs.length === 1 ? this.inputs : [];
-    if (only?.kind === 'litmus' || only?.kind === 'assembly') return this.ofText(only);
-    const isSource = only?.kind === 'c' || only?.kind === 'c++';
-    return (prefersText && isSource && (await this.asAssembly(only))) || this.ofSeveral();
+    return only?.kind === 'litmus' || only?.kind === 'assembly' ? this.ofText(only) : this.ofSeveral();
   }
 }
 
 export async function loadSubject(
   args: Arguments<'verify'> & { readonly state?: string },
   deadline: number,
-  isForEditing = false,
-): Promise<Loaded> {
+): Promise<Loaded & { readonly inputs: readonly Input[] }> {
   const { operands, passed, state } = args;
   if (operands.length === 0)
     throw new InputError(
@@ -118,8 +102,7 @@ export async function loadSubject(
   const settings = harnessSettingsOf(args, litmus !== undefined);
   const toolchain = new Toolchain(args.cc, passed, deadline);
   try {
-    const prefersText = isForEditing && !passed.some((flag) => flag.startsWith('-flto'));
-    return await new Loader(inputs, toolchain, { state, settings }, deadline).load(prefersText);
+    return { ...(await new Loader(inputs, toolchain, { state, settings }, deadline).load()), inputs };
   } finally {
     toolchain.cleanUp();
   }

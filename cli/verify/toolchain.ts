@@ -23,7 +23,19 @@ export interface Job {
   keep(source: string): readonly string[];
 }
 
-const isClang = (compiler: string): boolean => /clang|zig/i.test(basename(compiler));
+/** For compiling the same files again and again, with changes. */
+export interface Rebuilding {
+  /** What the first compilation found its target to be. */
+  readonly targetWithLse2: string | null;
+  /** The functions to keep in each file, by its name. They are worked out once. */
+  readonly kept: Map<string, readonly string[]>;
+  /** Changes the compiler's assembly before it is assembled. */
+  readonly revise?: (assembly: string) => string;
+  /** Whether a signal has been noted, so that heddle can go on to report. */
+  isInterrupted(): boolean;
+}
+
+export const isClang = (compiler: string): boolean => /clang|zig/i.test(basename(compiler));
 const isBitcode = (bytes: Uint8Array): boolean => bytes[0] !== 0x7f;
 /** A name must not pass for a flag or a file of flags. */
 const asOperand = (path: string): string => (/^[-@]/.test(path) ? `./${path}` : path);
@@ -38,9 +50,10 @@ export class Toolchain {
     private readonly requested: string | undefined,
     private readonly flags: readonly string[],
     private readonly deadline: number,
+    private readonly rebuilding?: Rebuilding,
   ) {}
 
-  private get compiler(): string {
+  get compiler(): string {
     this.found ??= this.requested ?? findCompiler();
     return this.found;
   }
@@ -49,22 +62,38 @@ export class Toolchain {
     if (this.folder !== undefined) rmSync(this.folder, { recursive: true, force: true });
   };
 
+  private readonly outlivesSignal = (): boolean => {
+    if (this.rebuilding?.isInterrupted()) return true;
+    this.cleanUp();
+    return false;
+  };
+
+  /** A folder that lasts until `cleanUp`. */
+  get scratch(): string {
+    this.folder ??= onDisk(tmpdir(), () => mkdtempSync(join(tmpdir(), 'heddle-')));
+    return this.folder;
+  }
+
   /** The path of a new file that lasts until `cleanUp`. */
   temporary(content: string | Uint8Array = ''): string {
-    this.folder ??= onDisk(tmpdir(), () => mkdtempSync(join(tmpdir(), 'heddle-')));
-    const path = join(this.folder, `${++this.files}.o`);
+    const path = join(this.scratch, `${++this.files}.o`);
     onDisk(path, () => writeFileSync(path, content));
     return path;
   }
 
   private async run(name: string, args: readonly string[], compiler = this.compiler): Promise<Finished> {
     const target = isClang(compiler) ? ['--target=aarch64-linux-gnu'] : [];
-    const finished = await runProgram(compiler, [...target, ...args], timerFor(this.deadline), this.cleanUp);
+    const finished = await runProgram(compiler, [...target, ...args], timerFor(this.deadline), this.outlivesSignal);
     const { failure } = finished;
     if (failure === 'ETIMEDOUT') throw new TimedOut(name, 'compiling it');
     if (failure === 'ENOBUFS') checkLimit('fileBytes', Infinity);
     if (failure) throw new InputError(`the compiler ${compiler} could not be run (${failure})`, INSTALL);
     return finished;
+  }
+
+  /** The first compilation has said all that there is to say. */
+  private warn(message: string): void {
+    if (!this.rebuilding) warn(message);
   }
 
   private async functionsToKeep({ name, path, kind, text, keep }: Job): Promise<readonly string[]> {
@@ -88,18 +117,24 @@ export class Toolchain {
       const { status, stderr } = await this.runKeeping(job, [name], ['-O2', ...this.flags, '-fsyntax-only']);
       if (status === 0) usable.push(name);
       else if (/unable to deduce .auto|<overloaded function type>/.test(stderr))
-        warn(`heddle: warning: ${name} is overloaded, so its static and inline forms are left out; add its parameters`);
+        this.warn(
+          `heddle: warning: ${name} is overloaded, so its static and inline forms are left out; add its parameters`,
+        );
     }
     return usable;
   }
 
   private async compile(job: Job, output: readonly string[]): Promise<Finished> {
     const flags = ['-O2', '-g', '-pipe', ...output, ...this.flags];
-    const names = await this.functionsToKeep(job);
+    const known = this.rebuilding?.kept.get(job.name);
+    let names = known ?? (await this.functionsToKeep(job));
     let finished = await this.runKeeping(job, names, flags);
-    if (finished.status !== 0 && names.length > 0)
-      finished = await this.runKeeping(job, await this.usable(job, names), flags);
-    if (finished.stderr) warn(finished.stderr.trimEnd());
+    if (finished.status !== 0 && names.length > 0 && !known) {
+      names = await this.usable(job, names);
+      finished = await this.runKeeping(job, names, flags);
+    }
+    if (finished.status === 0) this.rebuilding?.kept.set(job.name, names);
+    if (finished.stderr) this.warn(finished.stderr.trimEnd());
     if (finished.status === 0) return finished;
     const needsMore = /cc1plus/.test(finished.stderr) && /cannot execute|not installed/.test(finished.stderr);
     throw new InputError(
@@ -122,15 +157,24 @@ export class Toolchain {
 
   async objectOf(job: Job): Promise<Uint8Array> {
     const object = this.temporary();
-    await this.compile(job, ['-c', '-o', object]);
+    const revise = job.kind === 'assembler-with-cpp' ? undefined : this.rebuilding?.revise;
+    await this.compile(job, [revise ? '-S' : '-c', '-o', object]);
+    if (revise) {
+      const assembly = this.temporary(Buffer.from(revise(readFileSync(object, 'latin1')), 'latin1'));
+      // The assembly names its own target, in a form that the assembler takes.
+      const flags = this.flags.filter((flag) => !/^-m(arch|cpu)=/.test(flag));
+      const { status } = await this.run(job.name, ['-c', '-o', object, ...flags, '-x', 'assembler', assembly]);
+      if (status !== 0) throw new InputError(`${this.compiler} could not assemble this file`);
+    }
     return this.read(object);
   }
 
-  /** gcc opens its assembly with the target, and clang does not. The directive shares line 1, so that no line moves. */
-  async assemblyOf(job: Job): Promise<string> {
-    const { stdout } = await this.compile(job, ['-S', '-o', '-']);
-    const target = /^\s*\.(arch|cpu)\s/.test(stdout) ? null : await this.target(job);
-    return target ? `\t${target.startsWith('armv') ? '.arch' : '.cpu'} ${target};${stdout}` : stdout;
+  /** What the preprocessor makes of it, with the markers that say where each line is from. */
+  async expansionOf({ name, path, kind }: Job): Promise<string> {
+    const expansion = this.temporary();
+    const { status } = await this.run(name, ['-O2', ...this.flags, '-E', '-o', expansion, '-x', kind, asOperand(path)]);
+    if (status !== 0) throw new InputError(`${this.compiler} could not compile this file`);
+    return onDisk(expansion, () => readFileSync(expansion, 'utf8'));
   }
 
   /** Undefined if the assembler refuses it too. Like heddle's reader, it takes instructions that no `.arch` has allowed. */
@@ -156,6 +200,7 @@ export class Toolchain {
 
   /** The target, if it has FEAT_LSE2. A distribution's compiler has none such by default, so it is not asked. */
   async target({ name, path }: Job): Promise<string | null> {
+    if (this.rebuilding) return this.rebuilding.targetWithLse2;
     if (this.requested === undefined && !this.flags.some((flag) => /^(-m(arch|cpu)|@)/.test(flag))) return null;
     return targetWithLse2((await this.run(name, ['-###', '-c', ...this.flags, '-x', 'c', asOperand(path)])).stderr);
   }
@@ -183,7 +228,8 @@ export class Toolchain {
         );
       objects.push(object);
     }
-    if (objects.length > 1) warn('heddle: warning: lld could not link these files, so each was optimised by itself');
+    if (objects.length > 1)
+      this.warn('heddle: warning: lld could not link these files, so each was optimised by itself');
     return objects;
   }
 }

@@ -3,17 +3,13 @@
  * that it reorders gets ordered. So it is enough to try, cheapest first, each way of ordering each such pair.
  */
 
-import { outcomeCaveats } from '../explain/caveats.js';
 import { Kind, Role } from '../isa/operation.js';
 import type { Execution } from '../program/execution.js';
-import type { Finding } from '../search/explorer.js';
-import { count } from '../text/numbers.js';
 import type { Caveats } from '../verify/caveats.js';
-import { describeFinding } from '../verify/message.js';
 import { isInProgramOrder } from '../verify/schedule.js';
 import type { Source, Subject } from '../verify/subject.js';
-import { type Coverage, coverageOf } from '../verify/verdict.js';
-import { type Witness, witnessOf } from '../verify/witness.js';
+import type { Coverage } from '../verify/verdict.js';
+import type { Witness } from '../verify/witness.js';
 import { type Attempt, attempt, type Change, changesOf, editedSource, editedText } from './change.js';
 import type { Edits } from './edits.js';
 import {
@@ -26,6 +22,7 @@ import {
   type Variant,
 } from './instruction-forms.js';
 import { originsAfter } from './origins.js';
+import { logicBug, logicBugUnderSc, type Outcome, repairOf, unconfirmed } from './outcomes.js';
 import { type End, racesWithFree, reorderedPairs } from './reordered.js';
 import { plainSearcher, type Searcher } from './searcher.js';
 
@@ -57,7 +54,6 @@ type Plan = ReadonlyMap<number, Treatment>;
 const MOST_CAREFUL_TRIES = 1500;
 /** How many statements after an access are looked through for a barrier that could be made stronger. */
 const FURTHEST_BARRIER = 2000;
-const SC_STEPS = 2_000_000;
 
 class Planner {
   private readonly instructionForms: InstructionForms;
@@ -164,30 +160,6 @@ class Planner {
   }
 }
 
-type Outcome = Pick<Repair, 'status' | 'message'> & Partial<Repair>;
-
-function underSc(subject: Subject): Subject {
-  const { source } = subject;
-  return { ...subject, source: { ...source, settings: { ...source.settings, model: 'sc' } } };
-}
-
-/** For a failure that needs no reordering. */
-function logicBug(subject: Subject, finding: Finding): Outcome {
-  const witness = witnessOf(subject.program, finding.execution);
-  const message = `no ordering can help: even under sc, ${describeFinding(subject, finding, witness)}`;
-  return { status: 'logic-bug', message, witness };
-}
-
-/** What is known when the search for a repair ends early. `least` is the cost below which all plans have failed. */
-function unconfirmed(shortfall: string, failed: number, least: number | undefined): Outcome {
-  const known = [
-    failed > 0 && 'it fails as it is',
-    failed > 1 && `${count(failed - 1, 'candidate')} failed too`,
-    least && `no repair costs less than ${least}`,
-  ].filter(Boolean);
-  return { status: 'inconclusive', message: [`no repair could be confirmed: ${shortfall}`, ...known].join('; ') };
-}
-
 async function cheapestRepair(subject: Subject, searcher: Searcher, initial: Attempt): Promise<Outcome> {
   const goal = subject.litmus ? 'the outcome is forbidden' : 'it verifies';
   const planner = new Planner(subject);
@@ -213,8 +185,8 @@ async function cheapestRepair(subject: Subject, searcher: Searcher, initial: Att
     const refinements = planner.refinements(plan, tried.subject, finding.execution);
     if (tries === 0 && isInProgramOrder(finding.execution)) return logicBug(subject, finding);
     if (tries === 0 || refinements.length === 0) {
-      const sequential = await searcher(underSc(subject), { steps: SC_STEPS, purpose: 'under sc' });
-      if (sequential.finding) return logicBug(subject, sequential.finding);
+      const bug = await logicBugUnderSc(subject, searcher);
+      if (bug) return bug;
     }
     for (const refined of refinements) {
       const key = JSON.stringify([...planner.edits(refined)].sort(([a], [b]) => a - b));
@@ -230,14 +202,5 @@ async function cheapestRepair(subject: Subject, searcher: Searcher, initial: Att
 
 export async function fix(subject: Subject, searcher: Searcher = plainSearcher()): Promise<Repair> {
   const initial = await attempt(subject, new Map(), searcher, { purpose: 'as it is' });
-  const { status, message, ...found } = await cheapestRepair(subject, searcher, initial);
-  const nothing = { changes: [], cost: 0, text: null, witness: null };
-  return {
-    status,
-    message,
-    ...coverageOf(subject, initial.result),
-    ...outcomeCaveats(subject, initial.result),
-    ...nothing,
-    ...found,
-  };
+  return repairOf(initial, await cheapestRepair(subject, searcher, initial));
 }

@@ -1,21 +1,18 @@
 /** Weakens orderings and removes barriers for as long as nothing fails. */
 
-import { outcomeCaveats } from '../explain/caveats.js';
 import { isAtLeast } from '../isa/orderings.js';
 import { columnOf } from '../litmus/compile.js';
 import { placeOf } from '../program/places.js';
-import { count } from '../text/numbers.js';
 import type { Caveats } from '../verify/caveats.js';
-import { describeFinding } from '../verify/message.js';
 import { staticallyReachable } from '../verify/reach.js';
 import { prepare, type Source, type Subject } from '../verify/subject.js';
-import { type Coverage, coverageOf, type Failure, failureOf } from '../verify/verdict.js';
-import { witnessOf } from '../verify/witness.js';
+import type { Coverage, Failure } from '../verify/verdict.js';
 import { type Attempt, attempt, type Change, changesOf, editedSource, editedText, tidy } from './change.js';
 import type { Edits } from './edits.js';
 import { Forecast } from './forecast.js';
 import { COSTS, fenceCost, InstructionForms } from './instruction-forms.js';
 import { oneMoreCoreRunsMore, widerSource } from './one-more-core.js';
+import { failureIn, nothingRelaxed, summarise } from './outcomes.js';
 import { plainSearcher, type Searcher } from './searcher.js';
 
 /** An instruction that orders. */
@@ -127,15 +124,6 @@ function locate({ program, litmus }: Subject, statement: number, { instructions 
 }
 
 const byLine = (a: Located, b: Located): number => a.line - b.line;
-
-function failureIn({ subject, result: { finding } }: Attempt): Pick<Kept, 'failure' | 'message'> | undefined {
-  return (
-    finding && {
-      failure: failureOf(subject, finding),
-      message: describeFinding(subject, finding, witnessOf(subject.program, finding.execution)),
-    }
-  );
-}
 
 interface Candidate {
   readonly edits: Edits;
@@ -260,34 +248,9 @@ class Weakening {
   }
 }
 
-function summarise(
-  weakened: number,
-  shortfall: string | undefined,
-  isAllRun: boolean,
-): Pick<Relaxation, 'status' | 'message'> {
-  const found = `${count(weakened, 'ordering')} can be weakened`;
-  const scope = isAllRun ? '' : ' that ran';
-  if (shortfall)
-    return {
-      status: 'inconclusive',
-      message: weakened > 0 ? `${found}, but ${shortfall}` : `no relaxation could be confirmed: ${shortfall}`,
-    };
-  return weakened > 0
-    ? { status: 'relaxed', message: `${found}, and then no other${scope} can` }
-    : { status: 'unchanged', message: `no ordering${scope} can be weakened` };
-}
-
 export async function relax(subject: Subject, searcher: Searcher = plainSearcher()): Promise<Relaxation> {
   const initial = await attempt(subject, new Map(), searcher, { purpose: 'as it is' });
-  const nothing = {
-    ...coverageOf(subject, initial.result),
-    ...outcomeCaveats(subject, initial.result),
-    changes: [],
-    kept: [],
-    unreached: [],
-    alsoCheckedWith: null,
-    text: null,
-  };
+  const nothing = nothingRelaxed(initial);
   const failure = failureIn(initial);
   if (failure) return { status: 'failing', message: `there is nothing to relax, since ${failure.message}`, ...nothing };
   if (initial.shortfall) return { ...summarise(0, initial.shortfall, true), ...nothing };

@@ -7,13 +7,18 @@ import { formatCaveats, formatCoverage } from './findings.js';
 import { formatWitness } from './schedule.js';
 import type { View } from './view.js';
 
-/** A line for each change whose place a diff does not show. */
+const mnemonicsOf = (instructions: readonly string[]): string[] => instructions.map((text) => text.split(' ')[0]);
+
+/** A line for each change whose place a diff does not show. The copies that a compiler made of one line share theirs. */
 export function formatChanges(changes: readonly Change[]): string {
-  const lines = changes.flatMap(({ origin, place, before, after }) => {
+  const lines = new Map<string, string>();
+  for (const { origin, place, before, after } of changes) {
     const places = [origin && `${origin.file}:${origin.line}`, place].filter((each) => each !== undefined);
-    return places.length > 0 ? [`${places.join(': ')}: ${before} becomes ${after.join('; ') || 'nothing'}\n`] : [];
-  });
-  return printable(lines.join(''));
+    const text = `${places.join(': ')}: ${before} becomes ${after.join('; ') || 'nothing'}`;
+    const key = origin && place ? `${places[0]} ${mnemonicsOf([before, ...after])}` : text;
+    if (places.length > 0 && !lines.has(key)) lines.set(key, text);
+  }
+  return printable([...lines.values()].map((line) => `${line}\n`).join(''));
 }
 
 export function formatRepairNotes(repair: Repair, view: View = {}): string {

@@ -1,0 +1,66 @@
+/** The ways in which C and C++ map to Arm, and how each is had from the compilers that are installed. */
+import type { Mapping } from '../../src/repair/source/trials.js';
+import type { VerifySettings } from '../../src/verify/settings.js';
+import { installedCompiler } from '../verify/find-compiler.js';
+import { isClang } from '../verify/toolchain.js';
+import { BARRIERS_FOR_ORDERS, SPLIT_RELEASE_FENCES } from './preludes.js';
+
+export interface CompilerMapping extends Mapping {
+  readonly compiler: string;
+  /** They follow the user's. */
+  readonly flags: readonly string[];
+  /** Macros that come before the user's source. */
+  readonly prelude: string;
+  readonly revise?: (assembly: string) => string;
+  /** Its macros may choose code that no earlier mapping's do. */
+  readonly isSurveyed: boolean;
+}
+
+/** With -dP, gcc prints each instruction's RTL before it. That of an LDAR has its order: 1 is consume, and 2 acquire. */
+const ACQUIRE_LOAD = /(\(const_int [12] \[0x[12]\]\)\s*\/\/\s*\] UNSPECV_LDA\).*\n(?:\/\/.*\n)*\s*)ldar/g;
+
+/** gcc before 13 never emits LDAPR. */
+export const withLdapr = (assembly: string): string => assembly.replace(ACQUIRE_LOAD, '$1ldapr');
+
+/** The user's target, which their inline assembly may need, with these extensions. */
+function targetFlag(flags: readonly string[], extensions: string): string {
+  const last = (name: string): string | undefined => flags.findLast((flag) => flag.startsWith(name));
+  return (last('-march=') ?? last('-mcpu=') ?? '-march=armv8-a') + extensions;
+}
+
+const familyOf = (compiler: string): string => (isClang(compiler) ? 'clang' : 'gcc');
+
+export function mappingsFor(
+  compiler: string,
+  flags: readonly string[],
+  { features }: VerifySettings,
+): CompilerMapping[] {
+  const hasLdapr = features?.rcpc !== false;
+  const mapping = (each: string, hasLse: boolean): CompilerMapping => {
+    const needsRevising = hasLdapr && !isClang(each);
+    const target = targetFlag(flags, (hasLdapr ? '+rcpc' : '') + (hasLse ? '+lse' : '+nolse'));
+    return {
+      name: `${familyOf(each)}, ${hasLse ? 'LSE' : 'exclusives'}, ${hasLdapr ? 'LDAPR' : 'LDAR'}`,
+      compiler: each,
+      // Unless it optimises, gcc takes every order in C++ for seq_cst.
+      flags: ['-O2', '-w', '-fno-lto', '-mno-outline-atomics', target, ...(needsRevising ? ['-dP'] : [])],
+      prelude: SPLIT_RELEASE_FENCES,
+      revise: needsRevising ? withLdapr : undefined,
+      isSurveyed: hasLse === (each === compiler),
+    };
+  };
+  const other = installedCompiler(process.env, isClang(compiler) ? /gcc/ : /clang/);
+  const compilers = other === undefined ? [compiler] : [compiler, other];
+  const atomics = features?.lse === false ? [false] : [false, true];
+  return [
+    { name: `${familyOf(compiler)}, as given`, compiler, flags: [], prelude: '', isSurveyed: true },
+    ...compilers.flatMap((each) => atomics.map((hasLse) => mapping(each, hasLse))),
+    {
+      ...mapping(compiler, false),
+      name: `${familyOf(compiler)}, barriers`,
+      prelude: SPLIT_RELEASE_FENCES + BARRIERS_FOR_ORDERS,
+      isStrict: true,
+      isSurveyed: false,
+    },
+  ];
+}

@@ -1,0 +1,86 @@
+/** The ways in which `fix` and `relax` can end, for assembly and for source alike. */
+import { outcomeCaveats } from '../explain/caveats.js';
+import type { Finding } from '../search/explorer.js';
+import { count } from '../text/numbers.js';
+import { describeFinding } from '../verify/message.js';
+import type { Subject } from '../verify/subject.js';
+import { coverageOf, failureOf } from '../verify/verdict.js';
+import { witnessOf } from '../verify/witness.js';
+import type { Attempt } from './change.js';
+import type { Repair } from './fix.js';
+import type { Kept, Relaxation } from './relax.js';
+import type { Searcher } from './searcher.js';
+
+const SC_STEPS = 2_000_000;
+
+export type Outcome = Pick<Repair, 'status' | 'message'> & Partial<Repair>;
+
+function underSc(subject: Subject): Subject {
+  const { source } = subject;
+  return { ...subject, source: { ...source, settings: { ...source.settings, model: 'sc' } } };
+}
+
+/** For a failure that needs no reordering. */
+export function logicBug(subject: Subject, finding: Finding): Outcome {
+  const witness = witnessOf(subject.program, finding.execution);
+  const message = `no ordering can help: even under sc, ${describeFinding(subject, finding, witness)}`;
+  return { status: 'logic-bug', message, witness };
+}
+
+/** What is known when the search for a repair ends early. `least` is the cost below which all plans have failed. */
+export function unconfirmed(shortfall: string, failed: number, least: number | undefined): Outcome {
+  const known = [
+    failed > 0 && 'it fails as it is',
+    failed > 1 && `${count(failed - 1, 'candidate')} failed too`,
+    least && `no repair costs less than ${least}`,
+  ].filter(Boolean);
+  return { status: 'inconclusive', message: [`no repair could be confirmed: ${shortfall}`, ...known].join('; ') };
+}
+
+export async function logicBugUnderSc(subject: Subject, searcher: Searcher): Promise<Outcome | undefined> {
+  const { finding } = await searcher(underSc(subject), { steps: SC_STEPS, purpose: 'under sc' });
+  return finding && logicBug(subject, finding);
+}
+
+export function repairOf({ subject, result }: Attempt, { status, message, ...found }: Outcome): Repair {
+  const nothing = { changes: [], cost: 0, text: null, witness: null };
+  return { status, message, ...coverageOf(subject, result), ...outcomeCaveats(subject, result), ...nothing, ...found };
+}
+
+export function failureIn({ subject, result: { finding } }: Attempt): Pick<Kept, 'failure' | 'message'> | undefined {
+  return (
+    finding && {
+      failure: failureOf(subject, finding),
+      message: describeFinding(subject, finding, witnessOf(subject.program, finding.execution)),
+    }
+  );
+}
+
+export function summarise(
+  weakened: number,
+  shortfall: string | undefined,
+  isAllRun: boolean,
+): Pick<Relaxation, 'status' | 'message'> {
+  const found = `${count(weakened, 'ordering')} can be weakened`;
+  const scope = isAllRun ? '' : ' that ran';
+  if (shortfall)
+    return {
+      status: 'inconclusive',
+      message: weakened > 0 ? `${found}, but ${shortfall}` : `no relaxation could be confirmed: ${shortfall}`,
+    };
+  return weakened > 0
+    ? { status: 'relaxed', message: `${found}, and then no other${scope} can` }
+    : { status: 'unchanged', message: `no ordering${scope} can be weakened` };
+}
+
+export function nothingRelaxed({ subject, result }: Attempt): Omit<Relaxation, 'status' | 'message'> {
+  return {
+    ...coverageOf(subject, result),
+    ...outcomeCaveats(subject, result),
+    changes: [],
+    kept: [],
+    unreached: [],
+    alsoCheckedWith: null,
+    text: null,
+  };
+}

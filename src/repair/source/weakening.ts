@@ -1,0 +1,102 @@
+/** The weakening of source, one site at a time. What it has `confirmed` holds under every mapping at every moment. */
+import { InputError } from '../../text/input-error.js';
+import type { Attempt } from '../change.js';
+import type { Atlas } from './atlas.js';
+import { sitesThatLean } from './dependencies.js';
+import { includes, MemoryOrder, type Orders } from './orders.js';
+import { choicesAt, keyOf, ordersIn, type Plan, type Site, UNCHANGED, withOrders } from './sites.js';
+import type { Mapping, Trial, Trials } from './trials.js';
+
+/** So many steps are taken under a few mappings before all the others are compiled. */
+const MOST_UNCONFIRMED = 4;
+
+/** Why a step cannot be taken. `leans`: it passes, but by a dependency. */
+export type Obstacle = Exclude<Trial, { verdict: 'passes' }> | { readonly verdict: 'leans' };
+
+/** Cheapest first. */
+export const weakerChoices = (site: Site, orders: Orders): Orders[] =>
+  choicesAt(site).filter((choice) => includes(orders, choice) && !includes(choice, orders));
+
+const losesAcquire = (from: Orders, to: Orders): boolean =>
+  from.some((order, index) => order & ~to[index] & MemoryOrder.Acquire);
+
+export class Weakening {
+  confirmed: Plan = UNCHANGED;
+  private plan: Plan = UNCHANGED;
+  private unconfirmed = 0;
+  /** Taking order away never removes a failure, so a step that fails once fails for good. */
+  private readonly obstacles = new Map<string, Obstacle>();
+  /** The mappings that every step is tried under: the weakest, and any that has since caught what they missed. */
+  private readonly watched: Mapping[];
+  /** The mapping whose code is looked through for dependencies. */
+  private readonly plain: Mapping;
+
+  constructor(
+    private readonly atlas: Atlas,
+    private readonly trials: Trials,
+    private readonly triesOneMoreCore: boolean,
+  ) {
+    const real = trials.mappings.filter(({ isStrict }) => !isStrict);
+    this.plain = real[1] ?? real[0];
+    this.watched = [this.plain, ...trials.mappings.filter(({ isStrict }) => isStrict)];
+  }
+
+  obstacleTo(site: Site, orders: Orders): Obstacle | undefined {
+    return this.obstacles.get(`${site.key}=${orders}`);
+  }
+
+  private async leaningUnder(plan: Plan, purpose: string): Promise<Set<Site>> {
+    const tried: Attempt | InputError = await this.trials.attempt(plan, this.plain, purpose);
+    return tried instanceof InputError ? new Set() : sitesThatLean(this.atlas, tried);
+  }
+
+  private async try(site: Site, orders: Orders, purpose: string): Promise<Obstacle | undefined> {
+    const known = this.obstacleTo(site, orders);
+    if (known && known.verdict !== 'leans') return known;
+    const plan = withOrders(this.plan, site, orders);
+    let trial = await this.trials.run(plan, purpose, this.watched);
+    if (trial.verdict === 'passes' && this.triesOneMoreCore)
+      trial = await this.trials.run(plan, purpose, this.watched, true);
+    if (trial.verdict !== 'passes') return trial;
+    if (!losesAcquire(ordersIn(this.plan, site), orders)) return undefined;
+    const before = await this.leaningUnder(this.plan, purpose);
+    const after = await this.leaningUnder(plan, purpose);
+    return [...after].some((each) => !before.has(each)) ? { verdict: 'leans' } : undefined;
+  }
+
+  /** If another mapping fails, the steps since the last confirmation are taken again, under that one too. */
+  private async confirm(): Promise<boolean> {
+    const trial = await this.trials.run(this.plan, `confirming ${this.plan.size} weakened`);
+    if (trial.verdict === 'passes') this.confirmed = this.plan;
+    else this.watched.push(trial.mapping);
+    this.plan = this.confirmed;
+    this.unconfirmed = 0;
+    return trial.verdict === 'passes';
+  }
+
+  private async weakenSite(site: Site, purpose: string): Promise<void> {
+    for (const orders of weakerChoices(site, ordersIn(this.plan, site))) {
+      const obstacle = await this.try(site, orders, purpose);
+      if (obstacle) {
+        this.obstacles.set(`${site.key}=${orders}`, obstacle);
+        continue;
+      }
+      this.plan = withOrders(this.plan, site, orders);
+      this.unconfirmed++;
+      return;
+    }
+  }
+
+  /** Goes round again after any change, since an acquire that leans may be let go once its release has been. */
+  async weaken(sites: readonly Site[]): Promise<void> {
+    for (let isDone = false; !isDone; ) {
+      const before = keyOf(this.plan);
+      let hasHeld = true;
+      for (const [index, site] of sites.entries()) {
+        await this.weakenSite(site, `ordering ${index + 1} of ${sites.length}, ${this.plan.size} weakened`);
+        if (this.unconfirmed >= MOST_UNCONFIRMED) hasHeld = (await this.confirm()) && hasHeld;
+      }
+      isDone = (await this.confirm()) && hasHeld && keyOf(this.plan) === before;
+    }
+  }
+}
