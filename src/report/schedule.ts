@@ -12,6 +12,8 @@ const STEPS_IN_SIGHT = 12;
 /** With less than this beside the longest place, places have lines of their own. */
 const LEAST_ROOM = 38;
 const HEADING = 'The steps, in the order in which they take effect:';
+/** Code with no spaces is better broken at its commas than inside a name. */
+const LONG_WORD = /\S{50,}/g;
 const INDENT = '    ';
 
 /** The sentences on what caused the failure. */
@@ -101,7 +103,8 @@ class Listing {
       const key = `${place} ${line}`;
       if ((this.shownWith.get(key) ?? -Infinity) >= since) continue;
       this.shownWith.set(key, index);
-      this.lines.push(...fill(line, this.width - gutter.length).map((piece) => gutter + piece));
+      const breakable = line.replace(LONG_WORD, (word) => word.replace(/,(?=.)/g, ', '));
+      this.lines.push(...fill(breakable, this.width - gutter.length).map((piece) => gutter + piece));
     }
   }
 
@@ -115,7 +118,8 @@ class Listing {
       `P${core} ${text}`,
       isSameCore && previous.place === place && previous.callers.length === 0,
     );
-    this.addCode(entry, index, index - (pointer ? 1 : STEPS_IN_SIGHT));
+    const isRepeat = isSameCore && previous.place === place && previous.code.join() === entry.code.join();
+    if (!isRepeat) this.addCode(entry, index, pointer ? index : index - STEPS_IN_SIGHT);
     if (pointer) this.lines.push(...fill(`${INDENT}^ ${pointer}`, this.width));
     for (const caller of callers) {
       this.addText(caller.place, '', 'called from here');

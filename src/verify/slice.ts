@@ -7,8 +7,8 @@ import { hasFailed, isWaiting } from './endings.js';
 import { COUNTER } from './harness.js';
 import { useAfterFree } from './late-use.js';
 
-/** With more accesses than this, the story starts at the reordering, if there is one. */
-const MOST_TOLD_FROM_START = 48;
+/** More accesses than this are too many to read. */
+const MOST_TOLD = 40;
 /** A failure is decided by the last few values that its core read. */
 const LAST_READS = 2;
 
@@ -46,10 +46,11 @@ export class Slicer {
     if (race) return [race.use, race.free];
     if (failed.length > 0 || ends.some(isWaiting))
       return (failed.length > 0 ? failed : stuck).flatMap((core) => this.lastAccesses(core));
-    const increments = [...this.events.keys()].filter(
-      (event) => this.events[event].isWrite && this.events[event].address === this.counter,
+    const overwritten = new Set(this.events.flatMap(({ isWrite, sources }) => (isWrite ? sources : [])));
+    const lastIncrement = this.events.findIndex(
+      ({ isWrite, address }, event) => isWrite && address === this.counter && !overwritten.has(event),
     );
-    return increments.length > 0 ? increments : undefined;
+    return lastIncrement < 0 ? undefined : [lastIncrement];
   }
 
   /** These events, and all that lead to them by program order and by the order between cores. */
@@ -89,6 +90,28 @@ export class Slicer {
     return among.filter((event) => bytesOf(event).some((byte) => shared.has(byte)));
   }
 
+  /** A long story loses what comes before its cycles, then what is about other locations, and then what comes after. */
+  private narrowed(
+    context: number[],
+    symptoms: readonly number[],
+    onCycles: readonly number[],
+    stepOf: (event: number) => number,
+  ): number[] {
+    if (onCycles.length === 0) return context;
+    const [first, last] = [Math.min(...onCycles.map(stepOf)), Math.max(...onCycles.map(stepOf))];
+    const isAtOneOf = (events: readonly number[]): ((event: number) => boolean) => {
+      const addresses = new Set(events.map((event) => this.events[event].address));
+      return (event) => addresses.has(this.events[event].address);
+    };
+    const filters: ((event: number) => boolean)[] = [
+      (event) => stepOf(event) >= first,
+      isAtOneOf([...symptoms, ...onCycles]),
+      (event) => stepOf(event) <= last,
+      isAtOneOf(onCycles),
+    ];
+    return filters.reduce((kept, filter) => (kept.length > MOST_TOLD ? kept.filter(filter) : kept), context);
+  }
+
   /** The events to show. Each read among them has its write among them. `stepOf` gives an event's place in the schedule. */
   slice(cycles: readonly Cycle[], stepOf: (event: number) => number): Set<number> {
     const symptoms = this.symptoms();
@@ -100,9 +123,7 @@ export class Slicer {
     const outsideSections = (): number[] =>
       [...this.events.keys()].filter((event) => this.events[event].address !== this.counter);
     const context = this.contended(isHang ? outsideSections() : this.pastOf([...symptoms, ...onCycles]));
-    const isLong = context.length > MOST_TOLD_FROM_START && onCycles.length > 0;
-    const start = isLong ? Math.min(...onCycles.map(stepOf)) : 0;
-    const shown = new Set([...[...symptoms, ...context].filter((event) => stepOf(event) >= start), ...onCycles]);
+    const shown = new Set([...this.narrowed(context, symptoms, onCycles, stepOf), ...symptoms, ...onCycles]);
     for (const event of shown)
       if (!this.events[event].isWrite)
         for (const source of this.events[event].sources) if (source >= 0) shown.add(source);

@@ -13,9 +13,10 @@ export function namedFailure(files, settings = {}) {
   const names = namesIn(subject.program, execution);
   const accesses = execution.events.map((event) => {
     const { address, bytes, isWrite } = event;
-    const origin = ownLines(names.originsOf(event))[0];
+    const origins = names.originsOf(event);
+    const [own] = ownLines(origins);
     const deed = `${isWrite ? 'W' : 'R'} ${names.location(address, bytes.length, event)} = ${names.value(address, bytes, event)}`;
-    return { text: origin ? `${formatOrigin(origin)} ${deed}` : deed, origin, via: names.via(event) };
+    return { text: own ? `${formatOrigin(own)} ${deed}` : deed, origin: origins[0], via: names.via(event) };
   });
   return { names, execution, accesses, texts: accesses.map(({ text }) => text) };
 }

@@ -135,3 +135,11 @@ it('a long path has a line of its own, and a long step goes on below', () => {
   expect(report).toContain(`\n${file}:8:\n    [`);
   expect(report.split('\n').filter(({ length }) => length > 80)).toEqual([]);
 });
+
+it('a long story keeps to the locations of its cause', () => {
+  const busy = 'adr x5, own; mov w6, #30; 2: ldaddal w6, w7, [x5]; subs w6, w6, #1; b.ne 2b';
+  const text = PASSING.replace('cbz w1, 1f', lines(`cbz w1, 1f; ${busy}`)).replace('str w1, [x2]\n', 'stlr w1, [x2]\n');
+  const { steps } = verify(text, { cores: ['writer', 'reader'] }).witness;
+  expect(steps.length).toBeGreaterThan(60);
+  expect(steps.filter(({ matters }) => matters).length).toBeLessThan(10);
+});
