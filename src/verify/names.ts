@@ -111,7 +111,7 @@ class SourceNames extends SymbolNames {
     const chain = this.frames.chainFrom(event.frame);
     const operations = chain[0] ? this.program.statements.at(chain[0].statement).operations : [];
     const base = operations.find((op) => op.base !== Register.None)?.base;
-    return expressionFor(this.frames, chain, event, base);
+    return expressionFor(this.frames, this.holders, chain, event, base);
   }
 
   override originsOf(moment: Moment): Origin[] {

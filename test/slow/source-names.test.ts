@@ -56,6 +56,17 @@ int main() {
 struct queue { long pad; struct node *volatile tail; };
 void lock(struct queue *q, struct node *me) { me->next = 0; q->tail = me; }
 void unlock(struct queue *q, struct node *me) {}\n`,
+  'heap.c': `#include <stdlib.h>
+struct link { struct link *next, *prev; } head;
+struct job { struct link link; long cost; long spare; };
+struct cell { struct cell *next; long key; } *cells;
+struct bag { int count, items[]; };
+int main(void) {
+  struct bag *bag = malloc(16); bag->items[1] = 1;
+  head.next = malloc(sizeof(struct job)); ((struct job *)head.next)->cost = 2;
+  cells = malloc(2 * sizeof *cells); cells->next = cells + 1; cells[1].key = 3;
+  return 1;
+}\n`,
   'slots.c': `int *volatile shared; volatile int sink;
 __attribute__((noinline)) void before(void) { volatile int scratch = 1; sink = scratch; }
 __attribute__((noinline)) void after(void) { volatile int kept = 2; shared = (int *)&kept; while (kept == 2) {} }
@@ -123,6 +134,16 @@ describe.skipIf(!isInstalled(GCC) || !isInstalled('clang-19'))('names from debug
     expect(accesses.slice(0, 2)).toMatchObject([
       { text: 'lock.c:3 W node0.next = NULL', via: 'me->next' },
       { text: 'lock.c:3 W lock.tail = &node0', via: 'q->tail' },
+    ]);
+  });
+
+  it('go no further into the heap than its pointers warrant', () => {
+    const { accesses } = namedFailure(built(`${GCC} -O0 -g -c heap.c -o a.o`));
+    expect(accesses.filter(({ text }) => / W block/.test(text))).toMatchObject([
+      { text: 'heap.c:7 W block1.items[1] = 1', via: 'bag->items[1]' },
+      { text: 'heap.c:8 W block2+16 = 2', via: undefined },
+      { text: 'heap.c:9 W block3[0].next = &block3[1]', via: undefined },
+      { text: 'heap.c:9 W block3[1].key = 3', via: undefined },
     ]);
   });
 

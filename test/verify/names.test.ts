@@ -3,7 +3,7 @@ import { UNKNOWN_TYPE } from '../../src/program/debug.js';
 import { isSystemHeader } from '../../src/program/system-headers.js';
 import { Labels } from '../../src/verify/naming/labels.js';
 import { formatPath, pathIn, pathToTarget } from '../../src/verify/naming/paths.js';
-import { bitsOf } from '../../src/verify/naming/scalars.js';
+import { bitsOf, formatScalar } from '../../src/verify/naming/scalars.js';
 import { namedFailure } from '../support/names.js';
 
 const number = (size) => ({ kind: 'signed', name: `i${size}`, size });
@@ -68,11 +68,17 @@ describe('a path', () => {
   });
 });
 
+it.each([
+  [1_000_000n, '1000000'],
+  [0x10_0000n, '0x100000'],
+  [0xffff_fffen, '-2'],
+])('the int with the bits %s is %s', (bits, text) => expect(formatScalar(int, bits, 32)).toBe(text));
+
 it('no two variables have one label', () => {
   const lists = [['n'], ['n', 'n@1'], ['n', 'n@2'], ['m', 'm@1'], ['s', 'f::s'], ['s', 'f::s']];
   const holders = lists.map((names) => ({ identity: {}, names }));
   const labels = new Labels(holders);
-  expect(holders.map((holder) => labels.of(holder))).toEqual(['n', 'n@1', 'n@2', 'm', 'f::s', 'f::s#2']);
+  expect(holders.map((holder) => labels.of(holder))).toEqual(['n', 'n@1', 'n@2', 'm', 's', 's#2']);
 });
 
 it.each([

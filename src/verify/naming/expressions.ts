@@ -1,6 +1,7 @@
 /** Says how the source reaches a location through a pointer variable, as in `me->locked`. */
 import type { Event, Frame } from '../../program/execution.js';
 import { type Frames, isReserved, type LocalPointer } from './frames.js';
+import type { Holders } from './holders.js';
 import { pathIn } from './paths.js';
 
 interface Reading {
@@ -36,14 +37,21 @@ function soleOf(readings: readonly Reading[], base: number | undefined): Reading
  */
 export function expressionFor(
   frames: Frames,
+  holders: Holders,
   chain: readonly Frame[],
   event: Event,
   base?: number,
 ): string | undefined {
+  // By its type alone, a pointer to a struct that ends in a flexible array leads to all that lies after it.
+  const [holder] = holders.at(event.address);
+  const isInHolder = ({ value }: LocalPointer): boolean => holders.at(value)[0]?.identity === holder?.identity;
   let bare: string | undefined;
   for (const frame of chain) {
     for (const activation of frames.activationsIn(frame).filter(({ isSystem }) => !isSystem)) {
-      const readings = frames.pointersIn(frame, activation).flatMap((pointer) => readingOf(pointer, event) ?? []);
+      const readings = frames
+        .pointersIn(frame, activation)
+        .filter(isInHolder)
+        .flatMap((pointer) => readingOf(pointer, event) ?? []);
       // With no pointer here, the function reaches it in some other way, and its callers' pointers are beside the point.
       if (readings.length === 0) return bare;
       const reading = soleOf(readings, frame === chain[0] ? base : undefined);

@@ -25,6 +25,8 @@ interface Local {
   readonly calls: Set<number | undefined>;
 }
 
+const LONG_TEMPLATE_ARGUMENTS = /<.{30,}>/;
+
 const holds = ({ address: start, size }: Omit<NamedRange, 'name'>, address: number): boolean =>
   address >= start && address < start + size;
 
@@ -70,7 +72,7 @@ export class Holders {
     if (event?.frame === undefined || holders[0]?.local?.core !== event.core) return holders;
     const chain = this.frames.chainFrom(event.frame);
     const present = holders.filter(({ local }) => chain.some(({ caller }) => local?.calls.has(caller)));
-    return present.length > 0 || this.communicates(event) ? holders : [];
+    return present.length === 0 && this.communicates(event) ? holders : present;
   }
 
   private staticAt(address: number): Holder | undefined {
@@ -83,7 +85,9 @@ export class Holders {
 
   private symbolAt(address: number): Holder | undefined {
     const symbol = this.program.symbols.find((each) => holds(each, address));
-    return symbol && { ...symbol, identity: symbol, names: [symbol.name], type: this.typeByName(symbol) };
+    if (!symbol) return undefined;
+    const names = [symbol.name.replace(LONG_TEMPLATE_ARGUMENTS, '<...>'), symbol.name];
+    return { ...symbol, identity: symbol, names, type: this.typeByName(symbol) };
   }
 
   /** Compilers give no place for a common or a thread-local variable, whose copies are named as `depth@1`. */
@@ -113,7 +117,7 @@ export class Holders {
     return [...this.locals].flatMap(([key, local]) => {
       const { variable } = local;
       if (local.core !== core || (telling.length > 0 && !inScope.has(key))) return [];
-      const names = [variable.name, `${variable.name}@${core}`, `${qualified(variable)}@${core}`];
+      const names = [variable.name, qualified(variable)].flatMap((name) => [name, `${name}@${core}`]);
       const holder = holderIn(variable, address, names);
       return holder ? [{ ...holder, local }] : [];
     });

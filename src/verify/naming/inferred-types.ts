@@ -1,5 +1,5 @@
 /** Types the memory that nothing declares, which is the heap and the harness's, by the pointers that lead to it. */
-import { type Type, UNKNOWN_TYPE } from '../../program/debug.js';
+import { type Member, type Type, UNKNOWN_TYPE } from '../../program/debug.js';
 import type { Event, Execution, Frame } from '../../program/execution.js';
 import { readBytes } from '../../program/layout.js';
 import { isUsers } from '../../program/places.js';
@@ -23,8 +23,11 @@ const HARNESS_ARGUMENTS = 2;
 const startsWith = (outer: Type, inner: Type): boolean =>
   enclosuresOf(outer, 0).some(({ type }) => areSame(type, inner));
 
-const isLinked = (type: Type): boolean =>
-  type.kind === 'struct' && type.members.some(({ type: own }) => own.kind === 'pointer' && areSame(own.target(), type));
+/** The members of a struct that point to others like it. */
+const linksOf = (type: Type): readonly Member[] =>
+  type.kind === 'struct'
+    ? type.members.filter(({ type: own }) => own.kind === 'pointer' && areSame(own.target(), type))
+    : [];
 
 /** The type that explains all the clues, if one does. Any pointer may be cast to one to a number. */
 function outermostOf(clues: readonly Clue[]): Type | undefined {
@@ -36,6 +39,8 @@ function outermostOf(clues: readonly Clue[]): Type | undefined {
 
 export class InferredTypes {
   private readonly clues = new Map<object, Clue[]>();
+  /** The types of the pointers to later elements, if the holder is an array of them. */
+  private readonly elements = new Map<object, Type[]>();
   private readonly types = new Map<object, Type>();
   private readonly accesses = new Map<object, Event[]>();
 
@@ -70,7 +75,7 @@ export class InferredTypes {
     if (!type) return UNKNOWN_TYPE;
     const accesses = this.accesses.get(identity) ?? [];
     const goesBeyond = accesses.some((event) => event.address - address >= reachOf(type));
-    if (!goesBeyond || !clues.some(({ target, isToWhole }) => isToWhole && areSame(target, type))) return type;
+    if (!goesBeyond || !this.mayBeArray(identity, type)) return type;
     const array: Type = { kind: 'array', element: type, size: size - (size % type.size) };
     const fits = (event: Event): boolean => {
       const { steps, scalars } = pathIn(array, event.address - address, event.bytes.length);
@@ -79,16 +84,42 @@ export class InferredTypes {
     return accesses.every(fits) ? array : type;
   }
 
+  /** A list's links often open a larger struct, which must not be taken for more links. */
+  private mayBeArray(identity: object, element: Type): boolean {
+    const links = linksOf(element);
+    if (links.length === 0 || !('members' in element))
+      return this.clues.get(identity)?.some(({ target, isToWhole }) => isToWhole && areSame(target, element)) === true;
+    const hasLater = this.elements.get(identity)?.some((type) => areSame(type, element)) === true;
+    return hasLater && links.length < element.members.length;
+  }
+
   /** Whether it is news. Bytes say nothing of what is kept in them. */
   private note(value: number, clue: Clue): boolean {
     const [holder] = this.holders.at(value);
-    const { target, isToWhole } = clue;
-    const isTelling = target.kind !== 'unknown' && (target.size > 1 || ('members' in target && target.size > 0));
-    if (!holder || holder.type || holder.address !== value || !isTelling || target.size > holder.size) return false;
-    const clues = this.clues.get(holder.identity) ?? [];
-    if (clues.some((known) => areSame(known.target, target) && (known.isToWhole || !isToWhole))) return false;
-    this.clues.set(holder.identity, [...clues, clue]);
-    this.types.delete(holder.identity);
+    const { target } = clue;
+    const isTelling = target.kind !== 'unknown' && target.size > ('members' in target ? 0 : 1);
+    if (!holder || holder.type || !isTelling || target.size > holder.size) return false;
+    const { identity, address } = holder;
+    const isNews =
+      value === address
+        ? this.noteStart(identity, clue)
+        : (value - address) % target.size === 0 && this.noteElement(identity, target);
+    if (isNews) this.types.delete(identity);
+    return isNews;
+  }
+
+  private noteStart(identity: object, clue: Clue): boolean {
+    const clues = this.clues.get(identity) ?? [];
+    if (clues.some(({ target, isToWhole }) => areSame(target, clue.target) && (isToWhole || !clue.isToWhole)))
+      return false;
+    this.clues.set(identity, [...clues, clue]);
+    return true;
+  }
+
+  private noteElement(identity: object, element: Type): boolean {
+    const elements = this.elements.get(identity) ?? [];
+    if (elements.some((type) => areSame(type, element))) return false;
+    this.elements.set(identity, [...elements, element]);
     return true;
   }
 
@@ -113,12 +144,11 @@ export class InferredTypes {
   private readEvent({ address, bytes }: Event): boolean {
     const holders = this.holders.at(address);
     if (holders.length !== 1) return false;
-    const { steps, scalars } = pathIn(this.of(holders[0]), address - holders[0].address, bytes.length);
+    const { scalars } = pathIn(this.of(holders[0]), address - holders[0].address, bytes.length);
     const news = scalars.filter(({ type, offset, size }) => {
       if (type.kind !== 'pointer') return false;
-      const target = type.target();
       const value = Number(readBytes(bytes, offset, size, this.program.bigEndian));
-      return this.note(value, { target, isToWhole: steps === '' || !isLinked(target) });
+      return this.note(value, { target: type.target(), isToWhole: true });
     });
     return news.length > 0;
   }

@@ -17,8 +17,9 @@ export class Labels {
   of({ identity, names }: Holder): string {
     const known = this.given.get(identity);
     if (known !== undefined) return known;
-    const stem = names.find((name) => (this.claims.get(name) ?? 0) <= 1 && !this.taken.has(name)) ?? names.at(-1);
-    let label = stem as string;
+    const rivalsFor = (name: string): number => this.claims.get(name) ?? (this.taken.has(name) ? 2 : 1);
+    const stem = names.reduce((best, name) => (rivalsFor(name) < rivalsFor(best) ? name : best));
+    let label = stem;
     for (let ordinal = 2; this.taken.has(label); ordinal++) label = `${stem}#${ordinal}`;
     this.given.set(identity, label);
     this.taken.add(label);

@@ -3,8 +3,7 @@ import type { Type } from '../../program/debug.js';
 import { readBytes } from '../../program/layout.js';
 import type { Scalar } from './paths.js';
 
-/** Larger numbers are more often patterns of bits. */
-const LARGEST_DECIMAL = 2n ** 16n - 1n;
+const isSmall = (number: bigint): boolean => number > -0x10000n && number < 0x10000n;
 
 export const widthOf = ({ bits, size }: Scalar): number => bits?.count ?? 8 * size;
 
@@ -28,12 +27,18 @@ function inWords(type: Type, bits: bigint): string | undefined {
   return type.kind === 'pointer' && bits === 0n ? 'NULL' : undefined;
 }
 
+const varietyOf = (digits: string): number => new Set(digits).size;
+
 export function formatScalar(type: Type, bits: bigint, width: number): string {
   const number = type.kind === 'signed' ? BigInt.asIntN(width, bits) : bits;
-  const isSmall = number >= -LARGEST_DECIMAL && number <= LARGEST_DECIMAL;
-  return inWords(type, bits) ?? (isSmall ? String(number) : `0x${bits.toString(16)}`);
+  // A million is round in one base, and a mask in the other.
+  const isDecimal =
+    isSmall(number) || (type.kind !== 'pointer' && varietyOf(String(number)) <= varietyOf(bits.toString(16)));
+  return inWords(type, bits) ?? (isDecimal ? String(number) : `0x${bits.toString(16)}`);
 }
 
 /** A word that is just below zero is more likely that than a pattern of bits. */
-export const formatUntyped = (bits: bigint, width: number): string =>
-  formatScalar({ kind: width >= 32 ? 'signed' : 'unsigned', size: width / 8 }, bits, width);
+export function formatUntyped(bits: bigint, width: number): string {
+  const number = width >= 32 ? BigInt.asIntN(width, bits) : bits;
+  return isSmall(number) ? String(number) : `0x${bits.toString(16)}`;
+}
