@@ -60,6 +60,16 @@ describe('a path', () => {
     expect(pathToTarget(type, offset, target)).toBe(path),
   );
 
+  it("to a member in the padding of a base is that member's", () => {
+    const derived = struct(
+      'derived',
+      8,
+      member(undefined, 0, struct('base', 8, member('a', 0, int))),
+      member('b', 4, int),
+    );
+    expect(pathIn(derived, 4, 4).steps).toBe('.b');
+  });
+
   it('to bit-fields gives the value of each, in either byte order', () => {
     const bits = (name, start, count) => member(name, 0, int, { size: 1, bits: { start, count } });
     const { steps, scalars } = pathIn(struct('flags', 4, bits('a', 0, 1), bits('b', 1, 3)), 0, 1);

@@ -80,8 +80,11 @@ export class Types {
       (child) => (child.tag === Tag.Member || child.tag === Tag.Inheritance) && !child.value(Attribute.Declaration),
     );
     const isWrapper = fields.length === 1 && RUST_WRAPPER.test(aggregate.name ?? '');
+    const isLambda =
+      !/^\w/.test(aggregate.name ?? '') && aggregate.children.some(({ name }) => name?.startsWith('operator()'));
     return fields.flatMap((field): Member[] => {
-      const name = field.name?.replace(/^_vptr[.$].*/, '_vptr');
+      // gcc puts two underscores before what a lambda captures.
+      const name = isLambda ? field.name?.replace(/^__/, '') : field.name?.replace(/^_vptr[.$].*/, '_vptr');
       const type = this.of(field.type);
       const place = this.placeOf(field, type);
       const isInternal = name?.startsWith('_') === true && (fields.length === 1 || this.isFromSystem(field));

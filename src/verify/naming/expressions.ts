@@ -18,7 +18,9 @@ function readingOf(pointer: LocalPointer, { address, bytes }: Event): Reading | 
   const { steps, rest, scalars } = pathIn(target, address - value, bytes.length);
   const hasMember = steps.startsWith('.');
   const isWhole = address === value && (scalars.length > 0 || ('members' in target && target.size >= bytes.length));
-  if (rest !== 0 || (steps === '' && !isWhole)) return undefined;
+  // The rest of the access may be to a derived class's members.
+  const isPart = scalars.length === 1 && !scalars[0].bits && scalars[0].size < bytes.length;
+  if (rest !== 0 || isPart || (steps === '' && !isWhole)) return undefined;
   if (type.isReference) return { pointer, hasMember, text: name + steps };
   if (hasMember) return { pointer, hasMember, text: `${name}->${steps.slice(1)}` };
   return { pointer, hasMember, text: steps === '' ? `*${name}` : `(*${name})${steps}` };

@@ -30,9 +30,13 @@ export const reachOf = (type: Type): number => {
   return last && !last.bits ? Math.max(type.size, last.offset + reachOf(last.type)) : type.size;
 };
 
-/** An array of no length in the middle of a struct only marks a place. */
-const endOf = ({ members }: Aggregate, member: Member): number =>
-  member.offset + (member === members.at(-1) && !member.bits ? reachOf(member.type) : member.size);
+/** A class may keep its own members in the padding at the end of its base. An array of no length only marks a place. */
+function endOf({ members }: Aggregate, member: Member): number {
+  const { name, offset, size, type, bits } = member;
+  if (name === undefined && type.kind === 'struct' && type.members.length > 0)
+    return offset + Math.max(...type.members.map((inner) => endOf(type, inner)));
+  return offset + (member === members.at(-1) && !bits ? reachOf(type) : size);
+}
 
 /** The names that a member brings into its struct. */
 function namesOf({ name, type }: Member): string[] {
