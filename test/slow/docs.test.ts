@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
-import { chmodSync, cpSync, existsSync } from 'node:fs';
-import { delimiter, dirname, join } from 'node:path';
+import { chmodSync, cpSync, existsSync, truncateSync } from 'node:fs';
+import { basename, delimiter, dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { COMMANDS } from '../../cli/arguments/flags.js';
 import * as api from '../../src/index.js';
@@ -22,6 +22,8 @@ import {
 } from '../support/cli.js';
 
 const PAGES = ['README.md', ...filesIn('docs', /\.md$/)];
+/** `fix` names the compilers that it tried, so the output that is shown needs both. */
+const HAS_COMPILERS = ['aarch64-linux-gnu-gcc', 'clang-19'].every(isInstalled);
 const blocksIn = (page, language) =>
   [...read(page).matchAll(/^```(\w+)\n([\s\S]*?)^```/gm)].flatMap(([, kind, text]) =>
     kind === language ? [text] : [],
@@ -44,15 +46,27 @@ const tableIn = (text) =>
 
 describe.each(PAGES.filter((page) => blocksIn(page, 'console').length > 0))('%s', (page) => {
   const commands = blocksIn(page, 'console').flatMap((block) => block.split(/^\$ /m).slice(1));
-  const needsCompiler = (command) => /^heddle .*\.c\b/.test(command);
+  const needsCompiler = (command) => /\bheddle .*\.c\b/.test(command);
   const cwd = folderWith({ 'bin/heddle': '#!/bin/sh\nexec "$NODE" "$HEDDLE" "$@"\n' });
   chmodSync(join(cwd, 'bin/heddle'), 0o755);
   cpSync(join(ROOT, 'litmus'), join(cwd, 'litmus'), { recursive: true });
   const variables = { ...env, NODE: process.execPath, HEDDLE: ENTRY, PATH: join(cwd, 'bin') + delimiter + env.PATH };
   const untimed = (text) => text.replace(/^(Time \S+) .*/gm, '$1').trimEnd();
 
+  it('shows each input before it uses it', () => {
+    const shown = new Set();
+    for (const [command] of commands.map((text) => text.split('\n'))) {
+      const named = (text) =>
+        [...text.matchAll(/[\w+/.-]*\w\.(litmus|s|c|rewrite)\b/g)].map(([path]) => basename(path));
+      const [used, made = ''] = command.split(' > ');
+      if (/(^|&& )cat /.test(command)) for (const name of named(command)) shown.add(name);
+      expect([...shown], command).toEqual(expect.arrayContaining(named(used)));
+      for (const name of named(made)) shown.add(name);
+    }
+  });
+
   for (const [command, ...lines] of commands.map((text) => text.split('\n'))) {
-    it.skipIf(needsCompiler(command) && !isInstalled('aarch64-linux-gnu-gcc'))(command, () => {
+    it.skipIf(needsCompiler(command) && !HAS_COMPILERS)(command, () => {
       const { stdout } = spawnSync('sh', ['-c', `exec 2>&1; ${command}`], { cwd, env: variables, encoding: 'utf8' });
       const shown = untimed(lines.join('\n'));
       // A line of three dots stands for lines left out.
@@ -117,6 +131,16 @@ it.each(PAGES)('%s links only to what exists', (page) => {
   }
 });
 
+it('links to every page from the README', () => {
+  const linked = [...section('README.md', 'Manual').matchAll(/\]\((docs\/[^)]+)\)/g)].map(([, path]) => path);
+  expect(linked.sort()).toEqual(filesIn('docs', /\.md$/));
+});
+
+it('has the same headline figure in the README as in the benchmark', () => {
+  const [, , mean] = tableIn(section('docs/performance.md', 'C programs')).at(-1);
+  expect(read('README.md')).toContain(`${mean.replaceAll('*', '')} times as fast as GenMC`);
+});
+
 it('lists exactly the instructions in the code, with their features', () => {
   const expand = (pattern) => {
     const [braces, choices] = /\{(.*?)\}/.exec(pattern) ?? [];
@@ -148,10 +172,58 @@ it('lists every flag with the commands that take it', () => {
   expect(listed.sort()).toEqual(inCode.sort());
 });
 
-it('gives the limits, the costs and the exports in the code', () => {
+describe('the table of limits', () => {
+  const most = Object.fromEntries(
+    tableIn(section('docs/command-line.md', 'Limits')).map(([what, number]) => [
+      what,
+      Number(number.replaceAll(',', '')),
+    ]),
+  );
+  const cwd = folderWith({
+    'empty.s': 'idle: lock: unlock: read_lock: read_unlock: ret\n',
+    'allocate.s': `main: ldr x0, =${most['Bytes that a thread allocates']}; b malloc\n`,
+    'large.o': '\x7fELF',
+  });
+  const errorOf = (...args) => heddle(['verify', ...args], { cwd }).stderr;
+
+  it('has the numbers in the code', () => {
+    const { 'Bytes in a binary file': _binary, 'Bytes that a thread allocates': _heap, ...rest } = most;
+    const rows = Object.entries(rest);
+    expect(rows.filter(([what]) => !what.startsWith('`')).map(([, number]) => number)).toEqual(Object.values(LIMITS));
+    for (const name of ['threads', 'readers', 'rounds'])
+      expect(most[`\`--${name}\``], name).toBe(COMMANDS.verify.flags[name].range[1]);
+  });
+
+  it('has as many cores as run, and no more', () => {
+    const cores = (count) => ['empty.s', '--cores', Array(count).fill('idle').join()];
+    const contenders = (count) => [
+      'empty.s',
+      '--threads',
+      `${most['`--threads`']}`,
+      '--readers',
+      `${count - most['`--threads`']}`,
+    ];
+    for (const argumentsFor of [cores, contenders]) {
+      expect(heddleJson(['verify', ...argumentsFor(most.Cores)], { cwd }).cores).toBe(most.Cores);
+      expect(errorOf(...argumentsFor(most.Cores + 1))).toContain(`over the limit of ${most.Cores} cores`);
+    }
+  });
+
+  it("has the size of a thread's heap", () => {
+    expect(errorOf('allocate.s')).toContain(`the ${most['Bytes that a thread allocates'].toLocaleString('en')} bytes`);
+  });
+
+  it('lets a binary be larger than a text, up to its own limit', () => {
+    truncateSync(join(cwd, 'large.o'), most['Bytes in a text file'] + 1);
+    expect(errorOf('large.o')).not.toContain('over the limit');
+    truncateSync(join(cwd, 'large.o'), most['Bytes in a binary file'] + 1);
+    expect(errorOf('large.o')).toContain('over the limit');
+  });
+});
+
+it('gives the costs and the exports in the code', () => {
   const numbersIn = (page, heading) => tableIn(section(page, heading)).map((row) => Number(row[1].replaceAll(',', '')));
   const { isb, dsbSurcharge, ...fixCosts } = COSTS;
-  expect(numbersIn('docs/command-line.md', 'Limits')).toEqual(Object.values(LIMITS));
   expect(numbersIn('docs/explain.md', 'fix')).toEqual(Object.values(fixCosts).sort((a, b) => a - b));
   expect(section('docs/explain.md', 'relax')).toMatch(new RegExp(`ISB costs ${isb}, and a\\sDSB ${dsbSurcharge} more`));
   expect(
