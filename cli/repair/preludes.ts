@@ -17,44 +17,59 @@ export const SPLIT_RELEASE_FENCES = ['__atomic_thread_fence', '__c11_atomic_thre
   .map((name) => define(name, 'o', `if ${releases('o')} ${RELEASE}; else ${name}(o);`))
   .join('');
 
-const WITHOUT_RELEASE = `(int)(o) == __ATOMIC_RELEASE ? __ATOMIC_RELAXED : (int)(o) == __ATOMIC_ACQ_REL ? __ATOMIC_ACQUIRE : (int)(o)`;
+const IS_SEQUENTIAL = isOneOf('o', 'SEQ_CST');
+/** Only seq_cst is left to the builtin. */
+const reduced = (order: string): string => `${IS_SEQUENTIAL} ? (int)(${order}) : __ATOMIC_RELAXED`;
+const BEFORE = `if ${releases('o')} ${RELEASE};`;
+const AFTER = `if ${acquires('o')} ${ACQUIRE};`;
 
 /** The value comes before the barrier, since working it out may be what is to be released. */
-const valueOfType = (type: string): string => `__typeof__(${type}) heddle_value = (v);`;
+const valueOfType = (like: string): string => `__typeof__(${like}) heddle_value = (v);`;
 const VALUE_OF_GCC = valueOfType('__atomic_load_n(p, 0)');
 const VALUE_OF_CLANG = valueOfType('__c11_atomic_load(p, 0)');
 const ANY_VALUE = valueOfType('(v) + 0');
 
-function write(name: string, value: string, more = ''): string {
-  const call = `${name}(p, heddle_value, ${more}${WITHOUT_RELEASE});`;
-  return define(name, `p, v, ${more}o`, `${value} if ${releases('o')} ${RELEASE}; ${call}`);
-}
+const returning = (call: string, then: string): string =>
+  `__typeof__(${call}) heddle_result = ${call}; ${then} heddle_result;`;
+
+const load = (name: string): string => define(name, 'p, o', returning(`${name}(p, ${reduced('o')})`, AFTER));
+
+const store = (name: string, value: string): string =>
+  define(name, 'p, v, o', `${value} ${BEFORE} ${name}(p, heddle_value, ${reduced('o')});`);
+
+const update = (name: string, value: string): string =>
+  define(name, 'p, v, o', `${value} ${BEFORE} ${returning(`${name}(p, heddle_value, ${reduced('o')})`, AFTER)}`);
 
 /** The barrier follows the order of the way that it went, where instructions give both ways the stronger. */
-function compareExchange(name: string, value: string, more = ''): string {
-  const isSequential = isOneOf('o', 'SEQ_CST');
-  const orders = `${isSequential} ? (int)(o) : 0, ${isSequential} ? (int)(f) : 0`;
-  const call = `__typeof__(0 == 0) heddle_ok = ${name}(p, e, heddle_value, ${more}${orders});`;
-  const after = `if (heddle_ok ? ${acquires('o')} : !${isSequential} && ${acquires('f')}) ${ACQUIRE};`;
-  return define(name, `p, e, v, ${more}o, f`, `${value} if ${releases('o')} ${RELEASE}; ${call} ${after} heddle_ok;`);
+function compareExchange(name: string, value: string, weak = ''): string {
+  const call = `${name}(p, e, heddle_value, ${weak}${reduced('o')}, ${reduced('f')})`;
+  const after = `if (heddle_result ? ${acquires('o')} : !${IS_SEQUENTIAL} && (int)(f) != __ATOMIC_RELAXED) ${ACQUIRE};`;
+  return define(name, `p, e, v, ${weak}o, f`, `${value} ${BEFORE} ${returning(call, after)}`);
 }
 
-const ARITHMETIC = ['add', 'sub', 'and', 'or', 'xor'];
+const ARITHMETIC = ['add', 'sub', 'and', 'or', 'xor'].flatMap((name) => [
+  `__atomic_fetch_${name}`,
+  `__atomic_${name}_fetch`,
+  `__c11_atomic_fetch_${name}`,
+]);
 
 /**
- * A release as a barrier before a relaxed write. STLR also stays before a later LDAR, which the language promises only
- * if both are seq_cst, and a compiler is free to swap them.
+ * Acquire and release as barriers beside relaxed accesses. STLR also stays before a later LDAR or LDAXR, which the
+ * language promises only if both are seq_cst, and so a compiler is free to swap them.
  */
 export const BARRIERS_FOR_ORDERS = [
-  ...['store_n', 'exchange_n'].map((name) => write(`__atomic_${name}`, VALUE_OF_GCC)),
-  ...['store', 'exchange'].map((name) => write(`__c11_atomic_${name}`, VALUE_OF_CLANG)),
-  write('__atomic_store', ANY_VALUE),
-  write('__atomic_exchange', ANY_VALUE, 'r, '),
-  ...ARITHMETIC.flatMap((name) => [
-    `__atomic_fetch_${name}`,
-    `__atomic_${name}_fetch`,
-    `__c11_atomic_fetch_${name}`,
-  ]).map((name) => write(name, ANY_VALUE)),
+  load('__atomic_load_n'),
+  load('__c11_atomic_load'),
+  define('__atomic_load', 'p, r, o', `__atomic_load(p, r, ${reduced('o')}); ${AFTER}`),
+  store('__atomic_store_n', VALUE_OF_GCC),
+  store('__c11_atomic_store', VALUE_OF_CLANG),
+  store('__atomic_store', ANY_VALUE),
+  update('__atomic_exchange_n', VALUE_OF_GCC),
+  update('__c11_atomic_exchange', VALUE_OF_CLANG),
+  define('__atomic_exchange', 'p, v, r, o', `${BEFORE} __atomic_exchange(p, v, r, ${reduced('o')}); ${AFTER}`),
+  define('__atomic_test_and_set', 'p, o', `${BEFORE} ${returning(`__atomic_test_and_set(p, ${reduced('o')})`, AFTER)}`),
+  define('__atomic_clear', 'p, o', `${BEFORE} __atomic_clear(p, ${reduced('o')});`),
+  ...ARITHMETIC.map((name) => update(name, ANY_VALUE)),
   compareExchange('__atomic_compare_exchange_n', VALUE_OF_GCC, 'w, '),
   compareExchange('__atomic_compare_exchange', ANY_VALUE, 'w, '),
   ...['strong', 'weak'].map((name) => compareExchange(`__c11_atomic_compare_exchange_${name}`, VALUE_OF_CLANG)),

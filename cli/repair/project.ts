@@ -27,6 +27,8 @@ export interface Given {
   readonly flags: readonly string[];
   readonly source: Source;
   readonly deadline: number;
+  /** How many compilers may run at once. */
+  readonly jobs: number;
   readonly interruption: Interruption;
 }
 
@@ -82,6 +84,21 @@ export class CompiledProject implements Project {
     }
   }
 
+  /** An error waits until all have ended, so that no compiler outlives the report. */
+  private async inParallel<Item, Result>(
+    items: readonly Item[],
+    work: (item: Item) => Promise<Result>,
+  ): Promise<Result[]> {
+    const results: Result[] = [];
+    const waiting = items.entries();
+    const takeTurns = async (): Promise<void> => {
+      for (const [index, item] of waiting) results[index] = await work(item);
+    };
+    const ends = await Promise.allSettled(items.slice(0, this.given.jobs).map(takeTurns));
+    for (const end of ends) if (end.status === 'rejected') throw end.reason;
+    return results;
+  }
+
   /** Points `flags` and the inputs at copies that have the plan's edits. */
   private copies({ scratch }: Toolchain, flags: string[], mapping: CompilerMapping, plan: Plan): Input[] {
     this.files.writeCopies(scratch, (file) => rewrite(file, plan, true));
@@ -113,17 +130,18 @@ export class CompiledProject implements Project {
   private async survey(): Promise<Sources> {
     const { files, parts } = this;
     const surveyed = this.mappings.filter(({ isSurveyed }) => isSurveyed);
-    for (const mapping of surveyed)
-      for (const [{ kind }, text] of await this.expandUnchanged(mapping, false))
-        files.addHeadersOf(text, kind === 'c++');
+    const expand = async (ofCopies: boolean): Promise<[TextInput, string][]> =>
+      (await this.inParallel(surveyed, (mapping) => this.expandUnchanged(mapping, ofCopies))).flatMap((each) => [
+        ...each,
+      ]);
+    for (const [{ kind }, text] of await expand(false)) files.addHeadersOf(text, kind === 'c++');
     const expansions: string[] = [];
-    for (const mapping of surveyed)
-      for (const [{ name }, text] of await this.expandUnchanged(mapping, true)) {
-        files.noteOriginalsIn(text);
-        const own = passagesOf(text).map(({ file }) => files.identify(file));
-        parts.set(name, new Set([...(parts.get(name) ?? []), ...own]));
-        expansions.push(text);
-      }
+    for (const [{ name }, text] of await expand(true)) {
+      files.noteOriginalsIn(text);
+      const own = passagesOf(text).map(({ file }) => files.identify(file));
+      parts.set(name, new Set([...(parts.get(name) ?? []), ...own]));
+      expansions.push(text);
+    }
     const hasOtherCode = this.units.length < this.given.inputs.length;
     return { files: files.all, expansions, hasOtherCode, identify: files.identify };
   }
@@ -152,10 +170,15 @@ export class CompiledProject implements Project {
     return `${name} ${mapping.name} ${keyOf(new Map(own))}`;
   }
 
-  /** What need not be compiled again. Under -flto, no object stands alone. */
+  /** Under -flto, no object stands alone. */
+  private get isWholeProgram(): boolean {
+    return this.given.flags.some((flag) => flag.startsWith('-flto'));
+  }
+
+  /** What need not be compiled again. */
   private built(plan: Plan, mapping: Mapping): Map<string, InputFile> {
-    const { inputs, flags, source } = this.given;
-    if (flags.some((flag) => flag.startsWith('-flto'))) return new Map();
+    const { inputs, source } = this.given;
+    if (this.isWholeProgram) return new Map();
     const files = inputs.map((input) =>
       isSource(input)
         ? this.objects.get(this.keyFor(input, plan, mapping))
@@ -164,10 +187,11 @@ export class CompiledProject implements Project {
     return new Map(files.flatMap((file) => (file ? [[file.name, file]] : [])));
   }
 
-  async build(plan: Plan, given: Mapping): Promise<Subject> {
-    const mapping = given as CompilerMapping;
+  private async compile(plan: Plan, mapping: CompilerMapping): Promise<InputFile[]> {
     const { source } = this.given;
     await this.sources();
+    const built = this.built(plan, mapping);
+    if (built.size === this.given.inputs.length) return [...built.values()];
     const files = await this.using(mapping, async (toolchain, flags) => {
       let inputs = this.copies(toolchain, flags, mapping, plan);
       if ([...plan.keys()].some(({ kind }) => kind === 'hidden')) {
@@ -176,12 +200,22 @@ export class CompiledProject implements Project {
       }
       flags.unshift('-include', toolchain.temporary(mapping.prelude));
       flags.push('-g');
-      return new Builder(toolchain, source.settings, inputs).files(this.built(plan, mapping));
+      return new Builder(toolchain, source.settings, inputs).files(built);
     });
     for (const unit of this.units) {
       const file = files.find(({ name }) => name === unit.name);
       if (file) this.objects.set(this.keyFor(unit, plan, mapping), file);
     }
-    return prepare({ ...source, files });
+    return files;
+  }
+
+  async build(plan: Plan, mapping: Mapping): Promise<Subject> {
+    return prepare({ ...this.given.source, files: await this.compile(plan, mapping as CompilerMapping) });
+  }
+
+  async buildAhead(plan: Plan, mappings: readonly Mapping[]): Promise<void> {
+    if (this.given.jobs === 1 || this.isWholeProgram) return;
+    // `build` meets the same error, if it is asked for that mapping.
+    await this.inParallel(mappings, (mapping) => this.compile(plan, mapping as CompilerMapping).catch(() => []));
   }
 }

@@ -125,6 +125,7 @@ async function edit<OfText extends Result, OfSource extends Result & SourceResul
       inputs,
       compiler: args.cc,
       flags: args.passed,
+      jobs: coordinator.workers?.size ?? 1,
       source,
       deadline,
       interruption,

@@ -6,7 +6,7 @@ import { passagesOf } from '../../src/repair/source/tokens.js';
 import type { Encoding } from '../../src/text/decode.js';
 import { FileError, onDisk, readSource } from '../system/files.js';
 import { encode } from '../system/output-files.js';
-import { isPipe, type TextInput } from '../verify/inputs.js';
+import { isPipe, lineDirective, type TextInput } from '../verify/inputs.js';
 
 interface UserFile extends SourceFile {
   isEditable: boolean;
@@ -84,10 +84,9 @@ export class UserFiles {
     }
   }
 
-  /** Each copy opens by taking its original's name, for messages, `__FILE__` and the debugging information. */
   writeCopies(folder: string, textOf: (file: SourceFile) => string): void {
     for (const file of this.byIdentity.values()) {
-      const opening = Buffer.from(`#line 1 ${JSON.stringify(file.name)}\n`);
+      const opening = Buffer.from(lineDirective(file.name));
       const bytes = Buffer.concat([opening, encode(textOf(file).replace(/^\ufeff/, ''), file.encoding)]);
       for (const path of [...file.paths].map((name) => copyPath(folder, name)))
         onDisk(path, () => {

@@ -27,6 +27,9 @@ export const isSource = (input: Input): input is TextInput => input.kind === 'c'
 /** A pipe cannot be read again. */
 export const isPipe = (path: string): boolean => path === STDIN || /^\/(dev\/(?!shm\/)|proc\/)/.test(path);
 
+/** Gives a copy its original's name, for messages, `__FILE__` and the debugging information. */
+export const lineDirective = (name: string): string => `#line 1 ${JSON.stringify(name)}\n`;
+
 export function readInput(path: string, hasFlags: boolean, deadline: number): Input {
   const name = path === STDIN ? '<stdin>' : path;
   const bytes = readFile(path, { limit: (start) => (isBinary(start) ? LARGEST_BINARY : undefined), deadline });
@@ -56,7 +59,14 @@ export class Builder {
     const { name, path, kind, text } = input;
     const keep = (source: string): string[] =>
       isSource(input) ? functionsToKeep(path, source, kind === 'c++', this.settings, this.inputs.length === 1) : [];
-    return { name, path: isPipe(path) ? this.toolchain.temporary(text) : path, kind, text, keep };
+    const opening = isSource(input) ? lineDirective(name) : '';
+    return {
+      name,
+      path: isPipe(path) ? this.toolchain.temporary(opening + text.replace(/^\ufeff/, '')) : path,
+      kind,
+      text,
+      keep,
+    };
   }
 
   /** Undefined if there is no assembler, or if it refuses the text too. */

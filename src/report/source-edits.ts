@@ -19,11 +19,10 @@ function paragraphs(...texts: (string | false)[]): string {
   return lines.map((line) => `${line}\n`).join('');
 }
 
-/** A line that starts with a place, which stays whole however long it is. */
+/** A long path keeps the first words beside it, so that the place and its order are on one line. */
 function placed(place: string, text: string): string {
-  const line = printable(`${place}: ${text}`);
-  const isShort = line.length <= WIDTH || place.length > WIDTH / 2;
-  return isShort ? `${line}\n` : `${printable(place)}:\n${paragraphs(`  ${text}`)}`;
+  const width = Math.max(WIDTH, place.length + WIDTH / 2);
+  return `${fillProse(printable(`${place}: ${text}`), width).join('\n')}\n`;
 }
 
 function formatAdvice({ advice, changes, isOfInstructions, status }: Result): string {
@@ -86,7 +85,7 @@ const section = (heading: string, items: readonly string[]): string =>
   items.length > 0 ? paragraphs(`${heading}:`) + items.join('') : '';
 
 export function formatSourceRelaxation(relaxation: SourceRelaxation, diff: string): string {
-  const { status, changes, kept, keptForDependency, unreached, alsoCheckedWith } = relaxation;
+  const { status, changes, kept, keptForDependency, outOfReach, unreached, alsoCheckedWith } = relaxation;
   const [opening, caveats] = [formatOpening(relaxation, diff), paragraphs(...caveatLines(relaxation))];
   if (changes.length === 0 && status !== 'unchanged') return opening + caveats;
   const wider = alsoCheckedWith ? `, and for ${alsoCheckedWith} cores, which run more of the code` : '';
@@ -97,6 +96,7 @@ export function formatSourceRelaxation(relaxation: SourceRelaxation, diff: strin
       'Kept, since only a dependency would be left, which a compiler may remove',
       keptForDependency.map(formatLocated),
     ),
+    section('Left alone, since the line has no order to change', outOfReach.map(formatLocated)),
     section('Left alone, since no execution ran it', unreached.map(formatLocated)),
     paragraphs(`This holds for ${formatCoverage({ ...relaxation, outlineAtomics: null })}${wider}, under:`),
     formatMappings(relaxation),

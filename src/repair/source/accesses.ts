@@ -1,6 +1,7 @@
 /** Matches instructions with the sites on their lines, by what they do. */
 import { Kind, Order, Role } from '../../isa/operation.js';
 import type { Statement } from '../../program/program.js';
+import type { Origin } from '../../program/unit.js';
 import { outlineCalledBy } from '../instruction-forms.js';
 import type { Atlas } from './atlas.js';
 import type { AtomicOperation } from './orders.js';
@@ -18,15 +19,29 @@ export function sitesOfAccess(atlas: Atlas, statement: Statement, isWrite: boole
   return updates.length > 0 ? updates : sites.filter(({ operation }) => operation === (isWrite ? 'store' : 'load'));
 }
 
-/** The sites that may have given an instruction the ordering that it has. */
+const isBarrier = ({ operations }: Statement): boolean => operations.some(({ kind }) => kind === Kind.Barrier);
+
+export function isOrdering(statement: Statement): boolean {
+  const outline = outlineCalledBy(statement.text);
+  if (outline) return outline.acquire || outline.release;
+  return isBarrier(statement) || statement.operations.some(({ order }) => order !== Order.Plain);
+}
+
+function hasColumn(site: WrittenSite | HiddenSite, { line, column = 0 }: Origin): boolean {
+  if (site.kind === 'hidden' || site.call.name.line !== line) return false;
+  const { name, close } = site.call;
+  const at = site.file.text.lastIndexOf('\n', name.start) + column;
+  return name.start <= at && at < close.end;
+}
+
+/** The sites that may have given an instruction the ordering that it has. Its column tells those of one line apart. */
 export function sitesOfOrdering(atlas: Atlas, statement: Statement): (WrittenSite | HiddenSite)[] {
-  const { operations } = statement;
-  if (operations.some(({ kind }) => kind === Kind.Barrier))
-    return atlas.sitesOf(statement.origin).filter(({ operation }) => operation === 'fence');
-  if (!isUpdate(statement) && operations.every(({ order }) => order === Order.Plain)) return [];
-  return sitesOfAccess(
-    atlas,
-    statement,
-    operations.some(({ kind }) => kind === Kind.Store),
-  );
+  const { operations, origin } = statement;
+  if (!origin || !isOrdering(statement)) return [];
+  const isWrite = operations.some(({ kind }) => kind === Kind.Store);
+  const sites = isBarrier(statement)
+    ? atlas.sitesOf(origin).filter(({ operation }) => operation === 'fence')
+    : sitesOfAccess(atlas, statement, isWrite);
+  const atColumn = sites.filter((site) => hasColumn(site, origin));
+  return atColumn.length > 0 ? atColumn : sites;
 }

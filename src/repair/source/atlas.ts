@@ -69,8 +69,11 @@ export class Atlas {
     const [own, ...callers] = this.spotsOf(origin);
     if (!own) return [];
     const has = (lines: Lines, { survey, line }: Spot): boolean => lines.file === survey.file && covers(lines, line);
+    // Where the order is a parameter, it may come from a call that is named like the standard's.
+    const isPassedOn = own.survey.sites.some((site) => site.kind === 'hidden' && !site.isKnown && has(site, own));
     return this.sites.filter((site) => {
-      if (site.kind === 'hidden' || !site.passesTo) return has(site, own);
+      if (site.kind === 'hidden' || !site.passesTo)
+        return has(site, own) || (isPassedOn && callers.some((caller) => has(site, caller)));
       const isCaller = callers.length === 0 || callers.some((caller) => has(site, caller));
       return isCaller && site.passesTo.some((lines) => has(lines, own));
     });

@@ -11,7 +11,8 @@ const MOST_CAREFUL_FAILURES = 24;
 
 /** Among plans of about one cost: what can be edited, then a fence that needs no braces and is in no loop. */
 function handicapOf(site: Site): number {
-  if (site.kind !== 'gap') return site.kind === 'hidden' ? 2 : 0;
+  if (site.kind === 'written') return 0;
+  if (site.kind === 'hidden') return site.isKnown ? 2 : 6;
   return (site.statement.place === 'body' ? 0.5 : 0) + (site.statement.parent ? 0.25 : 0);
 }
 

@@ -1,18 +1,19 @@
 /** Weakens the memory orders of C or C++, and removes its fences, for as long as no mapping fails. */
-import { InputError } from '../../text/input-error.js';
+import { isUsers } from '../../program/places.js';
+import type { Statement } from '../../program/program.js';
 import type { Subject } from '../../verify/subject.js';
-import { type Attempt, attempt } from '../change.js';
+import { type Attempt, attempt, tidy } from '../change.js';
 import { oneMoreCoreRunsMore } from '../one-more-core.js';
 import { failureIn, nothingRelaxed, summarise } from '../outcomes.js';
 import { type Kept, type Located, type Relaxation, relax } from '../relax.js';
 import type { Searcher } from '../searcher.js';
-import { sitesOfOrdering } from './accesses.js';
+import { isOrdering, sitesOfOrdering } from './accesses.js';
 import { Atlas } from './atlas.js';
 import { costOf, includes, nameOf, type Orders } from './orders.js';
 import { byPlace, describeSite, resultOf, type SourceResult } from './result.js';
 import { ordersIn, type Site, UNCHANGED } from './sites.js';
-import { type Project, Trials, Unsettled } from './trials.js';
-import { Weakening, weakerChoices } from './weakening.js';
+import { type Mapping, type Project, Trials, Unsettled } from './trials.js';
+import { FailsAsItIs, holdsAsItIs, Weakening, weakerChoices } from './weakening.js';
 
 export interface SourceKept extends Kept {
   /** The orders of the weaker form, as `acquire`, and the mapping under which it fails. */
@@ -24,6 +25,8 @@ export interface SourceRelaxation extends Relaxation, SourceResult {
   readonly kept: readonly (Kept | SourceKept)[];
   /** The orderings that stay though nothing fails without them, since only a dependency would be left. */
   readonly keptForDependency: readonly Located[];
+  /** The lines that order, and have no order to change. */
+  readonly outOfReach: readonly Located[];
 }
 
 function locate(site: Site, orders: Orders): Located {
@@ -58,16 +61,20 @@ function reasonsOf(
   return { kept, keptForDependency };
 }
 
-/** Each mapping has been searched by now, so this compiles nothing. */
-async function sitesThatRan(atlas: Atlas, trials: Trials): Promise<Set<Site>> {
-  const ran = new Set<Site>();
-  for (const mapping of trials.mappings.filter(({ isStrict }) => !isStrict)) {
-    const tried = await trials.attempt(UNCHANGED, mapping, 'as it is');
-    if (tried instanceof InputError) continue;
-    const statements = (tried.result.ran ?? []).map((index) => tried.subject.program.statements.at(index));
-    for (const site of statements.flatMap((statement) => sitesOfOrdering(atlas, statement))) ran.add(site);
+function statementsThatRan({ subject, result }: Attempt): Statement[] {
+  return (result.ran ?? []).map((index) => subject.program.statements.at(index));
+}
+
+/** The lines that order with no call that has an order, as in inline assembly, or `x++` on an atomic. */
+function linesOutOfReach(atlas: Atlas, statements: readonly Statement[]): Located[] {
+  const located = new Map<string, Located>();
+  for (const statement of statements.filter((each) => isOrdering(each) && sitesOfOrdering(atlas, each).length === 0)) {
+    const [own] = atlas.spotsOf(statement.origin);
+    if (!own) continue;
+    const place = `${own.survey.file.name}:${own.line}`;
+    if (!located.has(place)) located.set(place, { line: own.line, place, instruction: tidy(statement.text) });
   }
-  return ran;
+  return [...located.values()].sort((a, b) => a.line - b.line);
 }
 
 class Relaxer {
@@ -86,7 +93,7 @@ class Relaxer {
     const result = resultOf(this.weakening?.confirmed ?? UNCHANGED, this.trials, null);
     const isChecked = result.changes.length > 0 || found.status === 'unchanged';
     const mappings = isChecked ? result.mappings : [];
-    return { ...nothingRelaxed(this.initial), ...result, mappings, keptForDependency: [], ...found };
+    return { ...nothingRelaxed(this.initial), ...result, mappings, keptForDependency: [], outOfReach: [], ...found };
   }
 
   /** For code whose orderings are all in inline assembly or the like. */
@@ -96,48 +103,56 @@ class Relaxer {
     return this.report({ ...relaxation, mappings, skippedMappings: [], isOfInstructions: true });
   }
 
-  private async weaken(): Promise<SourceRelaxation> {
+  private async weaken(plain: Mapping): Promise<SourceRelaxation> {
     const { trials, initial } = this;
     const atlas = new Atlas(await this.project.sources());
-    const ran = await sitesThatRan(atlas, trials);
+    const ofPlain = (await trials.attempt(UNCHANGED, plain, 'as it is')) as Attempt;
+    const ran = new Set<Site>(
+      [initial, ofPlain].flatMap(statementsThatRan).flatMap((statement) => sitesOfOrdering(atlas, statement)),
+    );
+    const outOfReach = linesOutOfReach(atlas, statementsThatRan(initial));
     const ordering = atlas.sites.filter((site) => weakerChoices(site, site.orders).length > 0);
     const dearest = (a: Site, b: Site): number => costOf(b.operation, b.orders) - costOf(a.operation, a.orders);
     const sites = ordering.filter((site) => ran.has(site)).sort(dearest);
     const unreached = ordering.filter((site) => !ran.has(site)).sort(byPlace);
-    if (sites.length === 0) return this.ofInstructions();
+    if (sites.length === 0 && statementsThatRan(ofPlain).some((each) => isUsers(each) && isOrdering(each)))
+      return this.ofInstructions();
     const triesOneMoreCore = await oneMoreCoreRunsMore(initial, this.searcher);
-    const weakening = new Weakening(atlas, trials, triesOneMoreCore);
+    const weakening = new Weakening(atlas, trials, plain, triesOneMoreCore);
     this.weakening = weakening;
     // The diff comes first, so that it holds whether or not the advice is followed.
     await weakening.weaken(sites.filter(({ kind }) => kind !== 'hidden'));
     await weakening.weaken(sites.filter(({ kind }) => kind === 'hidden'));
     return this.report({
       ...summarise(weakening.confirmed.size, undefined, unreached.length === 0),
+      outOfReach,
       ...reasonsOf(weakening, sites, initial.subject.threads),
       unreached: unreached.map((site) => locate(site, site.orders)),
       alsoCheckedWith: triesOneMoreCore ? initial.subject.threads + 1 : null,
     });
   }
 
+  /** Weakenings that pass under a mapping show that the source does, so only two are tried at first. */
   private async search(): Promise<SourceRelaxation> {
-    const { trials } = this;
-    if (this.initial.shortfall) throw new Unsettled(this.initial.shortfall);
-    const trial = await trials.run(UNCHANGED, 'as it is');
-    if (trial.verdict !== 'fails') return this.weaken();
-    if (trial.mapping.isStrict) {
-      trials.skip(trial.mapping, 'the source fails under it as it is, so it leans on more than the language gives');
-      return this.search();
-    }
-    const message = `there is nothing to relax, since ${failureIn(trial.attempt)?.message}`;
-    return this.report({ status: 'failing', message, failsUnder: trial.mapping.name });
+    const { trials, initial } = this;
+    if (initial.shortfall) throw new Unsettled(initial.shortfall);
+    const [given, ...others] = trials.mappings;
+    await holdsAsItIs(trials, given);
+    for (const mapping of others)
+      if (!mapping.isStrict && (await holdsAsItIs(trials, mapping))) return this.weaken(mapping);
+    return this.weaken(given);
   }
 
   async run(): Promise<SourceRelaxation> {
     try {
       return await this.search();
     } catch (error) {
-      if (!(error instanceof Unsettled)) throw error;
-      return this.report(summarise(this.weakening?.confirmed.size ?? 0, error.shortfall, true));
+      if (error instanceof Unsettled)
+        return this.report(summarise(this.weakening?.confirmed.size ?? 0, error.shortfall, true));
+      if (!(error instanceof FailsAsItIs)) throw error;
+      const message = `there is nothing to relax, since ${failureIn(error.trial.attempt)?.message}`;
+      this.weakening = undefined;
+      return this.report({ status: 'failing', message, failsUnder: error.trial.mapping.name });
     }
   }
 }

@@ -22,6 +22,8 @@ export interface Project {
   sources(): Promise<Sources>;
   /** Throws an InputError if it does not compile. */
   build(plan: Plan, mapping: Mapping): Promise<Subject>;
+  /** Compiles side by side what is about to be built. */
+  buildAhead(plan: Plan, mappings: readonly Mapping[]): Promise<void>;
 }
 
 export interface Skipped {
@@ -91,7 +93,11 @@ export class Trials {
 
   /** Stops at the first mapping that fails. One that cannot take even the unchanged source is skipped from then on. */
   async run(plan: Plan, purpose: string, mappings: readonly Mapping[] = this.order, isWider = false): Promise<Trial> {
-    for (const mapping of this.order.filter((each) => mappings.includes(each))) {
+    const isNew = (mapping: Mapping): boolean => !this.attempts.has(this.keyFor(plan, mapping, isWider));
+    const inTurn = this.order.filter((each) => mappings.includes(each));
+    for (const mapping of inTurn) {
+      // Most candidates fail under the first.
+      if (mapping === inTurn[1]) await this.project.buildAhead(plan, inTurn.slice(1).filter(isNew));
       const tried = await this.attempt(plan, mapping, purpose, isWider);
       if (tried instanceof InputError) {
         const unchanged = await this.attempt(UNCHANGED, mapping, purpose, isWider);

@@ -7,8 +7,8 @@ import { includes, MemoryOrder, type Orders } from './orders.js';
 import { choicesAt, keyOf, ordersIn, type Plan, type Site, UNCHANGED, withOrders } from './sites.js';
 import type { Mapping, Trial, Trials } from './trials.js';
 
-/** So many steps are taken under a few mappings before all the others are compiled. */
-const MOST_UNCONFIRMED = 4;
+/** So many steps are taken under one or two mappings before all the others are compiled. */
+const MOST_UNCONFIRMED = 8;
 
 /** Why a step cannot be taken. `leans`: it passes, but by a dependency. */
 export type Obstacle = Exclude<Trial, { verdict: 'passes' }> | { readonly verdict: 'leans' };
@@ -20,25 +20,36 @@ export const weakerChoices = (site: Site, orders: Orders): Orders[] =>
 const losesAcquire = (from: Orders, to: Orders): boolean =>
   from.some((order, index) => order & ~to[index] & MemoryOrder.Acquire);
 
+/** Thrown when the source fails before any weakening. */
+export class FailsAsItIs {
+  constructor(readonly trial: Extract<Trial, { verdict: 'fails' }>) {}
+}
+
+/** False if the mapping is of no use, and has been skipped. */
+export async function holdsAsItIs(trials: Trials, mapping: Mapping): Promise<boolean> {
+  const trial = await trials.run(UNCHANGED, 'as it is', [mapping]);
+  if (trial.verdict === 'fails' && !mapping.isStrict) throw new FailsAsItIs(trial);
+  if (trial.verdict === 'fails') trials.skip(mapping, 'the source already leans on more than the language promises');
+  return trials.mappings.includes(mapping);
+}
+
 export class Weakening {
   confirmed: Plan = UNCHANGED;
   private plan: Plan = UNCHANGED;
   private unconfirmed = 0;
   /** Taking order away never removes a failure, so a step that fails once fails for good. */
   private readonly obstacles = new Map<string, Obstacle>();
-  /** The mappings that every step is tried under: the weakest, and any that has since caught what they missed. */
+  /** The mappings that every step is tried under: one, and any that has since caught what it missed. */
   private readonly watched: Mapping[];
-  /** The mapping whose code is looked through for dependencies. */
-  private readonly plain: Mapping;
 
   constructor(
     private readonly atlas: Atlas,
     private readonly trials: Trials,
+    /** Its code is looked through for dependencies. */
+    private readonly plain: Mapping,
     private readonly triesOneMoreCore: boolean,
   ) {
-    const real = trials.mappings.filter(({ isStrict }) => !isStrict);
-    this.plain = real[1] ?? real[0];
-    this.watched = [this.plain, ...trials.mappings.filter(({ isStrict }) => isStrict)];
+    this.watched = [plain];
   }
 
   obstacleTo(site: Site, orders: Orders): Obstacle | undefined {
@@ -68,7 +79,7 @@ export class Weakening {
   private async confirm(): Promise<boolean> {
     const trial = await this.trials.run(this.plan, `confirming ${this.plan.size} weakened`);
     if (trial.verdict === 'passes') this.confirmed = this.plan;
-    else this.watched.push(trial.mapping);
+    else if (await holdsAsItIs(this.trials, trial.mapping)) this.watched.push(trial.mapping);
     this.plan = this.confirmed;
     this.unconfirmed = 0;
     return trial.verdict === 'passes';
