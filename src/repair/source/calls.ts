@@ -59,7 +59,8 @@ function orderCount(call: Call, operation: AtomicOperation, operands: number): n
   return count < 0 ? undefined : count <= most ? count : constants.length || undefined;
 }
 
-const stemOf = (name: string): string => FUNCTION_NAME.exec(name)?.[2] ?? name;
+/** `fetch_add` of `__atomic_fetch_add`. */
+export const stemOf = (name: string): string => FUNCTION_NAME.exec(name)?.[2] ?? name;
 const rowOf = (name: string): (typeof STEMS)[number] | undefined => STEMS.find(([stem]) => stem.test(stemOf(name)));
 
 export function atomicCallsIn(tokens: readonly Token[]): AtomicCall[] {

@@ -30,8 +30,8 @@ export interface SourceResult {
 
 const oneLine = (text: string): string => text.replace(/\s+/g, ' ').replaceAll('( ', '(').trim();
 
-function describeHidden({ operation, prefix }: HiddenSite, orders: Orders): string {
-  return `${operation} with ${orders.map((order) => spell(order, prefix)).join(', ')}`;
+function describeHidden({ title, prefix }: HiddenSite, orders: Orders): string {
+  return `${title} with ${orders.map((order) => spell(order, prefix)).join(', ')}`;
 }
 
 /** A site as it would be written with these orders. Undefined for a fence that is then not there. */
@@ -56,12 +56,11 @@ function changeOf(site: Site, orders: Orders): Change {
 }
 
 function adviceOf(site: HiddenSite, orders: Orders): Advice {
-  const { file, line, operation, prefix, ordinal } = site;
+  const { file, line, operation, prefix, title } = site;
   const names = orders.map((order) => spell(order, prefix));
-  const which = ordinal === undefined ? `the ${operation}` : `${operation} number ${ordinal}`;
   const isRemoval = operation === 'fence' && orders[0] === MemoryOrder.Relaxed;
   const onFailure = orders[1] !== site.orders[1] ? `, and ${names[1]} on failure` : '';
-  const message = isRemoval ? `remove ${which}` : `use ${names[0]} for ${which}${onFailure}`;
+  const message = isRemoval ? `remove ${title}` : `use ${names[0]} for ${title}${onFailure}`;
   return { file: file.name, line, message, orders: names };
 }
 

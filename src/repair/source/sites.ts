@@ -45,8 +45,8 @@ export interface HiddenSite extends Common {
   readonly prefix: string;
   /** False if the order is not a constant. `orders` is then relaxed. */
   readonly isKnown: boolean;
-  /** Its place among the like operations on its line, if there are several. */
-  readonly ordinal: number | undefined;
+  /** As `the fetch_add`, or `load 2 of 3` if its line has several. */
+  readonly title: string;
 }
 
 /** Where a fence could go. */

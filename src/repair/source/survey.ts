@@ -1,5 +1,5 @@
 /** Finds the sites of one file, from its text and from what the preprocessor made of it. */
-import { type AtomicCall, atomicCallsIn, isLiteralOrder } from './calls.js';
+import { type AtomicCall, atomicCallsIn, isLiteralOrder, stemOf } from './calls.js';
 import { orderOfExpression, textOf } from './constants.js';
 import { type ExpandedCall, expandedCalls } from './hidden.js';
 import { MemoryOrder, type Orders, readOrder } from './orders.js';
@@ -121,10 +121,15 @@ export class Survey {
       const isBuiltin = !orderArguments.some((argument) => textOf(argument).includes('memory_order'));
       const prefix = isBuiltin && isKnown ? '__ATOMIC_' : `${this.file.isCpp ? 'std::' : ''}memory_order_`;
       const lines = { file: this.file, line: name.line, lastLine: close.line };
-      const alike = this.expanded.filter((other) => other.operation === operation && other.name.line === name.line);
-      const ordinal = alike.length > 1 ? alike.indexOf(call) + 1 : undefined;
-      return [{ kind: 'hidden', key, ...lines, operation, orders, prefix, isKnown, ordinal }];
+      return [{ kind: 'hidden', key, ...lines, operation, orders, prefix, isKnown, title: this.titleOf(call) }];
     });
+  }
+
+  private titleOf(call: ExpandedCall): string {
+    const nameOf = ({ operation, name }: ExpandedCall): string =>
+      operation === 'read-modify-write' ? stemOf(name.text) : operation;
+    const alike = this.expanded.filter((other) => nameOf(other) === nameOf(call) && other.name.line === call.name.line);
+    return alike.length > 1 ? `${nameOf(call)} ${alike.indexOf(call) + 1} of ${alike.length}` : `the ${nameOf(call)}`;
   }
 
   hasAssemblyAt(line: number): boolean {

@@ -38,7 +38,9 @@ export class Weakening {
   private plan: Plan = UNCHANGED;
   private unconfirmed = 0;
   /** Taking order away never removes a failure, so a step that fails once fails for good. */
-  private readonly obstacles = new Map<string, Obstacle>();
+  private obstacles = new Map<string, Obstacle>();
+  /** Those that do not rest on steps which may yet be taken back. */
+  private confirmedObstacles = new Map<string, Obstacle>();
   /** The mappings that every step is tried under: one, and any that has since caught what it missed. */
   private readonly watched: Mapping[];
 
@@ -61,14 +63,25 @@ export class Weakening {
     return tried instanceof InputError ? new Set() : sitesThatLean(this.atlas, tried);
   }
 
+  /** A write that gives up seq_cst while another site keeps it is the likeliest to pass by accident. */
+  private mappingsFor(site: Site, plan: Plan): Mapping[] {
+    const isSequential = (each: Site, within: Plan): boolean => ordersIn(within, each)[0] === MemoryOrder.SeqCst;
+    const isDoubtful =
+      site.operation !== 'load' &&
+      isSequential(site, this.plan) &&
+      this.atlas.sites.some((other) => isSequential(other, plan));
+    return [...this.watched, ...this.trials.mappings.filter(({ isStrict }) => isStrict && isDoubtful)];
+  }
+
   private async try(site: Site, orders: Orders, purpose: string): Promise<Obstacle | undefined> {
     const known = this.obstacleTo(site, orders);
     if (known && known.verdict !== 'leans') return known;
     const plan = withOrders(this.plan, site, orders);
-    let trial = await this.trials.run(plan, purpose, this.watched);
+    let trial = await this.trials.run(plan, purpose, this.mappingsFor(site, plan));
     if (trial.verdict === 'passes' && this.triesOneMoreCore)
       trial = await this.trials.run(plan, purpose, this.watched, true);
-    if (trial.verdict !== 'passes') return trial;
+    if (trial.verdict !== 'passes')
+      return (await holdsAsItIs(this.trials, trial.mapping)) ? trial : this.try(site, orders, purpose);
     if (!losesAcquire(ordersIn(this.plan, site), orders)) return undefined;
     const before = await this.leaningUnder(this.plan, purpose);
     const after = await this.leaningUnder(plan, purpose);
@@ -78,9 +91,10 @@ export class Weakening {
   /** If another mapping fails, the steps since the last confirmation are taken again, under that one too. */
   private async confirm(): Promise<boolean> {
     const trial = await this.trials.run(this.plan, `confirming ${this.plan.size} weakened`);
-    if (trial.verdict === 'passes') this.confirmed = this.plan;
+    if (trial.verdict === 'passes') [this.confirmed, this.confirmedObstacles] = [this.plan, this.obstacles];
     else if (await holdsAsItIs(this.trials, trial.mapping)) this.watched.push(trial.mapping);
     this.plan = this.confirmed;
+    this.obstacles = new Map(this.confirmedObstacles);
     this.unconfirmed = 0;
     return trial.verdict === 'passes';
   }
