@@ -53,7 +53,7 @@ export function showCallers(where: Place, view: View): Shown[] {
   return callers.map((call) => ({ place: pathTo(call, view), code: [statementAt(call, view.lookUp)].filter(Boolean) }));
 }
 
-export function show(access: Place & { readonly instruction: string }, view: View): Shown {
+export function show(access: Place & { readonly instruction: string; readonly routine?: string }, view: View): Shown {
   const { line, place, instruction } = access;
   const { file, lookUp, asm } = view;
   const [origin] = linesOf(access);
@@ -66,5 +66,6 @@ export function show(access: Place & { readonly instruction: string }, view: Vie
     const code = [source, asm ? `${place}: ${instruction}` : ''];
     return { place: pathTo(origin, view), code: code.filter(Boolean) };
   }
-  return place === undefined ? { place: instruction, code: [] } : { place, code: [instruction] };
+  if (place !== undefined) return { place, code: [instruction] };
+  return { place: access.routine === undefined ? instruction : 'the runtime', code: [] };
 }

@@ -12,7 +12,7 @@ function mention(step: Step): string {
   const { kind, name, via = name, routine, paraphrase, instruction } = step;
   const isCall = routine !== undefined && paraphrase !== undefined;
   const deed = isCall ? `call of ${routine}` : `${kind === 'read' ? 'load of' : 'store to'} ${via}`;
-  return `${deed} (${formatPlace(step) ?? instruction})`;
+  return `${deed} (${formatPlace(step) ?? routine ?? instruction})`;
 }
 
 /** A sentence for every step that is out of program order. */

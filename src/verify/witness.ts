@@ -109,6 +109,12 @@ function registerOf({ operations }: Statement, { isWrite, bytes }: Event): strin
     : undefined;
 }
 
+/** The bytes of such a read are zeroes, which would look like a value. */
+function isUninitialised({ ends }: Execution, { isWrite, address, sources }: Event): boolean {
+  const isFresh = !isWrite && sources.every((source) => source < 0);
+  return isFresh && ends.some((end) => end.detail === 'Uninitialised' && Number(end.address) === address);
+}
+
 export function witnessOf(given: Program, found: Execution): Witness {
   const execution = withLateUse(found);
   const program = programOf(given, execution);
@@ -129,7 +135,7 @@ export function witnessOf(given: Program, found: Execution): Witness {
       ...describeAccess(program, event),
       ...placeWithin(program.statements.at(event.statement), names.originsOf(event)),
       name: names.location(event.address, event.bytes.length, event),
-      valueName: names.value(event.address, event.bytes, event),
+      valueName: isUninitialised(execution, event) ? '(uninitialised)' : names.value(event.address, event.bytes, event),
       via: names.via(event),
       routine: event.routine && plainName(event.routine),
       paraphrase: paraphraser.paraphrase(index),

@@ -143,3 +143,10 @@ it('a long story keeps to the locations of its cause', () => {
   expect(steps.length).toBeGreaterThan(60);
   expect(steps.filter(({ matters }) => matters).length).toBeLessThan(10);
 });
+
+it('memory that nothing has written is not shown as zero', () => {
+  const { witness } = verify(lines('f: mov x0, #4; bl malloc; ldr w1, [x0]; cbz w1, 1f; nop; 1: brk #0'), {
+    cores: ['f'],
+  });
+  expect(formatSchedule(witness)).toContain('reads block1 = (uninitialised)');
+});
