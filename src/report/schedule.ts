@@ -27,7 +27,7 @@ export function storyOf({ causes, unordered }: Witness): string[] {
 }
 
 /** A line for each that a core has printed, however many calls made it. */
-export function printedLines({ printed = [] }: Witness): string[] {
+function printedLines({ printed = [] }: Witness): string[] {
   const lines: { core: number; text: string }[] = [];
   for (const { core, text } of printed) {
     for (const piece of text.split(/(?<=\n)/)) {

@@ -76,7 +76,7 @@ describe.skipIf(!isInstalled(GCC) || !isInstalled(CLANG))('machine code', () => 
       'sync::Spin::unlock',
     ];
     const reports = ['release', 'relaxed'].map(
-      (order) => heddle([...args, '--', `-DORDER=std::memory_order_${order}`], { cwd }).stdout,
+      (order) => heddle([...args, '--asm', '--', `-DORDER=std::memory_order_${order}`], { cwd }).stdout,
     );
     expect(reports).toEqual([
       expect.stringMatching(/^verified/),
