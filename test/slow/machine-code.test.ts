@@ -80,7 +80,7 @@ describe.skipIf(!isInstalled(GCC) || !isInstalled(CLANG))('machine code', () => 
     );
     expect(reports).toEqual([
       expect.stringMatching(/^verified/),
-      expect.stringMatching(/^mutual.*sync::Spin::unlock/s),
+      expect.stringMatching(/^mutual.*this->held \(spin\.hpp:6\)/s),
     ]);
   });
 
