@@ -199,7 +199,6 @@ export class CompiledProject implements Project {
         flags.splice(0, flags.length, ...withoutIncluded(flags), '-w');
       }
       flags.unshift('-include', toolchain.temporary(mapping.prelude));
-      flags.push('-g');
       return new Builder(toolchain, source.settings, inputs).files(built);
     });
     for (const unit of this.units) {

@@ -50,6 +50,9 @@ interface Finished {
   report(diff: string): string;
 }
 
+/** Instructions are traced to the source by their debugging information. */
+const HIDES_LINES = /^-(g0|gsplit-dwarf|f(debug|file)-prefix-map=.*)$/;
+
 const NOT_EDITABLE = new InputError(
   '--write changes only C, C++, a litmus test, or one file of assembly that heddle reads by itself',
   'leave it out; the report names the places to change',
@@ -103,7 +106,8 @@ async function edit<OfText extends Result, OfSource extends Result & SourceResul
   args: Arguments<'fix'>,
 ): Promise<Exit> {
   const deadline = deadlineOf(args);
-  const { file, path, subject, inputs } = await loadSubject(args, deadline);
+  const flags = args.passed.map((flag) => (HIDES_LINES.test(flag) ? '-g' : flag));
+  const { file, path, subject, inputs } = await loadSubject({ ...args, passed: flags }, deadline);
   const { source } = subject;
   const units = inputs.filter(isSource);
   if (args.write && path === undefined && units.every((unit) => isPipe(unit.path))) throw NOT_EDITABLE;
@@ -124,7 +128,7 @@ async function edit<OfText extends Result, OfSource extends Result & SourceResul
     const project = new CompiledProject({
       inputs,
       compiler: args.cc,
-      flags: args.passed,
+      flags,
       jobs: coordinator.workers?.size ?? 1,
       source,
       deadline,

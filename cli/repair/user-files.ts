@@ -18,6 +18,8 @@ interface UserFile extends SourceFile {
 /** A flag that names a folder or a file to include, with or without the name. */
 const INCLUDING = /^(-I|-iquote|-include|-imacros)(.*)$/;
 
+const ABSOLUTE_INCLUDE = /^([ \t]*#[ \t]*include[ \t]*["<])(\/[^">\r\n]+)/gm;
+
 function identityOf(name: string): string {
   try {
     return realpathSync.native(name);
@@ -76,7 +78,7 @@ export class UserFiles {
     }
   }
 
-  /** A header that is included by its absolute path is read from there, even in an expansion of the copies. */
+  /** A header may still be read from its own place, as when a macro gives its absolute path. */
   noteOriginalsIn(expansion: string): void {
     for (const { file: name, opensUsersHeader } of passagesOf(expansion)) {
       const file = opensUsersHeader ? this.identify(name) : undefined;
@@ -84,10 +86,18 @@ export class UserFiles {
     }
   }
 
+  /** A byte-order mark can only open a file, and a copy opens with its name. */
+  private includingCopies(folder: string, text: string): string {
+    const redirect = (name: string): string => (this.identify(name) ? copyPath(folder, name) : name);
+    return text
+      .replace(/^\ufeff/, '')
+      .replace(ABSOLUTE_INCLUDE, (_, head: string, name: string) => head + redirect(name));
+  }
+
   writeCopies(folder: string, textOf: (file: SourceFile) => string): void {
     for (const file of this.byIdentity.values()) {
       const opening = Buffer.from(lineDirective(file.name));
-      const bytes = Buffer.concat([opening, encode(textOf(file).replace(/^\ufeff/, ''), file.encoding)]);
+      const bytes = Buffer.concat([opening, encode(this.includingCopies(folder, textOf(file)), file.encoding)]);
       for (const path of [...file.paths].map((name) => copyPath(folder, name)))
         onDisk(path, () => {
           mkdirSync(dirname(path), { recursive: true });
@@ -109,6 +119,6 @@ export class UserFiles {
       } else result.push(flag, this.identify(name) ? copyPath(folder, name) : name);
     }
     const folders = new Set([...this.byIdentity.values()].map(({ name }) => dirname(name)));
-    return [...result, ...[...folders].flatMap((each) => ['-iquote', copyPath(folder, each), '-iquote', each])];
+    return [...result, ...[...folders].flatMap((each) => ['-idirafter', each])];
   }
 }

@@ -13,7 +13,7 @@ const faults = new Map(
 /** Puts the order in place of the macro on its line, as a reader of the advice would. */
 function followed(text, { line, orders: [order] }) {
   const lines = text.split('\n');
-  lines[line - 1] = lines[line - 1].replace(/UNLESS_BUG\(\d, \w+\)|BUG == \d \? \w+ : \w+|\bWRITE\b/, order);
+  lines[line - 1] = lines[line - 1].replace(/UNLESS_BUG\(\d, \w+\)|BUG == \d \? ACQ : \w+|\bWRITE\b/, order);
   return lines.join('\n');
 }
 

@@ -35,6 +35,17 @@ describe.skipIf(!isInstalled(GCC) || !isInstalled('clang-19'))('repairs of sourc
     expect(textIn(cwd, 'a.c')).toBe(storeBuffering('SEQ_CST', 'SEQ_CST'));
   });
 
+  it("fix does not take the compiler's reordering for a logic bug", () => {
+    const text = `int data, flag;
+void p0(void) { data = 1; __atomic_store_n(&flag, 1, __ATOMIC_RELAXED); while (__atomic_load_n(&flag, __ATOMIC_RELAXED)) {} data = 2; }
+void p1(void) { while (!__atomic_load_n(&flag, __ATOMIC_ACQUIRE)) {} if (data != 1) __builtin_trap(); __atomic_store_n(&flag, 0, __ATOMIC_RELEASE); }
+`;
+    const args = ['a.c', '--cores', 'p0,p1', '--cc', 'clang-19'];
+    const cwd = folderWith({ 'a.c': text });
+    expect(heddleJson(['verify', ...args], { cwd }).failsUnderSc).toBe(true);
+    expect(heddleJson(['fix', ...args], { cwd }).text).toContain('(&flag, 1, __ATOMIC_RELEASE)');
+  });
+
   it('relax keeps a seq_cst store, though a release is the same instruction', () => {
     const cwd = folderWith({ 'a.c': storeBuffering('SEQ_CST', 'SEQ_CST') });
     expect(heddleJson(['relax', ...TWO_CORES], { cwd }).status).toBe('unchanged');

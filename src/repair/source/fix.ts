@@ -8,10 +8,10 @@ import { logicBug, logicBugUnderSc, type Outcome, repairOf, unconfirmed } from '
 import type { Searcher } from '../searcher.js';
 import { Atlas } from './atlas.js';
 import { Candidates } from './candidates.js';
-import { includes } from './orders.js';
-import { remediesFor } from './remedies.js';
+import { includes, MemoryOrder } from './orders.js';
+import { remediesFor, remediesForCompiler } from './remedies.js';
 import { resultOf, type SourceResult } from './result.js';
-import { choicesAt, costOfPlan, type Plan, UNCHANGED, withOrders } from './sites.js';
+import { choicesAt, costOfPlan, type Plan, type Site, strengthened, UNCHANGED, withOrders } from './sites.js';
 import { type Mapping, type Project, type Trial, Trials, Unsettled } from './trials.js';
 
 /** When so many candidates in a row do not compile or teach nothing, the rest will do no better. */
@@ -31,12 +31,27 @@ class Mender {
     private readonly searcher: Searcher,
   ) {}
 
+  /** If so, a failure that needs no reordering by the processor is the compiler's doing, and no logic bug. */
+  private async holdsAtStrongest(atlas: Atlas, plan: Plan, mapping: Mapping): Promise<boolean> {
+    const raise = (raised: Plan, site: Site): Plan =>
+      strengthened(
+        raised,
+        site,
+        site.orders.map(() => MemoryOrder.SeqCst),
+      ) ?? raised;
+    const strongest = atlas.sites.reduce(raise, plan);
+    return (await this.trials.run(strongest, 'with every order seq_cst', [mapping])).verdict === 'passes';
+  }
+
   /** A failure that only the strict mapping has, and that nothing can mend, must not cost the user a repair. */
   private async try(atlas: Atlas, plan: Plan): Promise<Trial> {
     const trial = await this.trials.run(plan, `candidate ${this.failures}, cost ${costOfPlan(plan)}`);
     if (trial.verdict !== 'fails') return trial;
     const { subject, result } = trial.attempt;
-    const remedies = remediesFor(atlas, plan, subject, result.finding as Finding);
+    const finding = result.finding as Finding;
+    let remedies = remediesFor(atlas, plan, subject, finding);
+    if (remedies.length === 0 && (await this.holdsAtStrongest(atlas, plan, trial.mapping)))
+      remedies = remediesForCompiler(atlas, plan, subject, finding);
     if (remedies.length === 0 && trial.mapping.isStrict) {
       this.trials.skip(trial.mapping, 'it has a failure that no order in reach can mend');
       return this.try(atlas, plan);
@@ -65,8 +80,7 @@ class Mender {
     return { status: 'fixed', message, cost: costOfPlan(this.plan) };
   }
 
-  private async cheapest(): Promise<Outcome | undefined> {
-    const atlas = new Atlas(await this.project.sources());
+  private async cheapest(atlas: Atlas): Promise<Outcome | undefined> {
     let deadEnds = 0;
     for (let plan = this.candidates.next(); plan && deadEnds < MOST_DEAD_ENDS; plan = this.candidates.next()) {
       const { isCareful } = this.candidates;
@@ -87,8 +101,11 @@ class Mender {
     const { subject, result } = trial.attempt;
     const finding = result.finding as Finding;
     this.firstFailure = { mapping: trial.mapping, subject };
-    if (isInProgramOrder(finding.execution)) return logicBug(subject, finding);
-    return (await logicBugUnderSc(subject, this.searcher)) ?? this.cheapest();
+    const bug = isInProgramOrder(finding.execution)
+      ? logicBug(subject, finding)
+      : await logicBugUnderSc(subject, this.searcher);
+    const atlas = new Atlas(await this.project.sources());
+    return bug && !(await this.holdsAtStrongest(atlas, UNCHANGED, trial.mapping)) ? bug : this.cheapest(atlas);
   }
 
   /** Undefined if no change to the source is enough. */

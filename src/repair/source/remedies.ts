@@ -116,12 +116,31 @@ class Prescriber {
   }
 }
 
-/** What `plan`, under which the failure was found, does not already provide. */
+/** Each once, and only those that are valid and that the plan does not already provide. */
+function newTo(plan: Plan, remedies: readonly Remedy[]): Remedy[] {
+  const useful = remedies.filter((remedy) => !provides(plan, remedy) && withRemedy(UNCHANGED, remedy) !== undefined);
+  return [...new Map(useful.map((remedy) => [keyOf(remedy), remedy])).values()];
+}
+
+/** For what the processor reordered in a failure of `plan`. */
 export function remediesFor(atlas: Atlas, plan: Plan, subject: Subject, { execution }: Finding): Remedy[] {
   const same = (statement: number): number => statement;
   const prescriber = new Prescriber(atlas, subject);
-  const remedies = [...reorderedPairs(execution, same), ...racesWithFree(execution, same)]
-    .flatMap((pair) => prescriber.remediesFor(pair))
-    .filter((remedy) => !provides(plan, remedy) && withRemedy(UNCHANGED, remedy) !== undefined);
-  return [...new Map(remedies.map((remedy) => [keyOf(remedy), remedy])).values()];
+  const pairs = [...reorderedPairs(execution, same), ...racesWithFree(execution, same)];
+  return newTo(
+    plan,
+    pairs.flatMap((pair) => prescriber.remediesFor(pair)),
+  );
+}
+
+/** What the compiler reordered does not show in an execution, so any atomic access in it may be the one to blame. */
+export function remediesForCompiler(atlas: Atlas, plan: Plan, { program }: Subject, { execution }: Finding): Remedy[] {
+  const remediesWith = (forReads: MemoryOrder, forWrites: MemoryOrder): Remedy[] =>
+    execution.events.flatMap(({ statement, isWrite }) =>
+      sitesOfAccess(atlas, program.statements.at(statement), isWrite).flatMap((site) =>
+        isWrite ? [ofWrite(site, forWrites)] : ofRead(site, forReads),
+      ),
+    );
+  const cheap = newTo(plan, remediesWith(MemoryOrder.Acquire, MemoryOrder.Release));
+  return cheap.length > 0 ? cheap : newTo(plan, remediesWith(MemoryOrder.SeqCst, MemoryOrder.SeqCst));
 }
