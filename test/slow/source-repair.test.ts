@@ -36,14 +36,14 @@ describe.skipIf(!isInstalled(GCC) || !isInstalled('clang-19'))('repairs of sourc
   });
 
   it("fix does not take the compiler's reordering for a logic bug", () => {
-    const text = `int data, flag;
-void p0(void) { data = 1; __atomic_store_n(&flag, 1, __ATOMIC_RELAXED); while (__atomic_load_n(&flag, __ATOMIC_RELAXED)) {} data = 2; }
-void p1(void) { while (!__atomic_load_n(&flag, __ATOMIC_ACQUIRE)) {} if (data != 1) __builtin_trap(); __atomic_store_n(&flag, 0, __ATOMIC_RELEASE); }
+    const text = `int data, flag, early;
+void p0(void) { data = 1; __atomic_store_n(&flag, 1, __ATOMIC_RELEASE); }
+void p1(void) { early = data; if (__atomic_load_n(&flag, __ATOMIC_RELAXED) && data != 1) __builtin_trap(); }
 `;
-    const args = ['a.c', '--cores', 'p0,p1', '--cc', 'clang-19'];
+    const args = ['a.c', '--cores', 'p0,p1'];
     const cwd = folderWith({ 'a.c': text });
     expect(heddleJson(['verify', ...args], { cwd }).failsUnderSc).toBe(true);
-    expect(heddleJson(['fix', ...args], { cwd }).text).toContain('(&flag, 1, __ATOMIC_RELEASE)');
+    expect(heddleJson(['fix', ...args], { cwd }).text).toContain('(&flag, __ATOMIC_ACQUIRE)');
   });
 
   it('relax keeps a seq_cst store, though a release is the same instruction', () => {

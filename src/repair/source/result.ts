@@ -7,7 +7,7 @@ import { applySplices } from './splices.js';
 import type { Skipped, Trials } from './trials.js';
 
 /** A change that heddle cannot make, since the order comes from a macro or a variable. */
-export interface Advice {
+interface Advice {
   readonly file: string;
   readonly line: number;
   readonly message: string;

@@ -11,7 +11,7 @@ import type { Mapping, Trial, Trials } from './trials.js';
 const MOST_UNCONFIRMED = 8;
 
 /** Why a step cannot be taken. `leans`: it passes, but by a dependency. */
-export type Obstacle = Exclude<Trial, { verdict: 'passes' }> | { readonly verdict: 'leans' };
+type Obstacle = Exclude<Trial, { verdict: 'passes' }> | { readonly verdict: 'leans' };
 
 /** Cheapest first. */
 export const weakerChoices = (site: Site, orders: Orders): Orders[] =>
