@@ -22,6 +22,9 @@ const ACQUIRE_LOAD = /(\(const_int [12] \[0x[12]\]\)\s*\/\/\s*\] UNSPECV_LDA\).*
 /** gcc before 13 never emits LDAPR. */
 export const withLdapr = (assembly: string): string => assembly.replace(ACQUIRE_LOAD, '$1ldapr');
 
+/** gcc gives code that it merges the line of one copy, so the other's runs would count for that one. */
+const FOR_GCC = ['-dP', '-fno-crossjumping', '-fno-tree-tail-merge', '-fno-ipa-icf'];
+
 /** The user's target, which their inline assembly may need, with these extensions. */
 function targetFlag(flags: readonly string[], extensions: string): string {
   const last = (name: string): string | undefined => flags.findLast((flag) => flag.startsWith(name));
@@ -37,15 +40,14 @@ export function mappingsFor(
 ): CompilerMapping[] {
   const hasLdapr = features?.rcpc !== false;
   const mapping = (each: string, hasLse: boolean): CompilerMapping => {
-    const needsRevising = hasLdapr && !isClang(each);
     const target = targetFlag(flags, (hasLdapr ? '+rcpc' : '') + (hasLse ? '+lse' : '+nolse'));
     return {
       name: `${familyOf(each)}, ${hasLse ? 'LSE' : 'exclusives'}, ${hasLdapr ? 'LDAPR' : 'LDAR'}`,
       compiler: each,
       // Unless it optimises, gcc takes every order in C++ for seq_cst.
-      flags: ['-O2', '-w', '-fno-lto', '-mno-outline-atomics', target, ...(needsRevising ? ['-dP'] : [])],
+      flags: ['-O2', '-w', '-fno-lto', '-mno-outline-atomics', target, ...(isClang(each) ? [] : FOR_GCC)],
       prelude: SPLIT_RELEASE_FENCES,
-      revise: needsRevising ? withLdapr : undefined,
+      revise: hasLdapr && !isClang(each) ? withLdapr : undefined,
       isSurveyed: hasLse === (each === compiler),
     };
   };

@@ -51,6 +51,16 @@ void p1(void) { early = data; if (__atomic_load_n(&flag, __ATOMIC_RELAXED) && da
     expect(heddleJson(['relax', ...TWO_CORES], { cwd }).status).toBe('unchanged');
   });
 
+  it('relax leaves alone a store that never ran, though the compiler merges it with one that did', () => {
+    const input = `void lock(int *p) { while (__atomic_exchange_n(p, 1, __ATOMIC_ACQUIRE)) {} }
+void unlock(int *p, void *node, int id) {
+  if (id > 5) __atomic_store_n(p, 0, __ATOMIC_RELEASE);
+  else __atomic_store_n(p, 0, __ATOMIC_RELEASE);
+}
+`;
+    expect(heddleJson(['relax', '-'], { input })).toMatchObject({ status: 'unchanged', unreached: [{ line: 3 }] });
+  });
+
   it('relax keeps an acquire whose work a dependency would do', () => {
     const text = `#include <stdatomic.h>
 int data, *_Atomic shared;

@@ -42,6 +42,8 @@ export function sitesOfOrdering(atlas: Atlas, statement: Statement): (WrittenSit
   const sites = isBarrier(statement)
     ? atlas.sitesOf(origin).filter(({ operation }) => operation === 'fence')
     : sitesOfAccess(atlas, statement, isWrite);
+  // clang gives no column to code that it has merged, and then any of them may not have run.
+  if (sites.length > 1 && !origin.column) return [];
   const atColumn = sites.filter((site) => hasColumn(site, origin));
   return atColumn.length > 0 ? atColumn : sites;
 }

@@ -107,9 +107,7 @@ class Relaxer {
     const { trials, initial } = this;
     const atlas = new Atlas(await this.project.sources());
     const ofPlain = (await trials.attempt(UNCHANGED, plain, 'as it is')) as Attempt;
-    const ran = new Set<Site>(
-      [initial, ofPlain].flatMap(statementsThatRan).flatMap((statement) => sitesOfOrdering(atlas, statement)),
-    );
+    const ran = new Set<Site>(statementsThatRan(ofPlain).flatMap((statement) => sitesOfOrdering(atlas, statement)));
     const outOfReach = linesOutOfReach(atlas, statementsThatRan(initial));
     const ordering = atlas.sites.filter((site) => weakerChoices(site, site.orders).length > 0);
     const dearest = (a: Site, b: Site): number => costOf(b.operation, b.orders) - costOf(a.operation, a.orders);
