@@ -67,6 +67,17 @@ export function rewind(top: number, trailTop: number): void {
   heap.frozen = top;
 }
 
+export interface Checkpoint {
+  readonly top: number;
+  readonly trailTop: number;
+}
+
+/** A state that `rewind` can go back to. */
+export function checkpoint(): Checkpoint {
+  heap.frozen = heap.top;
+  return { top: heap.top, trailTop: heap.trailTop };
+}
+
 export function clearHeap(): void {
   heap.top = FIRST_RECORD;
   heap.trailTop = 0;

@@ -24,6 +24,8 @@ export interface MemoryObject extends NamedRange {
   readonly owner?: number;
   /** Its bytes are taken to be private to its owner until another core is seen to reach them. */
   readonly isStack?: boolean;
+  /** It is no real stack, but the thread-local block, which is taken to be private in the same way. */
+  readonly isThreadBlock?: boolean;
   /** Only the blocks that its owner has allocated in it can be accessed. */
   readonly isHeap?: boolean;
 }
@@ -106,7 +108,7 @@ let blank: Uint8Array | undefined;
 /** Adds an object that starts as zeros and costs nothing until it is touched. */
 export function allocateBlank(
   objects: MemoryObject[],
-  { name, size, owner, isStack, isHeap = false }: Omit<MemoryObject, 'address' | 'bytes'>,
+  { name, size, owner, isStack, isThreadBlock, isHeap = false }: Omit<MemoryObject, 'address' | 'bytes'>,
 ): MemoryObject {
   blank ??= new Uint8Array(LARGEST_BLANK);
   const object = {
@@ -114,6 +116,7 @@ export function allocateBlank(
     size,
     owner,
     isStack,
+    isThreadBlock,
     isHeap,
     address: objectAddress(objects.length),
     bytes: blank.subarray(0, size),
@@ -134,12 +137,13 @@ export function allocate(
     'memoryBytes',
     objects.reduce((sum, object) => sum + (object.bytes.buffer === blank?.buffer ? 0 : object.bytes.length), capacity),
   );
-  const { name, size, owner, isStack } = fields;
+  const { name, size, owner, isStack, isThreadBlock } = fields;
   const object = {
     name,
     size,
     owner,
     isStack,
+    isThreadBlock,
     isHeap: false,
     address: objectAddress(objects.length),
     bytes: new Uint8Array(capacity),

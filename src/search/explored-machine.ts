@@ -14,6 +14,8 @@ export class ExploredMachine extends Machine {
   readonly foresees: boolean;
   /** Some loop was cut at the unrolling limit. */
   wasCut = false;
+  /** The words of the heap that a check for a hang may use before it gives up. Only sampling may set a limit. */
+  roomToClose = 2 ** 30 - 1;
 
   constructor(
     program: Program,
@@ -22,6 +24,8 @@ export class ExploredMachine extends Machine {
     flow: Flow,
     /** For each core, the first that it is interchangeable with. */
     readonly classes: readonly number[] | undefined,
+    /** For each core, the first that is likely to share the same parts of its stack. */
+    private readonly alike = classes,
   ) {
     super(program, options.model, assumptions, flow);
     this.arrivals = allocateZeroed(flow.loopCount);
@@ -31,13 +35,11 @@ export class ExploredMachine extends Machine {
 
   /** Interchangeable cores must stay so, and would each share the same part of their own stack sooner or later. */
   override expose(address: number, size: number): never {
-    const { classes, program, assumptions } = this;
+    const { alike, program, assumptions } = this;
     const stack = program.objects[objectIndex(address)];
-    const classOf = ({ owner = -1 }: MemoryObject): number => classes?.[owner] ?? owner;
-    // A core has a stack and a thread-local block, whose names end in its number.
-    const kindOf = ({ name }: MemoryObject): string => name.replace(/\d+$/, '');
+    const classOf = ({ owner = -1 }: MemoryObject): number => alike?.[owner] ?? owner;
     const isAlike = (other: MemoryObject): boolean =>
-      other.isStack === true && kindOf(other) === kindOf(stack) && classOf(other) === classOf(stack);
+      other.isStack === true && other.isThreadBlock === stack.isThreadBlock && classOf(other) === classOf(stack);
     const ranges = program.objects
       .filter(isAlike)
       .map((other): Range => [other.address + address - stack.address, size]);

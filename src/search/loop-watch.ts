@@ -132,6 +132,7 @@ export class LoopWatch implements LoopWatcher {
   /** While closing, the scheduler lets through only writes that keep the value or add blindly, and order no longer matters. */
   private arriveClosing(core: number, site: Site, head: LoopHead, latest: number): Step {
     const closing = words[this.machine.shared + Shared.Closing];
+    if (heap.top - closing > this.machine.roomToClose) return Step.Dead;
     for (
       let earlier = latest, age = 0;
       earlier > closing && age < LONGEST_CYCLE;

@@ -7,14 +7,12 @@
  * past its open accesses, which is what load buffering needs.
  */
 
-import { checkLifetime } from '../core/allocator.js';
 import { Dataflow } from '../core/dataflow.js';
 import { addOption, Decision, Question, Step } from '../core/decision.js';
 import { staysAsleep } from '../core/events.js';
 import { Executor, UNDECIDED } from '../core/executor.js';
 import { Shared } from '../core/machine.js';
 import { Core, isActive, Status, statusOf, writeRegister } from '../core/state.js';
-import { hasEnded } from '../core/threads.js';
 import { Register } from '../isa/registers.js';
 import {
   Access,
@@ -30,13 +28,23 @@ import {
   Touch,
   takeEntry,
 } from '../memory/access.js';
-import { hasOpenAccess, Node, NodeState } from '../memory/graph.js';
 import { heap, NONE, set, words } from '../memory/heap.js';
-import { constant, isPending } from '../memory/value.js';
+import { constant } from '../memory/value.js';
 import { readFrom, writeAfter } from '../model/observation.js';
 import type { ExploredMachine } from './explored-machine.js';
 import { LoopWatch } from './loop-watch.js';
 import { Offers, offerTaken, WAIT } from './offers.js';
+import {
+  canJoin,
+  hasCore,
+  hasData,
+  isOver,
+  markPerformed,
+  mayHang,
+  mayOvertake,
+  moveFirstOpen,
+  startNextStage,
+} from './progress.js';
 import { Weight } from './reductions/arrivals.js';
 import { demandAll, demandOfForwarded, demandParking } from './reductions/demand.js';
 import { PointerWatch } from './reductions/pointer-watch.js';
@@ -89,6 +97,12 @@ export class Scheduler {
     addOption(1);
     addOption(0);
     return this.proceed(machine.ask(decision));
+  }
+
+  /** Whether the cores spin for ever from here, where none has run ahead and none can join another. */
+  checkForHang(): Reached {
+    set(this.machine.shared + Shared.Closing, heap.top - 1);
+    return this.proceed(Step.Done);
   }
 
   /** Takes one of a decision's options, and goes on to the next choice or to an end. */
@@ -182,9 +196,7 @@ export class Scheduler {
     set(machine.shared + Shared.Probing, 1);
     const probed = machine.options.reductions.demand ? this.runAhead(false) : undefined;
     if (probed !== undefined) return probed;
-    const isLooping = (core: number): boolean =>
-      isActive(core) ? machine.siteOf(core).inLoop : words[core + Core.FirstOpen] === NONE;
-    if (!machine.options.verifying || !machine.cores.every(isLooping) || this.hasCore(Status.Void)) return Step.Dead;
+    if (!mayHang(machine)) return Step.Dead;
     set(machine.shared + Shared.Closing, heap.top - 1);
     return Step.Done;
   }
@@ -202,35 +214,23 @@ export class Scheduler {
     return access === NONE ? this.resume(core) : this.offers.list(firstTouch(access));
   }
 
-  private hasCore(status: Status): boolean {
-    return this.machine.cores.some((core) => statusOf(core) === status);
-  }
-
   /** No core can go on, and some have not finished. */
   private endingWithUnfinished(): Reached {
     const { machine } = this;
-    if (this.hasCore(Status.Void)) return Reached.DeadEnd;
-    if (this.hasCore(Status.Exited)) return Reached.Complete;
+    if (hasCore(machine, Status.Void)) return Reached.DeadEnd;
+    if (hasCore(machine, Status.Exited)) return Reached.Complete;
     const sleepers = machine.cores.filter((core) => statusOf(core) === Status.Asleep);
     return sleepers.every((core) => staysAsleep(machine, core)) ? Reached.Hang : Reached.DeadEnd;
   }
 
   private finishStage(): Step {
-    const { cores, program, shared, order, options } = this.machine;
+    const { cores, shared, options } = this.machine;
     if (options.verifying) {
       if (words[shared + Shared.Failed] !== NONE) return this.end(Reached.Failure);
       this.twinThreads?.checkEnd();
       if (!cores.every(isOver)) return this.end(this.endingWithUnfinished());
     }
-    const stage = words[shared + Shared.Stage] + 1;
-    if (stage > this.machine.lastStage) return this.end(Reached.Complete);
-    set(shared + Shared.Stage, stage);
-    cores.forEach((core, number) => {
-      if (program.cores[number].stage !== stage || program.cores[number].thread) return;
-      for (const earlier of cores) if (statusOf(earlier) === Status.Finished) order.handOver(earlier, core);
-      set(core + Core.Status, Status.Running);
-    });
-    return Step.Done;
+    return startNextStage(this.machine) ? Step.Done : this.end(Reached.Complete);
   }
 
   private take(decision: number, index: number): Step {
@@ -277,21 +277,15 @@ export class Scheduler {
 
   private performed(access: number): Step {
     const core = coreOf(access);
-    set(access + Node.State, NodeState.Performed);
-    if (access > words[core + Core.LastPerformed]) set(core + Core.LastPerformed, access);
-    if (!isWrite(access)) this.dataflow.deliver(core, access);
-    else if (this.twins !== undefined && words[core + Core.Distinct] === 0 && this.twins.isPublished(access))
-      set(core + Core.Distinct, 1);
-    if (words[cellOf(firstTouch(access)) + Cell.Block] !== NONE) checkLifetime(this.machine, access);
-    if (words[core + Core.Deferred] !== NONE && !this.dataflow.settle(core)) {
+    const mayBeTwin = this.twins !== undefined && words[core + Core.Distinct] === 0;
+    if (mayBeTwin && isWrite(access) && this.twins?.isPublished(access)) set(core + Core.Distinct, 1);
+    if (!markPerformed(this.machine, this.dataflow, access)) {
       // While the read waits the guess stands, and the other cores can go on.
       if (isWrite(access)) demandAll(this.machine.cores);
       else demandParking(this.machine.cores, access);
       return Step.Dead;
     }
-    let open = words[core + Core.FirstOpen];
-    while (open !== NONE && !isOpen(open)) open = words[open + Access.Next];
-    set(core + Core.FirstOpen, open);
+    const open = moveFirstOpen(core);
     if (words[core + Core.Provisional] !== NONE && this.loops.review(core) === Step.Dead) return Step.Dead;
     if (open !== NONE) return Step.Done;
     if (words[core + Core.Ahead] !== 0) set(core + Core.Ahead, 0);
@@ -312,19 +306,9 @@ export class Scheduler {
 function firstEnabled(machine: ExploredMachine, firstOpen: number): number {
   for (let access = firstOpen; access !== NONE; access = words[access + Access.Next]) {
     if (!isOpen(access) || !(isWrite(access) ? hasData(access) : hasNews(access))) continue;
-    if (access === firstOpen || (!hasOpenAccess(words[access + Node.Left]) && !machine.operationOf(access).frees))
-      return access;
+    if (access === firstOpen || mayOvertake(machine, access)) return access;
   }
   return NONE;
-}
-
-const canJoin = (core: number): boolean => statusOf(core) === Status.Joining && hasEnded(words[core + Core.Awaited]);
-
-const isOver = (core: number): boolean => statusOf(core) === Status.Finished || statusOf(core) === Status.Unstarted;
-
-function hasData(write: number): boolean {
-  const second = words[write + Access.Second];
-  return !isPending(words[write + Access.First]) && (second === NONE || !isPending(second));
 }
 
 function weighChoice(decision: number, index: number): void {

@@ -44,7 +44,7 @@ export class Quartermaster {
     const node = allocate(objects, { name: `node${owner}`, size: settings.nodeSize ?? DEFAULTS.nodeSize, owner });
     const stack = allocateBlank(objects, { name: `stack${owner}`, size: stackSize, owner, isStack: true });
     const size = THREAD_POINTER_OFFSET + threadLocal.length;
-    const block = allocate(objects, { name: `thread${owner}`, size, owner, isStack: true });
+    const block = allocate(objects, { name: `thread${owner}`, size, owner, isStack: true, isThreadBlock: true });
     block.bytes.set(threadLocal, THREAD_POINTER_OFFSET);
     const arena = allocateBlank(objects, { name: `heap${owner}`, size: LARGEST_BLANK, owner, isHeap: true });
     const values: (readonly [number, number])[] = [

@@ -1,0 +1,196 @@
+/** Makes one move of one core: up to its next shared access and through it, with whatever departures the plan has there. */
+import { shownStatement } from '../analysis/site.js';
+import { Dataflow } from '../core/dataflow.js';
+import { Answer, Decision, Question, Step } from '../core/decision.js';
+import { Executor, UNDECIDED } from '../core/executor.js';
+import { Exclusive } from '../core/loads-and-stores.js';
+import { Core, isActive, readRegister, Status, statusOf } from '../core/state.js';
+import { Kind, Role } from '../isa/operation.js';
+import { Register } from '../isa/registers.js';
+import { Access, endOfTouches, firstTouch, isOpen, isPrivate, isWrite, Touch } from '../memory/access.js';
+import { NONE, set, words } from '../memory/heap.js';
+import { dependenciesOf } from '../memory/value.js';
+import type { ExploredMachine } from '../search/explored-machine.js';
+import { hasData, mayOvertake } from '../search/progress.js';
+import { mayWriteEarly } from '../search/waiting.js';
+import type { Dice } from './dice.js';
+import { Performer } from './performer.js';
+import { Departure } from './plan.js';
+import { SpinWatch } from './spin-watch.js';
+import type { Turns } from './turns.js';
+
+/** How many instructions with an access a core issues past a read that it leaves open. */
+const MOST_AHEAD = 12;
+
+/** The state of one sample that is not in the heap. */
+export interface Run {
+  readonly dice: Dice;
+  readonly turns: Turns;
+  /** A core that sleeps must be shown to miss every event, which takes all of the execution. */
+  maySleep: boolean;
+}
+
+export class Mover {
+  readonly spins: SpinWatch;
+  private readonly executor: Executor;
+  private readonly performer: Performer;
+  /** For each site, the statement that an aim picks it by, once that has been asked. */
+  private readonly statements: Int32Array;
+  run!: Run;
+
+  constructor(private readonly machine: ExploredMachine) {
+    const dataflow = new Dataflow(machine, undefined);
+    this.spins = new SpinWatch(machine);
+    this.executor = new Executor(machine, dataflow, this.spins, undefined);
+    this.performer = new Performer(machine, dataflow);
+    this.statements = new Int32Array(machine.sites.length).fill(-1);
+  }
+
+  /** Returns false at a dead end. It never stops between the halves of an atomic, or with its core half caught up. */
+  move(core: number): boolean {
+    for (let hasMoved = false; ; ) {
+      const access = words[core + Core.FirstOpen];
+      if (hasMoved && !this.mustGoOn(core)) return true;
+      if (access === NONE) {
+        if (statusOf(core) === Status.Joining) set(core + Core.Status, Status.Running);
+        if (!isActive(core)) return true;
+        if (this.advance(core) === Step.Dead) return false;
+        if (words[core + Core.FirstOpen] === NONE) return true;
+      } else if (isPrivate(access)) {
+        if (!this.performer.perform(access)) return false;
+      } else if (this.leavesOpen(core, access)) return this.runAhead(core, access);
+      else if (this.performShared(core, access)) hasMoved = true;
+      else return false;
+    }
+  }
+
+  private mustGoOn(core: number): boolean {
+    const { machine } = this;
+    const open = words[core + Core.FirstOpen];
+    if (open !== NONE) return words[core + Core.Ahead] !== 0 || words[open + Access.Read] !== NONE;
+    const newest = words[core + Core.Newest];
+    return isActive(core) && !isWrite(newest) && machine.operationOf(newest).role === Role.Atomic;
+  }
+
+  /** Lets a core that sleeps in a WFE go on, as it may for no reason. */
+  wake(core: number): void {
+    set(core + Core.Status, Status.Running);
+    this.advance(core, Answer.Yes);
+  }
+
+  private advance(core: number, choice: number = UNDECIDED): Step {
+    const { spins } = this;
+    let step = this.executor.advance(core, choice);
+    while (step === Step.Decide) {
+      step = this.executor.advance(core, this.answer(core));
+      if (step === Step.Stalled) step = Step.Done;
+    }
+    if (spins.idleSince !== undefined) {
+      set(core + Core.Arrived, 1);
+      this.run.turns.rest(words[core + Core.Number], spins.idleSince);
+      spins.idleSince = undefined;
+    }
+    return step;
+  }
+
+  private departs(departure: Departure, core: number, site: number): boolean {
+    const { machine, statements } = this;
+    if (statements[site] < 0) statements[site] = shownStatement(machine.program.statements, machine.sites[site]);
+    return this.run.dice.departs(departure, words[core + Core.Number], statements[site]);
+  }
+
+  private hasWhim(core: number): boolean {
+    const hasWhim = this.departs(Departure.Whim, core, words[core + Core.Site]);
+    if (hasWhim) this.run.dice.note(Departure.Whim, words[core + Core.Number]);
+    return hasWhim;
+  }
+
+  /** The option to take of the decision that a core has just put. */
+  private answer(core: number): number {
+    const { machine, run } = this;
+    const { decision } = machine;
+    const number = words[core + Core.Number];
+    run.dice.countStep(number);
+    switch (words[decision + Decision.Question]) {
+      case Question.Exclusive:
+        return isMonitorIntact(core) && !this.hasWhim(core) ? Exclusive.Succeeds : Exclusive.Fails;
+      case Question.Free: {
+        const isSleep = machine.siteOf(core).operation.kind === Kind.Service;
+        return (run.maySleep || !isSleep) && this.hasWhim(core) ? Answer.No : Answer.Yes;
+      }
+      default:
+        return words[decision + Decision.Options + run.dice.roll(number, words[decision + Decision.Listed])];
+    }
+  }
+
+  /** The write before the latest as often as not, since most reorderings reach back only so far. */
+  private olderEntry(departure: Departure, number: number, count: number): number {
+    const { dice } = this.run;
+    dice.note(departure, number);
+    const roll = dice.roll(number, 4 * (count - 1));
+    return roll % 4 < 2 ? 1 : roll % 4 === 2 ? count - 1 : 1 + (roll >> 2);
+  }
+
+  private performShared(core: number, access: number): boolean {
+    const { dice, turns } = this.run;
+    const [number, site] = [words[core + Core.Number], words[access + Access.Site]];
+    const departure = isWrite(access) ? Departure.LateWrite : Departure.StaleRead;
+    const isPerformed = this.departs(departure, core, site)
+      ? this.performer.perform(access, (count) => this.olderEntry(departure, number, count))
+      : this.performer.perform(access);
+    if (!isPerformed) return false;
+    turns.noteAccess(number, access);
+    if (this.departs(Departure.Yield, core, site)) {
+      dice.note(Departure.Yield, number);
+      turns.demote(number);
+    } else if (this.departs(Departure.Switch, core, site)) {
+      dice.note(Departure.Switch, number);
+      turns.promote(dice.roll(number, this.machine.cores.length));
+    }
+    dice.countStep(number);
+    return true;
+  }
+
+  private leavesOpen(core: number, access: number): boolean {
+    return (
+      !isWrite(access) &&
+      words[core + Core.Ahead] === 0 &&
+      this.departs(Departure.LateRead, core, words[access + Access.Site]) &&
+      mayWriteEarly(this.machine, core)
+    );
+  }
+
+  /** Performs what may overtake an open read. If that includes a write, the other cores get to see it first. */
+  private runAhead(core: number, read: number): boolean {
+    const { dice, turns } = this.run;
+    const number = words[core + Core.Number];
+    dice.note(Departure.LateRead, number);
+    dice.countStep(number);
+    set(core + Core.Ahead, 1);
+    for (let issued = 0; issued < MOST_AHEAD && isActive(core); issued++) {
+      const step = this.advance(core);
+      if (step === Step.Dead) return false;
+      if (step === Step.Stalled) break;
+      for (let access = words[read + Access.Next]; access !== NONE; access = words[access + Access.Next]) {
+        if (!this.canPerformEarly(access)) continue;
+        if (!(isPrivate(access) ? this.performer.perform(access) : this.performShared(core, access))) return false;
+        if (isWrite(access) && !isPrivate(access)) turns.demote(number);
+      }
+    }
+    return true;
+  }
+
+  private canPerformEarly(access: number): boolean {
+    return isOpen(access) && (!isWrite(access) || hasData(access)) && mayOvertake(this.machine, access);
+  }
+}
+
+/** Whether nothing has been written over what a core's load-exclusive read. */
+function isMonitorIntact(core: number): boolean {
+  const read = dependenciesOf(readRegister(core, Register.Monitor));
+  for (let touch = firstTouch(read); read !== NONE && touch < endOfTouches(read); touch += Touch.Words) {
+    const entry = words[touch + Touch.Entry];
+    if (entry !== NONE && words[entry + Touch.Entry] !== NONE && words[entry + Touch.Later] !== NONE) return false;
+  }
+  return true;
+}

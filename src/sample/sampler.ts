@@ -1,0 +1,212 @@
+/** Runs one execution at a time, as a plan says, on the cores, the memory and the rules that the search uses. */
+import type { Assumptions } from '../analysis/assumptions.js';
+import type { Flow } from '../analysis/flow.js';
+import { staysAsleep } from '../core/events.js';
+import { Shared } from '../core/machine.js';
+import { Core, Status, statusOf, writeRegister } from '../core/state.js';
+import { Kind, Service } from '../isa/operation.js';
+import { Register } from '../isa/registers.js';
+import { type Checkpoint, checkpoint, heap, NONE, rewind, words } from '../memory/heap.js';
+import { constant } from '../memory/value.js';
+import { ExploredMachine } from '../search/explored-machine.js';
+import { canJoin, hasCore, isOver, mayHang, startNextStage } from '../search/progress.js';
+import { Reached, Scheduler } from '../search/scheduler.js';
+import type { SearchOptions } from '../search/settings.js';
+import { Dice } from './dice.js';
+import { Mover, type Run } from './mover.js';
+import type { Plan } from './plan.js';
+import { Snapshot } from './snapshot.js';
+import { Turns } from './turns.js';
+
+export type Ending = 'complete' | 'failure' | 'hang' | 'dead-end' | 'cut' | 'stopped';
+
+export interface Bounds {
+  /** The execution is cut after this many moves. */
+  readonly moves: number;
+  /** It is stopped at this time, on the clock of `performance.now()`. */
+  readonly deadline: number;
+  /** Called with the machine just before it forgets a stretch. */
+  readonly onStretch?: (machine: ExploredMachine, departures: number) => void;
+}
+
+/** A walk of the graph costs as much as the stretch is long, and starting a new one as much as the memory is large. */
+const MOVES_PER_STRETCH = 2048;
+const MOVES_PER_SAVED_CELL = 4;
+const WORDS_PER_STRETCH = 2 ** 21;
+/** Cores can hang without resting, as when each turn takes back its own addition. */
+const MOVES_PER_CHECK = 512;
+const WORDS_PER_CHECK = 2 ** 17;
+/** A litmus test has no hangs, only executions that do not count. */
+const MOST_STANDSTILLS = 32;
+
+/** For each core, the first that runs the same code. */
+function coresAlike({ program: { cores } }: Flow): number[] {
+  return cores.map(({ entry, thread }) =>
+    cores.findIndex((other) => other.entry === entry && other.thread?.start === thread?.start),
+  );
+}
+
+/** It owns the heap from when it is made until a search or another sampler takes that. */
+export class Sampler {
+  readonly machine: ExploredMachine;
+  /** Of the latest execution. */
+  moves = 0;
+  private readonly mover: Mover;
+  private readonly scheduler: Scheduler;
+  private readonly start: Checkpoint;
+  private run!: Run;
+  /** The latest state from which the execution is sure to be able to go on. */
+  private safe: Checkpoint;
+  private standstills = 0;
+
+  constructor(flow: Flow, options: SearchOptions, assumptions: Assumptions) {
+    this.machine = new ExploredMachine(flow.program, options, assumptions, flow, undefined, coresAlike(flow));
+    this.machine.roomToClose = WORDS_PER_CHECK;
+    this.mover = new Mover(this.machine);
+    this.scheduler = new Scheduler(this.machine);
+    this.start = checkpoint();
+    this.safe = this.start;
+  }
+
+  get departures(): readonly number[] {
+    return this.run.dice.made;
+  }
+
+  /** Leaves the machine as the execution ended. Throws a Revision if an assumption fails. */
+  sample(plan: Plan, bounds: Bounds): Ending {
+    const { machine, start } = this;
+    this.begin(plan);
+    for (let length = MOVES_PER_STRETCH; ; ) {
+      // A litmus test stays in one stretch, since its cores can stop with a fault and let the others go on.
+      const ending = this.runStretch(machine.options.verifying ? this.moves + length : bounds.moves) ?? this.catchUp();
+      if (machine.newThreads.length > 0) machine.revise({});
+      if (ending) return ending;
+      if (this.moves >= bounds.moves || !machine.options.verifying) return 'cut';
+      if (performance.now() >= bounds.deadline) return 'stopped';
+      bounds.onStretch?.(machine, this.departures.length);
+      const snapshot = new Snapshot(machine);
+      rewind(start.top, start.trailTop);
+      snapshot.restore();
+      length = Math.max(MOVES_PER_STRETCH, snapshot.size * MOVES_PER_SAVED_CELL);
+      this.run.maySleep = false;
+      this.run.turns.wakeAll();
+      this.run.dice.aimAgain();
+    }
+  }
+
+  private begin(plan: Plan): void {
+    const { machine, start } = this;
+    rewind(start.top, start.trailTop);
+    const dice = new Dice(plan, machine.cores.length);
+    this.run = { dice, turns: new Turns(machine, dice), maySleep: true };
+    this.mover.run = this.run;
+    this.moves = 0;
+    this.standstills = 0;
+    if (!machine.flow.asksForLse) return;
+    const hasLse = constant((plan.salt >>> 7) & 1, 0);
+    for (const core of machine.cores) writeRegister(core, Register.HasLse, hasLse);
+  }
+
+  private get hasFailed(): boolean {
+    return this.machine.options.verifying && words[this.machine.shared + Shared.Failed] !== NONE;
+  }
+
+  /** Undefined if the execution goes on after it. */
+  private runStretch(lastMove: number): Ending | undefined {
+    const { machine, mover } = this;
+    const ceiling = heap.top + WORDS_PER_STRETCH;
+    mover.spins.ceiling = ceiling;
+    while (this.moves < lastMove && heap.top < ceiling) {
+      const number = this.run.turns.next();
+      const isDue = ++this.moves % MOVES_PER_CHECK === 0;
+      if (number >= 0 && !this.move(machine.cores[number])) return 'dead-end';
+      const ending = this.hasFailed
+        ? this.catchUp()
+        : number < 0
+          ? this.atStandstill()
+          : isDue
+            ? this.checkForHang()
+            : undefined;
+      if (ending) return ending;
+    }
+    return undefined;
+  }
+
+  private isAnyAhead(): boolean {
+    const { cores } = this.machine;
+    for (let number = 0; number < cores.length; number++) if (words[cores[number] + Core.Ahead] !== 0) return true;
+    return false;
+  }
+
+  /** After a dead end it goes back, and the next move makes no departure. Returns false if that is one too. */
+  private move(core: number): boolean {
+    const { dice, turns } = this.run;
+    const isSafe = !this.isAnyAhead();
+    if (isSafe) this.safe = checkpoint();
+    const wasCalm = dice.isCalm;
+    const isAlive = this.mover.move(core);
+    dice.isCalm = !isAlive;
+    if (isAlive) return true;
+    rewind(this.safe.top, this.safe.trailTop);
+    turns.wakeAll();
+    return !(wasCalm && isSafe);
+  }
+
+  /** Performs the open accesses. A failure counts only once the cores that ran ahead are shown to have been right. */
+  private catchUp(): Ending | undefined {
+    const { cores } = this.machine;
+    const isBehind = (core: number): boolean => words[core + (this.hasFailed ? Core.Ahead : Core.FirstOpen)] !== NONE;
+    for (let core = cores.find(isBehind); core !== undefined; core = cores.find(isBehind)) {
+      this.run.dice.isCalm = true;
+      if (!this.move(core)) return 'dead-end';
+    }
+    if (!this.hasFailed) return undefined;
+    return this.hasFilledArena() ? 'cut' : 'failure';
+  }
+
+  /** Memory that was freed is never used again, so a long run may have no more. That is no failure of the program's. */
+  private hasFilledArena(): boolean {
+    const { kind, service } = this.machine.siteOf(words[this.machine.shared + Shared.Failed]).operation;
+    const core = words[this.machine.shared + Shared.Failed];
+    const isAllocation = kind === Kind.Service && (service === Service.Allocate || service === Service.AllocateZeroed);
+    return isAllocation && this.machine.causeOfStop(core).reason === 'unsupported';
+  }
+
+  /** The search's own check decides. If it finds no hang, the machine is left as it was. */
+  private checkForHang(): Ending | undefined {
+    const { machine, scheduler } = this;
+    if (!mayHang(machine) || this.isAnyAhead() || machine.cores.some(canJoin) || machine.cores.every(isOver))
+      return undefined;
+    const { top, trailTop } = checkpoint();
+    let reached = scheduler.checkForHang();
+    while (reached === Reached.Choice) reached = scheduler.choose(machine.decision, 0);
+    if (reached !== Reached.DeadEnd)
+      return reached === Reached.Hang ? 'hang' : reached === Reached.Failure ? 'failure' : 'complete';
+    rewind(top, trailTop);
+    return undefined;
+  }
+
+  /** Every core has ended, rests, sleeps or is joining another. */
+  private atStandstill(): Ending | undefined {
+    const { machine } = this;
+    const { verifying } = machine.options;
+    const hasEnded = (core: number): boolean => isOver(core) || (!verifying && statusOf(core) === Status.Stopped);
+    if (machine.cores.every(hasEnded)) return startNextStage(machine) ? undefined : 'complete';
+    if (hasCore(machine, Status.Void) || (!verifying && ++this.standstills > MOST_STANDSTILLS)) return 'dead-end';
+    const ending = this.checkForHang();
+    if (ending) return ending;
+    this.run.turns.wakeAll();
+    this.wakeSleepers();
+    return undefined;
+  }
+
+  /** Those that an event has reached. If that is all the progress there can be, one that was missed ends in a hang. */
+  private wakeSleepers(): void {
+    const { machine } = this;
+    const sleepers = machine.cores.filter((core) => statusOf(core) === Status.Asleep);
+    const { top, trailTop } = checkpoint();
+    const reached = sleepers.filter((core) => !staysAsleep(machine, core));
+    rewind(top, trailTop);
+    for (const core of reached) this.mover.wake(core);
+  }
+}

@@ -1,0 +1,106 @@
+/** Says which core goes next: the one with the highest priority that can do something new. */
+import { Core, isActive } from '../core/state.js';
+import { Access, accessOf, agreeOn, Cell, cellOf, endOfTouches, firstTouch, isWrite, Touch } from '../memory/access.js';
+import { NONE, words } from '../memory/heap.js';
+import type { ExploredMachine } from '../search/explored-machine.js';
+import { canJoin } from '../search/progress.js';
+import type { Dice } from './dice.js';
+
+/** A core that has made this many moves gives way, so that none is starved. */
+const MOST_MOVES = 400;
+/** So does one that keeps reading what it has read before, though it counts its tries and so is never idle. */
+const MOST_REREADS = 12;
+const NOT_RESTING = -1;
+
+export class Turns {
+  private readonly priorities: number[];
+  private highest = 2 ** 20;
+  private lowest = 0;
+  private readonly moves: number[];
+  private readonly rereads: number[];
+  /** For a core that spins: the first access of its idle iteration, or NONE. It rests until what that read changes. */
+  private readonly restsOn: number[];
+  private resting = 0;
+
+  constructor(
+    private readonly machine: ExploredMachine,
+    dice: Dice,
+  ) {
+    const { cores } = machine;
+    this.priorities = cores.map((_, number) => dice.roll(number, this.highest));
+    this.moves = cores.map(() => 0);
+    this.rereads = cores.map(() => 0);
+    this.restsOn = cores.map(() => NOT_RESTING);
+  }
+
+  /** The number of the core, or -1 if none can go on. */
+  next(): number {
+    const { cores } = this.machine;
+    const { priorities, restsOn } = this;
+    let best = -1;
+    for (let number = 0; number < cores.length; number++) {
+      if (restsOn[number] !== NOT_RESTING || (best >= 0 && priorities[number] <= priorities[best])) continue;
+      const core = cores[number];
+      if (isActive(core) || words[core + Core.FirstOpen] !== NONE || canJoin(core)) best = number;
+    }
+    if (best >= 0 && ++this.moves[best] >= MOST_MOVES) this.demote(best);
+    return best;
+  }
+
+  demote(number: number): void {
+    this.priorities[number] = --this.lowest;
+    this.moves[number] = 0;
+    this.rereads[number] = 0;
+  }
+
+  promote(number: number): void {
+    this.priorities[number] = ++this.highest;
+    this.wake(number);
+  }
+
+  rest(number: number, firstOfIteration: number): void {
+    if (this.hasNews(firstOfIteration)) return;
+    this.restsOn[number] = firstOfIteration;
+    this.resting++;
+  }
+
+  private wake(number: number): void {
+    if (this.restsOn[number] !== NOT_RESTING) this.resting--;
+    this.restsOn[number] = NOT_RESTING;
+  }
+
+  wakeAll(): void {
+    this.restsOn.fill(NOT_RESTING);
+    this.resting = 0;
+  }
+
+  /** Called after each shared access. */
+  noteAccess(number: number, access: number): void {
+    if (isWrite(access)) {
+      for (let other = 0; this.resting > 0 && other < this.restsOn.length; other++)
+        if (this.restsOn[other] !== NOT_RESTING && this.hasNews(this.restsOn[other])) this.wake(other);
+    } else if (isReread(firstTouch(access)) && ++this.rereads[number] >= MOST_REREADS) this.demote(number);
+  }
+
+  /** Whether a read from this access on would now get another value. */
+  private hasNews(first: number): boolean {
+    for (let access = first; access !== NONE; access = words[access + Access.Next]) {
+      for (let touch = firstTouch(access); !isWrite(access) && touch < endOfTouches(access); touch += Touch.Words) {
+        const cell = cellOf(touch);
+        const [taken, latest] = [words[touch + Touch.Entry], words[cell + Cell.Last]];
+        if (taken === latest || words[cell + Cell.Owner] !== NONE) continue;
+        if (!agreeOn(cell, accessOf(taken), accessOf(latest), this.machine.program.bigEndian)) return true;
+      }
+    }
+    return false;
+  }
+}
+
+function isReread(touch: number): boolean {
+  const previous = words[touch + Touch.Previous];
+  return (
+    previous !== NONE &&
+    words[previous + Touch.Entry] === words[touch + Touch.Entry] &&
+    words[accessOf(previous) + Access.Site] === words[accessOf(touch) + Access.Site]
+  );
+}
