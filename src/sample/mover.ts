@@ -48,6 +48,7 @@ export class Mover {
 
   /** Returns false at a dead end. It never stops between the halves of an atomic, or with its core half caught up. */
   move(core: number): boolean {
+    const issuedBefore = words[core + Core.Newest];
     for (let hasMoved = false; ; ) {
       const access = words[core + Core.FirstOpen];
       if (hasMoved && !this.mustGoOn(core)) return true;
@@ -58,7 +59,8 @@ export class Mover {
         if (words[core + Core.FirstOpen] === NONE) return true;
       } else if (isPrivate(access)) {
         if (!this.performer.perform(access)) return false;
-      } else if (this.leavesOpen(core, access)) return this.runAhead(core, access);
+      } else if (!hasMoved && access > issuedBefore && this.stalls(core, access)) return true;
+      else if (this.leavesOpen(core, access)) return this.runAhead(core, access);
       else if (this.performShared(core, access)) hasMoved = true;
       else return false;
     }
@@ -140,7 +142,7 @@ export class Mover {
       : this.performer.perform(access);
     if (!isPerformed) return false;
     turns.noteAccess(number, access);
-    if (this.departs(Departure.Yield, core, site)) {
+    if (isWrite(access) && this.departs(Departure.Yield, core, site)) {
       dice.note(Departure.Yield, number);
       turns.demote(number);
     } else if (this.departs(Departure.Switch, core, site)) {
@@ -148,6 +150,14 @@ export class Mover {
       turns.promote(dice.roll(number, this.machine.cores.length));
     }
     dice.countStep(number);
+    return true;
+  }
+
+  private stalls(core: number, access: number): boolean {
+    const isSecondHalf = words[access + Access.Read] !== NONE;
+    if (isSecondHalf || !this.departs(Departure.Stall, core, words[access + Access.Site])) return false;
+    this.run.dice.note(Departure.Stall, words[core + Core.Number]);
+    this.run.turns.stall(words[core + Core.Number]);
     return true;
   }
 
@@ -174,7 +184,7 @@ export class Mover {
       for (let access = words[read + Access.Next]; access !== NONE; access = words[access + Access.Next]) {
         if (!this.canPerformEarly(access)) continue;
         if (!(isPrivate(access) ? this.performer.perform(access) : this.performShared(core, access))) return false;
-        if (isWrite(access) && !isPrivate(access)) turns.demote(number);
+        if (isWrite(access) && !isPrivate(access)) turns.stall(number);
       }
     }
     return true;

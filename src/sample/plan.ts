@@ -8,7 +8,9 @@
 import fc from 'fast-check';
 
 export const enum Departure {
-  /** After an access, its core drops to the lowest priority. */
+  /** Before an access, its core stands still for as long as others can go on. */
+  Stall,
+  /** After a write, its core lets each of the others have a turn. */
   Yield,
   /** After an access, some core rises to the highest. */
   Switch,
@@ -44,14 +46,14 @@ function aimsAt(...departures: Departure[]): fc.Arbitrary<Aim> {
   const departure = fc.constantFrom(...departures);
   return fc.oneof(
     fc.record({ departure, statementBits: between(1, 4), stepBits: between(0, 1) }),
-    fc.record({ departure, statementBits: fc.constant(0), stepBits: between(1, 7) }),
+    fc.record({ departure, statementBits: fc.constant(0), stepBits: between(0, 7) }),
   );
 }
 
 const plans: fc.Arbitrary<Plan> = fc
   .tuple(
     fc.integer(),
-    fc.array(aimsAt(Departure.Yield, Departure.Yield, Departure.Switch), { maxLength: 3 }),
+    fc.array(aimsAt(Departure.Stall, Departure.Yield, Departure.Switch), { maxLength: 3 }),
     fc.array(aimsAt(Departure.StaleRead, Departure.StaleRead, Departure.LateWrite, Departure.LateRead), {
       maxLength: 4,
     }),

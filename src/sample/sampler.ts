@@ -30,7 +30,7 @@ export interface Bounds {
 }
 
 /** A walk of the graph costs as much as the stretch is long, and starting a new one as much as the memory is large. */
-const MOVES_PER_STRETCH = 2048;
+const MOVES_PER_STRETCH = 1024;
 const MOVES_PER_SAVED_CELL = 4;
 const WORDS_PER_STRETCH = 2 ** 21;
 /** Cores can hang without resting, as when each turn takes back its own addition. */

@@ -11,6 +11,8 @@ const MOST_MOVES = 400;
 /** So does one that keeps reading what it has read before, though it counts its tries and so is never idle. */
 const MOST_REREADS = 12;
 const NOT_RESTING = -1;
+/** The priorities of stalled cores are below this. */
+const STALLED = -(2 ** 40);
 
 export class Turns {
   private readonly priorities: number[];
@@ -43,12 +45,18 @@ export class Turns {
       const core = cores[number];
       if (isActive(core) || words[core + Core.FirstOpen] !== NONE || canJoin(core)) best = number;
     }
-    if (best >= 0 && ++this.moves[best] >= MOST_MOVES) this.demote(best);
+    if (best < 0) return best;
+    if (priorities[best] < STALLED) this.demote(best);
+    if (++this.moves[best] >= MOST_MOVES) this.stall(best);
     return best;
   }
 
   demote(number: number): void {
     this.priorities[number] = --this.lowest;
+  }
+
+  stall(number: number): void {
+    this.priorities[number] = STALLED + --this.lowest;
     this.moves[number] = 0;
     this.rereads[number] = 0;
   }
@@ -79,7 +87,7 @@ export class Turns {
     if (isWrite(access)) {
       for (let other = 0; this.resting > 0 && other < this.restsOn.length; other++)
         if (this.restsOn[other] !== NOT_RESTING && this.hasNews(this.restsOn[other])) this.wake(other);
-    } else if (isReread(firstTouch(access)) && ++this.rereads[number] >= MOST_REREADS) this.demote(number);
+    } else if (isReread(firstTouch(access)) && ++this.rereads[number] >= MOST_REREADS) this.stall(number);
   }
 
   /** Whether a read from this access on would now get another value. */
