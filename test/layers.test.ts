@@ -4,7 +4,7 @@ import { filesIn, read } from './support/cli.js';
 
 /** A folder may import those before it. */
 const LAYERS =
-  `text isa program litmus binary assembly runtime link analysis memory model core search reference parallel run verify
+  `text isa program litmus binary assembly runtime link analysis memory model core search reference parallel run verify sample
   explain repair fuzz report web`.split(/\s+/);
 
 const imports = filesIn('src', /\/.*\.ts$/).flatMap((file) =>

@@ -45,6 +45,7 @@ export const PROPERTY_NAMES = [
   'print',
   'symmetry',
   'split',
+  'sample',
   'spins',
   'demand',
   'foresight',
@@ -58,6 +59,7 @@ export const PROPERTY_NAMES = [
   'threads',
   'verify',
   'unrolled',
+  'sampled',
 ];
 
 const json = flag('boolean', 'Print JSON');
@@ -83,7 +85,7 @@ const SEARCH = {
   json,
 };
 
-const HARNESS = {
+export const HARNESS = {
   threads: count(`Cores that contend for the lock (default ${DEFAULTS.threads})`, ...RANGES.threads),
   rounds: count(`Times that each takes it (default ${DEFAULTS.rounds})`, ...RANGES.rounds),
   lock: flag('string', 'The function that acquires (default lock)'),
@@ -107,7 +109,7 @@ const HARNESS = {
   cc: flag('string', 'The compiler for C, C++ and .S files; its flags go after --'),
 };
 
-const SCHEDULE = {
+export const SCHEDULE = {
   full: flag('boolean', 'Show every step of a schedule'),
   asm: flag('boolean', "Show each step's instruction beside its line of source"),
 };
@@ -138,6 +140,20 @@ const HERD = {
   }),
   exit: flag('boolean', 'Stop at the first bad test'),
   quiet: flag('boolean', 'No progress bar, and no warnings on likely mistakes in tests', { alias: 'q' }),
+};
+
+/** The flags that say what `fuzz` samples and how it shows a failure, which a replay must repeat. */
+export const SUBJECT_FLAGS = { ...MACHINE, ...HARNESS, ...SCHEDULE };
+
+/** The flags of `fuzz` for when it makes its own programs. */
+export const GENERATING = {
+  'max-cores': count('Most cores in a program (default 3)', 2, 8),
+  'max-accesses': count('Most accesses on a core (default 4)', 2, 6),
+  families: flag('list', 'Instruction families to use (default all)', { choices: ['plain', ...FAMILIES] }),
+  property: flag('list', 'Properties to check (default all)', { choices: PROPERTY_NAMES }),
+  against: flag('string', "Compare with this command's herd7-style log; {} is the test's file"),
+  rewrite: flag('string', "Is 'PATTERN => REPLACEMENT' safe? Takes that text, or a file"),
+  emit: flag('string', 'Write the programs to this folder'),
 };
 
 const EDITING = { ...SEARCH, ...HARNESS, write: flag('boolean', 'Apply the change to the file') };
@@ -204,30 +220,25 @@ export const COMMANDS = {
     examples: [['heddle relax mcs.s --threads 3', 'Print the weakest version for three cores']],
   },
   fuzz: {
-    operands: '',
-    describe: 'Check properties on random programs',
+    operands: '[files..]',
+    describe: 'Sample the executions of your code, or check properties on random programs',
     flags: {
-      ...MACHINE,
+      ...SUBJECT_FLAGS,
+      ...GENERATING,
       jobs,
       json,
-      seed: count('The same seed gives the same programs (default: random)', 0, 2 ** 31 - 1),
-      runs: count('Programs to try (default 1000)', 1, 2 ** 31 - 1),
-      time: flag('seconds', 'Try programs for this many seconds'),
-      timeout: flag('seconds', 'Skip a program on which --against takes longer (default 60)'),
-      'max-cores': count('Most cores in a program (default 3)', 2, 8),
-      'max-accesses': count('Most accesses on a core (default 4)', 2, 6),
-      families: flag('list', 'Instruction families to use (default all)', { choices: ['plain', ...FAMILIES] }),
-      property: flag('list', 'Properties to check (default all)', { choices: PROPERTY_NAMES }),
-      against: flag('string', "Compare with this command's herd7-style log; {} is the test's file"),
-      rewrite: flag('string', "Is 'PATTERN => REPLACEMENT' safe? Takes that text, or a file"),
-      emit: flag('string', 'Write the programs to this folder'),
-      out: flag('string', 'The folder for a failing test (default: the current one)'),
-      replay: flag('string', 'Check this litmus test, or this saved .s file, instead of random programs'),
+      seed: count('The same seed gives the same runs (default: random)', 0, 2 ** 31 - 1),
+      runs: count('Executions to sample, or with no file programs to try (default 1000)', 1, 2 ** 31 - 1),
+      time: flag('seconds', 'Go on for this many seconds (default 10 with a file)'),
+      timeout: flag('seconds', 'With a file, give up after this long; with --against, skip a program (default 60)'),
+      out: flag('string', "The folder for a failing test (default: the current one), or for a file's report"),
+      replay: flag('string', 'With a file, the runs to make again; with none, a saved test to check'),
     },
     examples: [
-      ['heddle fuzz --seed 1 --runs 300', "heddle's own properties"],
+      ['heddle fuzz mcs.c --threads 16 --rounds 10', 'A lock, at a size too large to verify'],
       ["heddle fuzz --rewrite 'DMB ISH => DMB ISHLD'", 'Is a rewrite safe?'],
       ["heddle fuzz --against 'herd7 {}'", 'Compare with another tool'],
+      ['heddle fuzz --seed 1 --runs 300', "heddle's own properties"],
     ],
   },
   merge: {

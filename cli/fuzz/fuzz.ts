@@ -1,4 +1,4 @@
-/** `fuzz`. */
+/** `fuzz` with no file: properties of programs that it makes. */
 import { mkdirSync } from 'node:fs';
 import { checkTest, type Failure, type Trial } from '../../src/fuzz/campaign.js';
 import { FAMILIES } from '../../src/fuzz/families.js';

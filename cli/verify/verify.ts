@@ -9,6 +9,7 @@ import { deadlineOf } from '../system/deadline.js';
 import { blame } from '../system/files.js';
 import { Exit, print, printVerdict } from '../system/terminal.js';
 import { Coordinator } from '../workers/coordinator.js';
+import { searchAndSample } from './sampling-search.js';
 import { loadSubject } from './source.js';
 import { concludeIn } from './subject-search.js';
 import { viewOf } from './view.js';
@@ -29,9 +30,10 @@ export async function verify(args: Arguments<'verify'>): Promise<Exit> {
   const { file, subject } = await loadSubject(args, deadline);
   const { source } = subject;
   const coordinator = new Coordinator(args);
-  const result = await coordinator
-    .search(file, { command: 'verify', source }, failureQuery(subject), { deadline, shard })
-    .catch(blame(file, source.text));
+  const searching = shard
+    ? coordinator.search(file, { command: 'verify', source }, failureQuery(subject), { deadline, shard })
+    : searchAndSample(coordinator, file, subject, deadline);
+  const result = await searching.catch(blame(file, source.text));
   if (!shard) {
     const verification = await concludeIn(coordinator, subject, result, deadline).catch(blame(file, source.text));
     return reportVerification(file, verification, args);

@@ -1,7 +1,7 @@
 /** The workers of one command, and its Ctrl-C. */
 import { availableParallelism } from 'node:os';
 import { Workers } from '../../src/parallel/pool.js';
-import { drive, type Helpers } from '../../src/parallel/split-search.js';
+import { type Control, drive, type Helpers } from '../../src/parallel/split-search.js';
 import type { Query } from '../../src/search/explorer.js';
 import { Runner, Search, type SearchResult } from '../../src/search/search.js';
 import { PlanningStopped, type Shard, shardSearch } from '../../src/search/shard.js';
@@ -24,6 +24,7 @@ export interface SearchLimits {
   readonly shard?: Shard;
   /** The same search, partly done, to go on with. */
   readonly begun?: Search;
+  readonly between?: Control['between'];
 }
 
 /** Work that cannot pause, and that gives up at a deadline with what it has. */
@@ -83,7 +84,12 @@ export class Coordinator {
   }
 
   /** `query` must be what a worker makes of `job`. */
-  async search(name: string, job: Job, query: Query, { deadline, steps, shard, begun }: SearchLimits): Promise<Ended> {
+  async search(
+    name: string,
+    job: Job,
+    query: Query,
+    { deadline, steps, shard, begun, between }: SearchLimits,
+  ): Promise<Ended> {
     const { interruption } = this;
     const mayBeLarge = job.command !== 'run' && job.source.files !== undefined;
     const runner = new Runner(query, (analyse) =>
@@ -100,6 +106,7 @@ export class Coordinator {
         {
           deadline,
           steps,
+          between,
           isInterrupted: () => interruption.hasHappened,
           onProgress: (progress) => {
             interruption.listen();

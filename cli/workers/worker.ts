@@ -4,6 +4,9 @@ import type { Explanation } from '../../src/explain/explain.js';
 import type { Trial } from '../../src/fuzz/campaign.js';
 import type { Entry } from '../../src/run/entry.js';
 import type { Explored } from '../../src/run/result.js';
+import type { Totals } from '../../src/sample/campaign.js';
+import type { Limits, Sample } from '../../src/sample/report.js';
+import type { Batch } from '../../src/sample/runs.js';
 import type { Budget, Query, Slice } from '../../src/search/explorer.js';
 import { type Assignment, Runner, type SearchResult, search } from '../../src/search/search.js';
 import type { Settings } from '../../src/search/settings.js';
@@ -11,6 +14,7 @@ import { type Diagnostic, diagnose } from '../../src/text/input-error.js';
 import type { Source } from '../../src/verify/subject.js';
 import type { Verification } from '../../src/verify/verdict.js';
 import type { FuzzJob } from '../fuzz/job.js';
+import type { SampleJob } from '../fuzz/sample-job.js';
 import type { Input } from '../run/inputs.js';
 import { runTest, type Searchers } from '../run/one-test.js';
 import { diagnosticOf } from '../system/files.js';
@@ -90,6 +94,17 @@ const api = {
       const { prepare } = await import('../../src/verify/subject.js');
       const { explainResult } = await import('../../src/explain/explain.js');
       return explainResult(prepare(source), result, 'timeout', deadline);
+    }),
+
+  sample: (job: SampleJob): Promise<Answer<Batch>> =>
+    answer(job.source.text, Infinity, async () => (await import('../fuzz/sample-job.js')).batchOf(job)),
+
+  /** The deadline in `limits` is counted from now. */
+  concludeSample: (source: Source, seed: number, totals: Totals, limits: Limits): Promise<Answer<Sample>> =>
+    answer(source.text, limits.deadline, async (deadline) => {
+      const { prepare } = await import('../../src/verify/subject.js');
+      const { concludeSample } = await import('../../src/sample/report.js');
+      return concludeSample(prepare(source), seed, totals, { ...limits, deadline });
     }),
 
   async fuzz(job: FuzzJob, first: number, count: number): Promise<Answer<Trial[]>> {

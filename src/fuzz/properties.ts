@@ -11,6 +11,7 @@ import { allOf } from '../program/program.js';
 import { enumerate } from '../reference/enumerate.js';
 import type { Explored } from '../run/result.js';
 import { type State, statesOf } from '../run/states.js';
+import { NO_LESSONS, Runs, runsFrom } from '../sample/runs.js';
 import { Runner, Search, search } from '../search/search.js';
 import { type Settings, searchOptions } from '../search/settings.js';
 import { applyRewrite, type Rewrite } from './rewrite.js';
@@ -30,6 +31,8 @@ export type Check = (test: LitmusTest, settings: Settings) => Difference | 'skip
 /** Limits in steps rather than seconds, so that one seed gives one result. */
 const KERNEL_STEPS = 100_000;
 const REFERENCE_STEPS = 30_000;
+
+const SAMPLED_RUNS = 128;
 
 class Skip {}
 
@@ -217,8 +220,16 @@ const split: Check = (test, settings) => {
   return isSame ? undefined : { message: 'dividing the search changes its states or their counts' };
 };
 
+const sample: Check = (test, settings) => {
+  const compiled = compileLitmus(test, settings);
+  const all = texts(statesIn(compiled, explore(compiled.program, settings)));
+  const runs = new Runs({ program: compiled.program, options: searchOptions(settings) }, 0);
+  const { outcomes } = runs.batch(runsFrom(0, SAMPLED_RUNS), NO_LESSONS);
+  return extra(texts(statesOf(compiled.observer, outcomes, false)), all, 'a sample has a state that the search lacks');
+};
+
 export const PROPERTIES: Record<string, Check> = Object.fromEntries(
-  Object.entries({ reference, models, stronger, rename, spin, print, symmetry, split }).map(([name, check]) => [
+  Object.entries({ reference, models, stronger, rename, spin, print, symmetry, split, sample }).map(([name, check]) => [
     name,
     property(check),
   ]),

@@ -14,6 +14,8 @@ export interface Control {
   readonly deadline: number;
   /** A limit that does not depend on the machine, for a search without helpers. */
   readonly steps?: number;
+  /** Other work for this thread, between its slices. The search stops if that gives true. */
+  readonly between?: () => Promise<boolean>;
   isInterrupted(): boolean;
   onProgress(progress: Progress): void;
 }
@@ -46,6 +48,8 @@ export async function drive(search: Search, runner: Runner, control: Control, he
     if (steps === Infinity) runner.scoutFor(search, milliseconds);
     if (search.isFinished || mustStop()) return;
     control.onProgress(search);
+    if (control.between && (await control.between())) return;
+    if (search.isFinished) return;
     if (performance.now() - started >= ALONE_MILLISECONDS) crew?.start();
     await (search.waiting > 0 ? nextTurn() : crew?.nextAnswer());
   }

@@ -105,6 +105,8 @@ export interface Execution {
   readonly printed?: readonly { readonly core: number; readonly text: string }[];
   /** If a core sleeps for ever, the SEVs that came too early to wake it. */
   readonly signals?: readonly Deed[];
+  /** How many accesses are missing, from a sample that was too long to keep whole. */
+  readonly omitted?: number;
   /** Only for a program with debug information. */
   readonly trace?: Trace;
 }

@@ -1,6 +1,7 @@
 /** The text reports of `verify` and `explain`. */
 import type { Explanation } from '../explain/explain.js';
 import type { Access, Reason } from '../explain/reasons.js';
+import type { Sample } from '../sample/report.js';
 import { count } from '../text/numbers.js';
 import type { Caveats } from '../verify/caveats.js';
 import type { Coverage, Verification } from '../verify/verdict.js';
@@ -30,7 +31,10 @@ export function formatCaveats(caveats: Caveats, view?: View): string {
   return formatProse(caveatLines(caveats), view);
 }
 
-export function scAdvice({ failsUnderSc, witness, model }: Verification): string | undefined {
+/** What the reports of `verify` and `fuzz` share. */
+type Verdict = Verification | Sample;
+
+export function scAdvice({ failsUnderSc, witness, model }: Verdict): string | undefined {
   if (!witness) return undefined;
   if (failsUnderSc === null) return 'Whether it also fails under sc was not settled; run with --model sc to find out.';
   if (!failsUnderSc) return 'It does not fail under sc, so an ordering is missing: heddle fix can find it.';
@@ -41,18 +45,22 @@ function formatHeading(text: string, { width = WIDTH }: View, keepsFirstClause =
   return printable(`${fillByClause(text, width, keepsFirstClause).join('\n')}\n`);
 }
 
-function scopeOf(verification: Verification): string[] {
-  const { verdict, executions, symmetry, shownWith } = verification;
+function scopeOf(verification: Verification): string {
+  const { verdict, executions, symmetry } = verification;
   const explored = executions === null ? '' : `, ${count(executions, 'execution')}${symmetry ? ' up to symmetry' : ''}`;
-  const scope = `${verdict === 'verified' ? 'covered' : 'searched'}: ${formatCoverage(verification)}${explored}`;
-  return shownWith ? [scope, `shown with: ${formatCores(shownWith)}, which is enough to fail`] : [scope];
+  return `${verdict === 'verified' ? 'covered' : 'searched'}: ${formatCoverage(verification)}${explored}`;
 }
 
-export function formatVerification(verification: Verification, view: View = {}): string {
-  const { verdict, message, witness } = verification;
+export const formatVerification = (verification: Verification, view: View = {}): string =>
+  formatVerdict(verification, scopeOf(verification), view);
+
+/** `scope` is the line on what was explored. */
+export function formatVerdict(verification: Verdict, scope: string, view: View): string {
+  const { verdict, message, witness, shownWith } = verification;
+  const smaller = shownWith ? [`shown with: ${formatCores(shownWith)}, which is enough to fail`] : [];
   // Their first clauses have the place and the name, which a search of the output expects beside the verdict.
   const heading = formatHeading(`${verdict}: ${message}`, view, verdict === 'hang' || verdict === 'fault');
-  const footing = formatProse(scopeOf(verification), view) + formatCaveats(verification, view);
+  const footing = formatProse([scope, ...smaller], view) + formatCaveats(verification, view);
   if (!witness) return heading + footing;
   return [heading, formatWitness(witness, view, [scAdvice(verification) as string]), footing].join('\n');
 }

@@ -14,6 +14,8 @@ const isZeroIn = (bits: number, count: number): boolean => (bits & ((1 << count)
 export class Dice {
   /** The departures that have had an effect, for `Plan.departures`. */
   readonly made: number[] = [];
+  /** How many there have been, listed or not. */
+  count = 0;
   /** No departure is made while this is set. */
   isCalm = false;
   private readonly steps: number[];
@@ -59,7 +61,7 @@ export class Dice {
   }
 
   note(departure: Departure, core: number): void {
-    if (this.made.length < MOST_LISTED) this.made.push(this.keyOf(core, departure));
+    if (this.count++ < MOST_LISTED) this.made.push(this.keyOf(core, departure));
   }
 
   /** A number below `count`, which is the same until the core takes a step. */

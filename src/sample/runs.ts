@@ -12,18 +12,19 @@ import { type Bounds, type Ending, Sampler } from './sampler.js';
 /** What earlier runs have taught. A run is a function of its plan and of this. */
 export interface Lessons {
   readonly assumptions: Assumptions;
-  /** The moves after which an execution is cut. It grows until one has ended. */
-  readonly patience: number;
-  readonly hasEnded: boolean;
+  /** The moves of the first execution that got to its end. */
+  readonly length: number | undefined;
   /** The runs that changed the rest. Making just those again teaches the same. */
   readonly teachers: readonly number[];
 }
 
+/** The moves after which an execution is cut, since it may never end. */
 const LEAST_PATIENCE = 2 ** 15;
 const MOST_PATIENCE = 2 ** 26;
 const PATIENCE_FACTOR = 8;
+const SHORT_RUNS_FIRST = 3;
 
-export const NO_LESSONS: Lessons = { assumptions: OPTIMISTIC, patience: LEAST_PATIENCE, hasEnded: false, teachers: [] };
+export const NO_LESSONS: Lessons = { assumptions: OPTIMISTIC, length: undefined, teachers: [] };
 
 export interface Batch {
   /** How many runs were made, and how many of those reached their end or were cut. The others do not count. */
@@ -31,18 +32,23 @@ export interface Batch {
   readonly executions: number;
   readonly cut: number;
   readonly moves: number;
-  /** Only for a search that counts outcomes. */
   readonly outcomes: readonly Outcome[];
   /** The statements whose accesses were made. */
   readonly ran: readonly number[];
   readonly lessons: Lessons;
-  /** The last run failed. */
-  readonly hasFailed: boolean;
+  readonly failure: FailedRun | undefined;
+}
+
+export interface FailedRun {
+  readonly run: number;
+  /** Those that it began with. */
+  readonly lessons: Lessons;
 }
 
 export interface Limits {
-  /** On the clock of `performance.now()`. No run is begun after the first, and one under way is stopped at the second. */
-  readonly lastStart?: number;
+  /** No run is begun after this many moves. */
+  readonly moves?: number;
+  /** On the clock of `performance.now()`. */
   readonly deadline?: number;
 }
 
@@ -59,6 +65,13 @@ export interface Sampled {
   readonly sampler: Sampler;
 }
 
+function learnFrom(run: number, { ending, sampler }: Sampled, before: Lessons): Lessons {
+  const { assumptions } = sampler.machine;
+  const length = before.length ?? (ending === 'complete' ? sampler.moves : undefined);
+  const isSame = assumptions === before.assumptions && length === before.length;
+  return isSame ? before : { assumptions, length, teachers: [...before.teachers, run] };
+}
+
 export class Runs {
   readonly planOf: (run: number) => Plan;
   private readonly options: SearchOptions;
@@ -67,7 +80,7 @@ export class Runs {
 
   constructor(
     private readonly query: Query,
-    seed: number,
+    readonly seed: number,
     /** No execution is given more moves than this. */
     private readonly mostPatience = MOST_PATIENCE,
   ) {
@@ -91,11 +104,10 @@ export class Runs {
   }
 
   /** Follows a plan, and starts again for as long as assumptions fail. The sampler's machine has those that held. */
-  follow(plan: Plan, first: Assumptions, boundsOfTry: () => Bounds, tally?: Tally): Sampled {
+  follow(plan: Plan, first: Assumptions, bounds: Bounds, tally?: Tally): Sampled {
     for (let assumptions = first; ; ) {
       const { sampler, reader } = this.samplerFor(assumptions);
       try {
-        const bounds = boundsOfTry();
         const ending = performance.now() < bounds.deadline ? sampler.sample(plan, bounds) : 'stopped';
         if (ending !== 'complete')
           return { ending, kind: ending === 'failure' || ending === 'hang' ? ending : undefined, sampler };
@@ -109,45 +121,37 @@ export class Runs {
     }
   }
 
-  /** Until an execution has ended, every other run stays short, so that a program with no end is begun many times. */
-  movesFor(run: number, { patience, hasEnded }: Lessons): number {
-    return Math.min(hasEnded || run % 2 === 0 ? patience : LEAST_PATIENCE, this.mostPatience);
+  /** Until an execution has ended, some runs may be very long. The others stay short, to try more starts. */
+  movesFor(run: number, { length }: Lessons): number {
+    const mayBeLong = run >= SHORT_RUNS_FIRST && run % 2 === 1;
+    const patience = length === undefined ? (mayBeLong ? Infinity : 0) : length * PATIENCE_FACTOR;
+    return Math.min(Math.max(patience, LEAST_PATIENCE), this.mostPatience);
   }
 
-  private learnFrom(run: number, { ending, sampler }: Sampled, before: Lessons): Lessons {
-    const { assumptions } = sampler.machine;
-    let { patience, hasEnded } = before;
-    if (!hasEnded && ending === 'complete')
-      [patience, hasEnded] = [Math.max(sampler.moves * PATIENCE_FACTOR, LEAST_PATIENCE), true];
-    else if (!hasEnded && ending === 'cut' && sampler.moves >= patience)
-      patience = Math.min(patience * PATIENCE_FACTOR, this.mostPatience);
-    const isSame = assumptions === before.assumptions && patience === before.patience && hasEnded === before.hasEnded;
-    return isSame ? before : { assumptions, patience, hasEnded, teachers: [...before.teachers, run] };
-  }
-
-  /** Makes these runs in order, up to the first that fails. For that one, the lessons are those that it began with. */
-  batch(numbers: Iterable<number>, given: Lessons, { lastStart = Infinity, deadline = Infinity }: Limits = {}): Batch {
+  /** Makes these runs in order, up to the first that fails. Where outcomes are counted, it goes on past that. */
+  batch(numbers: Iterable<number>, given: Lessons, { moves = Infinity, deadline = Infinity }: Limits = {}): Batch {
     this.reclaimHeap();
-    const tally = this.options.verifying ? undefined : new Tally();
+    const tally = this.options.verifying && this.query.isSought ? undefined : new Tally();
     const samplers = new Set<Sampler>();
     const counts = { runs: 0, executions: 0, cut: 0, moves: 0 };
-    let [lessons, hasFailed] = [given, false];
+    let lessons = given;
+    let failure: FailedRun | undefined;
     for (const run of numbers) {
       const bounds = { moves: this.movesFor(run, lessons), deadline };
-      const sampled = this.follow(this.planOf(run), lessons.assumptions, () => bounds, tally);
+      const sampled = this.follow(this.planOf(run), lessons.assumptions, bounds, tally);
       samplers.add(sampled.sampler);
       counts.moves += sampled.sampler.moves;
       if (sampled.ending === 'stopped') break;
       counts.runs++;
       if (sampled.ending === 'complete') counts.executions++;
       if (sampled.ending === 'cut') counts.cut++;
-      hasFailed = sampled.kind !== undefined;
-      if (hasFailed) break;
-      lessons = this.learnFrom(run, sampled, lessons);
-      if (performance.now() >= lastStart) break;
+      if (sampled.kind !== undefined) failure ??= { run, lessons };
+      if (failure && this.options.verifying) break;
+      lessons = learnFrom(run, sampled, lessons);
+      if (counts.moves >= moves) break;
     }
     const ran = new Set([...samplers].flatMap(({ machine }) => accessesRun(machine)));
-    return { ...counts, outcomes: tally?.outcomes ?? [], ran: [...ran], lessons, hasFailed };
+    return { ...counts, outcomes: tally?.outcomes ?? [], ran: [...ran], lessons, failure };
   }
 }
 

@@ -23,8 +23,12 @@ export type Ending = 'complete' | 'failure' | 'hang' | 'dead-end' | 'cut' | 'sto
 export interface Bounds {
   /** The execution is cut after this many moves. */
   readonly moves: number;
+  /** How many of them it makes before it forgets their order. Only tests need say. */
+  readonly stretch?: number;
   /** It is stopped at this time, on the clock of `performance.now()`. */
   readonly deadline: number;
+  /** Called with the machine before any core has begun. */
+  readonly onStart?: (machine: ExploredMachine) => void;
   /** Called with the machine just before it forgets a stretch. */
   readonly onStretch?: (machine: ExploredMachine, departures: number) => void;
 }
@@ -76,18 +80,20 @@ export class Sampler {
   sample(plan: Plan, bounds: Bounds): Ending {
     const { machine, start } = this;
     this.begin(plan);
-    for (let length = MOVES_PER_STRETCH; ; ) {
+    bounds.onStart?.(machine);
+    for (let length = bounds.stretch ?? MOVES_PER_STRETCH; ; ) {
       // A litmus test stays in one stretch, since its cores can stop with a fault and let the others go on.
       const ending = this.runStretch(machine.options.verifying ? this.moves + length : bounds.moves) ?? this.catchUp();
       if (machine.newThreads.length > 0) machine.revise({});
       if (ending) return ending;
       if (this.moves >= bounds.moves || !machine.options.verifying) return 'cut';
       if (performance.now() >= bounds.deadline) return 'stopped';
-      bounds.onStretch?.(machine, this.departures.length);
+      bounds.onStretch?.(machine, this.run.dice.count);
       const snapshot = new Snapshot(machine);
+      machine.onlooker = undefined;
       rewind(start.top, start.trailTop);
       snapshot.restore();
-      length = Math.max(MOVES_PER_STRETCH, snapshot.size * MOVES_PER_SAVED_CELL);
+      length = bounds.stretch ?? Math.max(MOVES_PER_STRETCH, snapshot.size * MOVES_PER_SAVED_CELL);
       this.run.maySleep = false;
       this.run.turns.wakeAll();
       this.run.dice.aimAgain();
@@ -97,6 +103,7 @@ export class Sampler {
   private begin(plan: Plan): void {
     const { machine, start } = this;
     rewind(start.top, start.trailTop);
+    machine.onlooker = undefined;
     const dice = new Dice(plan, machine.cores.length);
     this.run = { dice, turns: new Turns(machine, dice), maySleep: true };
     this.mover.run = this.run;

@@ -5,7 +5,7 @@ import { Core, readRegister } from '../core/state.js';
 import { Kind, Linkage } from '../isa/operation.js';
 import { Register } from '../isa/registers.js';
 import { Access, byteAt, coreOf, isWrite, valueAt } from '../memory/access.js';
-import { NONE, words } from '../memory/heap.js';
+import { allocateZeroed, NONE, set, words } from '../memory/heap.js';
 import { highOf, isKnown, lowOf } from '../memory/value.js';
 import { type Execution, type Frame, NO_ADDRESS, type Spill } from '../program/execution.js';
 import { ADDRESS_LIMIT, codeAddress, objectIndex, readBytes } from '../program/layout.js';
@@ -32,12 +32,27 @@ const addressIn = (value: number): number =>
 const isTailCall = ({ site }: Note): boolean => site.operation.linkage !== Linkage.Call;
 
 class Diary {
-  readonly calls: Note[] = [];
+  private readonly allCalls: Note[] = [];
   /** By the core's newest access at the time. */
   private readonly accesses = new Map<number, Note>();
-  private call: Note | undefined;
+  /** How many calls there have been, and which the core is in, from 1. These are in the heap, so going back undoes them. */
+  private readonly callCount = allocateZeroed(1);
+  private readonly callNumber = allocateZeroed(1);
 
   constructor(private readonly core: number) {}
+
+  get calls(): Note[] {
+    this.allCalls.length = words[this.callCount];
+    return this.allCalls;
+  }
+
+  private get call(): Note | undefined {
+    return this.allCalls[words[this.callNumber] - 1];
+  }
+
+  private set call(note: Note | undefined) {
+    set(this.callNumber, note ? this.calls.lastIndexOf(note) + 1 : 0);
+  }
 
   private get isFull(): boolean {
     return this.calls.length + this.accesses.size >= MOST_NOTES;
@@ -61,7 +76,7 @@ class Diary {
     const note = isAccess || (isCall && !isRepeat) ? this.noteAt(site) : undefined;
     if (note && isAccess) this.accesses.set(note.time, note);
     else if (note) {
-      this.calls.push(note);
+      set(this.callCount, this.calls.push(note));
       this.call = note;
     }
   }
@@ -148,10 +163,16 @@ function annotated(execution: Execution, machine: ExploredMachine, diaries: read
   return { ...execution, events, ends, trace: { frames, spills } };
 }
 
-/** `machine` is new, and `path` leads to the execution. If the replay goes another way, there is just no trace. */
-export function withTrace(execution: Execution, machine: ExploredMachine, path: readonly number[]): Execution {
+/** Watches a machine whose cores have not begun. Returns what adds the trace to the execution that it ends with. */
+export function startTrace(machine: ExploredMachine): (execution: Execution) => Execution {
   const diaries = machine.cores.map((core) => new Diary(core));
   machine.onlooker = (core, site) => diaries[words[core + Core.Number]].visit(site);
+  return (execution) => annotated(execution, machine, diaries);
+}
+
+/** `machine` is new, and `path` leads to the execution. If the replay goes another way, there is just no trace. */
+export function withTrace(execution: Execution, machine: ExploredMachine, path: readonly number[]): Execution {
+  const addTrace = startTrace(machine);
   try {
     const scheduler = new Scheduler(machine);
     scheduler.start();
@@ -160,5 +181,5 @@ export function withTrace(execution: Execution, machine: ExploredMachine, path: 
     if (error instanceof Revision || error instanceof InputError) return execution;
     throw error;
   }
-  return annotated(execution, machine, diaries);
+  return addTrace(execution);
 }

@@ -1,6 +1,7 @@
 /** From the first failure that a search meets to the one that is reported. */
 import { isUsers } from '../program/places.js';
 import type { Finding, Query } from '../search/explorer.js';
+import type { Limits } from '../search/search.js';
 import { failureOf } from './failure.js';
 import { isInProgramOrder } from './schedule.js';
 import { followUp, shortestLike } from './shortest.js';
@@ -14,15 +15,17 @@ export interface Shown {
 
 /** The limits are in steps, so that the report does not depend on the machine. */
 const FOLLOW_UP_STEPS = 1_000_000;
+/** A step takes longer in a longer execution, so one with more accesses than this is given fewer. */
+const SHORT_EXECUTION = 100;
 const SMALLER_STEPS = 50_000;
 /** A lock that fails mostly does so within these. */
 const SMALL_CORES = [1, 2, 3, 4];
 const SMALL_ROUNDS = [1, 2];
 
 /** A broken lock often hangs too, but the broken exclusion is what its author needs to see. */
-function mostTelling(query: Query, finding: Finding, deadline: number): Finding {
+function mostTelling(query: Query, finding: Finding, limits: Limits): Finding {
   if (finding.kind !== 'hang') return finding;
-  return followUp({ ...query, ignoresHangs: true }, { steps: FOLLOW_UP_STEPS, deadline })?.finding ?? finding;
+  return followUp({ ...query, ignoresHangs: true }, limits)?.finding ?? finding;
 }
 
 /** The statements of the user's at which cores failed, or wait for ever. */
@@ -34,14 +37,17 @@ function placesOfFailure({ subject, finding }: Shown): number[] {
 }
 
 /** Fewer cores can bring a failure of their own, as they do to a barrier, and that must not stand in for the real one. */
-function failsAlike(smaller: Shown, original: Shown): boolean {
+export function failsAtSamePlaces(smaller: Shown, original: Shown): boolean {
   const places = placesOfFailure(original);
   return (
     failureOf(smaller.subject, smaller.finding) === failureOf(original.subject, original.finding) &&
-    isInProgramOrder(smaller.finding.execution) === isInProgramOrder(original.finding.execution) &&
     placesOfFailure(smaller).every((statement) => places.includes(statement))
   );
 }
+
+const failsAlike = (smaller: Shown, original: Shown): boolean =>
+  failsAtSamePlaces(smaller, original) &&
+  isInProgramOrder(smaller.finding.execution) === isInProgramOrder(original.finding.execution);
 
 /** The same lock with fewer cores or rounds, smallest first. */
 function* smallerLocks({
@@ -77,13 +83,13 @@ function onSmallerLock(original: Shown, deadline: number): Shown | undefined {
 }
 
 /** Says whether the subject fails under sc too. If it does so in the same way, that failure is the easier to follow. */
-function trySequential(subject: Subject, finding: Finding, deadline: number): [Finding, failsUnderSc: boolean | null] {
+function trySequential(subject: Subject, finding: Finding, limits: Limits): [Finding, failsUnderSc: boolean | null] {
   const query = failureQuery(subject);
   // A schedule with no reordering is itself an execution under sc.
   if (query.options.model === 'sc' || isInProgramOrder(finding.execution)) return [finding, true];
-  const sequential = followUp(underSc(query), { steps: FOLLOW_UP_STEPS, deadline });
+  const sequential = followUp(underSc(query), limits);
   if (!sequential?.finding) return [finding, sequential?.isFinished && !sequential.wasCut ? false : null];
-  const plain = mostTelling(underSc(query), sequential.finding, deadline);
+  const plain = mostTelling(underSc(query), sequential.finding, limits);
   return [failureOf(subject, plain) === failureOf(subject, finding) ? plain : finding, true];
 }
 
@@ -91,9 +97,11 @@ export function clearestFailure(
   subject: Subject,
   first: Finding,
   deadline: number,
+  steps = FOLLOW_UP_STEPS,
 ): Shown & { readonly failsUnderSc: boolean | null } {
-  const telling = mostTelling(failureQuery(subject), first, deadline);
-  const [finding, failsUnderSc] = trySequential(subject, telling, deadline);
+  const limits = { steps: Math.ceil(steps / Math.max(1, first.execution.events.length / SHORT_EXECUTION)), deadline };
+  const telling = mostTelling(failureQuery(subject), first, limits);
+  const [finding, failsUnderSc] = trySequential(subject, telling, limits);
   const shown = onSmallerLock({ subject, finding }, deadline) ?? { subject, finding };
   const isAlike = (other: Finding): boolean => failsAlike({ subject: shown.subject, finding: other }, shown);
   const query = failureQuery(shown.subject);

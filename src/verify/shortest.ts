@@ -1,7 +1,7 @@
 /** Looks a little further, after a first witness, for one that is easier to read. */
 import type { Execution } from '../program/execution.js';
 import type { Finding, Query } from '../search/explorer.js';
-import { search } from '../search/search.js';
+import { type Limits, type SearchResult, search } from '../search/search.js';
 import { InputError } from '../text/input-error.js';
 import { countReorderings, schedule } from './schedule.js';
 
@@ -24,9 +24,9 @@ function isLighter(burden: readonly number[], other: readonly number[]): boolean
 }
 
 /** A search that is only for a better report. Code that cannot be run, on some other path, must not cost the first. */
-export function followUp(...given: Parameters<typeof search>): ReturnType<typeof search> | undefined {
+export function followUp(query: Query, limits: Limits): SearchResult | undefined {
   try {
-    return search(...given);
+    return performance.now() < (limits.deadline ?? Infinity) ? search(query, limits) : undefined;
   } catch (error) {
     if (error instanceof InputError) return undefined;
     throw error;

@@ -1,9 +1,11 @@
 /** From a search's result to a verdict. */
+import type { Assumptions } from '../analysis/assumptions.js';
 import type { OutlinePaths } from '../link/image.js';
 import { atPlace } from '../program/places.js';
 import type { Model } from '../program/program.js';
 import type { Finding } from '../search/explorer.js';
 import type { SearchResult } from '../search/search.js';
+import { count } from '../text/numbers.js';
 import { type Caveats, caveatsOf } from './caveats.js';
 import { clearestFailure } from './clearest.js';
 import { type Failure, failureOf } from './failure.js';
@@ -43,7 +45,7 @@ export interface Verification extends Coverage, Caveats {
 
 export function coverageOf(
   { source, threads, readers, rounds, outlineAtomics = null }: Subject,
-  { assumptions }: SearchResult,
+  { assumptions }: Pick<SearchResult, 'assumptions'>,
 ): Coverage {
   return {
     model: source.settings.model ?? 'arm',
@@ -60,22 +62,42 @@ export function describeShortfall(subject: Subject, result: SearchResult, stoppe
   return `the loop${loop === undefined ? '' : atPlace(subject.program.statements.at(loop))} neither ends nor only spins, and was cut at --unroll`;
 }
 
-function reportFailure(
+export function sizeOf({ threads, readers = 0, rounds }: Subject): NonNullable<Verification['shownWith']> {
+  return { cores: threads, readers, rounds: rounds ?? null };
+}
+
+export type FailureReport = Omit<Verification, keyof Coverage | 'executions' | 'symmetry'> & { verdict: Failure };
+
+/** `steps` limits each search for a clearer failure. */
+export function reportFailure(
   subject: Subject,
   first: Finding,
+  learnt: Assumptions,
   deadline: number,
-): Pick<Verification, 'verdict' | 'message' | 'failsUnderSc' | 'failsOn' | 'witness' | 'shownWith'> {
-  const { subject: shown, finding, failsUnderSc } = clearestFailure(subject, first, deadline);
+  steps?: number,
+): FailureReport {
+  const { omitted } = first.execution;
+  // No search gets to the end of an execution that was too long to keep.
+  const until = omitted ? 0 : deadline;
+  const { subject: shown, finding, failsUnderSc } = clearestFailure(subject, first, until, steps);
   const witness = witnessOf(shown.program, finding.execution);
+  const { assumptions, warnings } = caveatsOf(subject, learnt);
+  const mismatches = failsUnderSc && !omitted ? mismatchWarnings(subject, first, until) : [];
+  const gaps = omitted
+    ? [
+        `the execution is too long to keep, so the schedule lacks ${count(omitted, 'step')}, and the writes behind some values`,
+      ]
+    : [];
   const { hasLse } = finding.execution;
   return {
     verdict: failureOf(shown, finding),
     message: describeFinding(shown, finding, witness),
+    assumptions,
+    warnings: [...warnings, ...mismatches, ...gaps],
     failsUnderSc,
     failsOn: hasLse === undefined ? null : hasLse ? 'lse' : 'no-lse',
     witness,
-    shownWith:
-      shown === subject ? null : { cores: shown.threads, readers: shown.readers ?? 0, rounds: shown.rounds ?? null },
+    shownWith: shown === subject ? null : sizeOf(shown),
   };
 }
 
@@ -86,6 +108,17 @@ export function conclude(
   stoppedBy: 'timeout' | 'interrupted' = 'timeout',
   deadline = Infinity,
 ): Verification {
+  if (result.finding) {
+    const { verdict, message, ...failure } = reportFailure(subject, result.finding, result.assumptions, deadline);
+    return {
+      verdict,
+      message,
+      ...coverageOf(subject, result),
+      executions: null,
+      symmetry: result.usedSymmetry,
+      ...failure,
+    };
+  }
   const report = (verdict: Verification['verdict'], message: string): Verification => ({
     verdict,
     message,
@@ -98,13 +131,13 @@ export function conclude(
     witness: null,
     shownWith: null,
   });
-  if (result.finding) {
-    const [common, failure] = [report('verified', ''), reportFailure(subject, result.finding, deadline)];
-    const mismatches = failure.failsUnderSc ? mismatchWarnings(subject, result.finding, deadline) : [];
-    return { ...common, executions: null, warnings: [...common.warnings, ...mismatches], ...failure };
-  }
+  const advice =
+    !result.isFinished && stoppedBy === 'timeout' ? '; heddle fuzz can sample what is too large to search' : '';
   if (!result.isFinished || result.wasCut)
-    return report('inconclusive', `no failure was found, but ${describeShortfall(subject, result, stoppedBy)}`);
+    return report(
+      'inconclusive',
+      `no failure was found, but ${describeShortfall(subject, result, stoppedBy)}${advice}`,
+    );
   // Every other program ends, fails or hangs, so there this could only be a fault in a reduction.
   const cause = subject.image?.linker.symbols.supplied.has('__VERIFIER_assume')
     ? 'the assumptions leave no execution'

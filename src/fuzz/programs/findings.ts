@@ -1,10 +1,12 @@
 /** What each way of searching finds in a generated program, in a form that can be compared. */
 
+import { OPTIMISTIC } from '../../analysis/assumptions.js';
 import type { NamedRange } from '../../program/layout.js';
-import type { Outcome } from '../../program/outcome.js';
+import { type Outcome, Tally } from '../../program/outcome.js';
 import { type Observation, type Program, type Thread, withThreads } from '../../program/program.js';
 import { enumerate } from '../../reference/enumerate.js';
 import type { Explored } from '../../run/result.js';
+import { Runs, runsFrom } from '../../sample/runs.js';
 import type { Query } from '../../search/explorer.js';
 import type { Reductions } from '../../search/reductions/switches.js';
 import { search } from '../../search/search.js';
@@ -30,6 +32,8 @@ export interface Findings {
 const KERNEL_STEPS = 10_000;
 const UNREDUCED_STEPS = 4000;
 const REFERENCE_STEPS = 2500;
+const SAMPLED_RUNS = 64;
+const SAMPLED_MOVES = 600;
 /** Enough turns for a dependency to pass through every carrier. */
 const UNREDUCED_TURNS = 3;
 const REFERENCE_TURNS = 1;
@@ -121,6 +125,21 @@ export class GeneratedProgram {
     return this.summarise(
       search({ program: this.program, options: searchOptions(this.settings) }, { steps: UNREDUCED_STEPS }),
     );
+  }
+
+  /** Every other run forgets its order every few moves, as a long execution does. */
+  sampled(): Findings {
+    const runs = new Runs({ program: this.program, options: searchOptions(this.settings, true) }, 0);
+    const tally = new Tally();
+    const failures = new Set<string>();
+    let assumptions = OPTIMISTIC;
+    for (const run of runsFrom(0, SAMPLED_RUNS)) {
+      const bounds = { moves: SAMPLED_MOVES, deadline: Infinity, stretch: run % 2 === 0 ? undefined : 1 + (run % 7) };
+      const { kind, sampler } = runs.follow(runs.planOf(run), assumptions, bounds, tally);
+      if (kind) failures.add(kind === 'hang' ? HANG : FAILURE);
+      assumptions = sampler.machine.assumptions;
+    }
+    return this.summarise({ outcomes: tally.outcomes, isFinished: true, wasCut: true }, [...failures]);
   }
 
   reference(): Findings {

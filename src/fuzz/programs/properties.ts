@@ -53,4 +53,5 @@ export const PROGRAM_PROPERTIES: Record<string, ProgramCheck> = {
   threads,
   verify: (program) => compare(program, ['run', program.run()], UNFINISHED),
   unrolled: (program) => compare(program, ['the reference', program.reference()], UNFINISHED),
+  sampled: (program) => compare(program, ['a sample', program.sampled()]),
 };

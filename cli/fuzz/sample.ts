@@ -1,0 +1,152 @@
+/** `fuzz FILE`. */
+import { mkdirSync } from 'node:fs';
+import { basename } from 'node:path';
+import { shellWord } from '../../src/report/escape.js';
+import { formatJson } from '../../src/report/json.js';
+import { formatSample } from '../../src/report/sample.js';
+import { Campaign, type Order } from '../../src/sample/campaign.js';
+import { concludeSample, type Limits, type Sample } from '../../src/sample/report.js';
+import type { Batch } from '../../src/sample/runs.js';
+import { InputError } from '../../src/text/input-error.js';
+import { grouped } from '../../src/text/numbers.js';
+import type { Subject } from '../../src/verify/subject.js';
+import { type Arguments, SUBJECT_FLAGS } from '../arguments/flags.js';
+import { deadlineOf } from '../system/deadline.js';
+import { blame, diagnosticOf, onDisk } from '../system/files.js';
+import { saveTest } from '../system/output-files.js';
+import { Exit, print, printVerdict, reportError, showProgress } from '../system/terminal.js';
+import { loadSubject } from '../verify/source.js';
+import { viewOf } from '../verify/view.js';
+import { Coordinator, valueIn } from '../workers/coordinator.js';
+import { batchOf } from './sample-job.js';
+
+type Flags = Arguments<'fuzz'>;
+
+const DEFAULT_SECONDS = 10;
+const PROGRESS_MILLISECONDS = 100;
+
+function runsToReplay({ replay, seed }: Flags): number[] | undefined {
+  if (replay === undefined) return undefined;
+  if (!/^\d{1,15}(,\d{1,15})*$/.test(replay) || seed === undefined)
+    throw new InputError(
+      'with a file, --replay takes the numbers of runs, and needs --seed',
+      'copy the command that the failure printed',
+    );
+  return replay.split(',').map(Number);
+}
+
+/** The seconds to sample for. A `--timeout` that stands alone is taken to mean that. */
+function secondsOf({ time, runs, timeout, replay }: Flags): number {
+  return time ?? (runs === undefined && replay === undefined ? (timeout ?? DEFAULT_SECONDS) : Infinity);
+}
+
+function replayCommand(args: Flags, { seed, replayRuns, shrunkTo }: Sample): string | null {
+  if (!replayRuns) return null;
+  const size = shrunkTo && {
+    threads: shrunkTo.cores - shrunkTo.readers,
+    rounds: shrunkTo.rounds,
+    readers: (args.readers ?? args['read-lock'] ?? args['read-unlock']) === undefined ? undefined : shrunkTo.readers,
+  };
+  const values: Record<string, unknown> = { ...args, ...size };
+  const flags = Object.keys(SUBJECT_FLAGS).flatMap((name) => {
+    const value = values[name];
+    if (value === undefined) return [];
+    return typeof value === 'boolean' ? [`--${value ? '' : 'no-'}${name}`] : [`--${name}=${value}`].flatMap(spaced);
+  });
+  const files = args.operands.map((path) => (/^-./.test(path) ? `./${path}` : path));
+  const passed = args.passed.length > 0 ? ['--', ...args.passed] : [];
+  return ['heddle', 'fuzz', ...files, ...flags, '--seed', `${seed}`, '--replay', `${replayRuns}`, ...passed]
+    .map(shellWord)
+    .join(' ');
+}
+
+/** A value that starts with a dash must stay joined to its flag. */
+const spaced = (flag: string): string[] => /^(--[\w-]+)=([^-].*)$/s.exec(flag)?.slice(1) ?? [flag];
+
+class Sampling {
+  private readonly coordinator: Coordinator;
+  private readonly seed: number;
+
+  constructor(
+    private readonly args: Flags,
+    private readonly subject: Subject,
+    private readonly deadline: number,
+  ) {
+    this.coordinator = new Coordinator(args);
+    this.seed = args.seed ?? Math.floor(Math.random() * 2 ** 31);
+  }
+
+  /** Even one job goes to a worker, since one execution can keep a thread for a minute. */
+  private async make(order: Order, end: number): Promise<Batch | undefined> {
+    const { standIns, interruption } = this.coordinator;
+    const job = { source: this.subject.source, seed: this.seed, order, end: performance.timeOrigin + end };
+    if (standIns) return interruption.race(standIns.call('sample', job).then(valueIn), undefined);
+    await interruption.pause();
+    return interruption.hasHappened ? undefined : interruption.unheeded(() => batchOf(job));
+  }
+
+  private async conclude(campaign: Campaign, limits: Limits): Promise<Sample> {
+    const { standIns, interruption } = this.coordinator;
+    const { subject, seed } = this;
+    const { totals } = campaign;
+    const here = (deadline: number): Sample => concludeSample(subject, seed, totals, { ...limits, deadline });
+    if (!totals.failure || !standIns) return interruption.unheeded(() => here(limits.deadline));
+    const left = { ...limits, deadline: limits.deadline - performance.now() };
+    const shrunk = standIns.call('concludeSample', subject.source, seed, totals, left).then(valueIn);
+    return (await interruption.race<Sample | undefined>(shrunk, undefined)) ?? here(0);
+  }
+
+  async run(listed: readonly number[] | undefined): Promise<Sample> {
+    const { args, coordinator, deadline } = this;
+    const { interruption, workers } = coordinator;
+    const started = performance.now();
+    const milliseconds = secondsOf(args) * 1000;
+    const end = Math.min(started + milliseconds, deadline);
+    const campaign = new Campaign((order) => this.make(order, end), !this.subject.litmus);
+    const mostRuns = listed?.length ?? args.runs ?? Infinity;
+    const progress = setInterval(() => {
+      const elapsed = performance.now() - started;
+      const rate = grouped((campaign.executions * 1000) / elapsed);
+      showProgress(
+        Math.max(campaign.runs / mostRuns, elapsed / milliseconds),
+        () => `${grouped(campaign.executions)} executions, ${rate}/s, seed ${this.seed}`,
+      );
+    }, PROGRESS_MILLISECONDS);
+    const mayGoOn = (): boolean => performance.now() < end && !interruption.hasHappened;
+    await (listed ? campaign.replay(listed) : campaign.run(mostRuns, (workers?.size ?? 1) * 2, mayGoOn)).finally(() =>
+      clearInterval(progress),
+    );
+    const hasOwnBudget = (args.time ?? args.runs ?? listed) !== undefined;
+    const hasTimedOut = hasOwnBudget && end === deadline && performance.now() >= end && campaign.runs < mostRuns;
+    const stoppedBy = interruption.hasHappened || hasTimedOut ? coordinator.stoppedBy : undefined;
+    return this.conclude(campaign, { deadline, stoppedBy, isReplay: listed !== undefined });
+  }
+}
+
+/** Returns false if it could not. The report is then still printed. */
+function save(folder: string, name: string, report: string): boolean {
+  try {
+    onDisk(folder, () => mkdirSync(folder, { recursive: true }));
+    saveTest(folder, name, report, 'txt');
+    return true;
+  } catch (error) {
+    reportError(diagnosticOf(error));
+    return false;
+  }
+}
+
+export async function sampleCommand(args: Flags): Promise<Exit> {
+  const listed = runsToReplay(args);
+  const deadline = deadlineOf(args);
+  const { file, subject } = await loadSubject(args, deadline);
+  const sample = await new Sampling(args, subject, deadline).run(listed).catch(blame(file, subject.source.text));
+  const exit = sample.witness ? Exit.Violated : sample.verdict === 'inconclusive' ? Exit.Inconclusive : Exit.Done;
+  const replay = replayCommand(args, sample);
+  const report = formatSample(sample, replay, viewOf(file, args));
+  const isToSave = exit === Exit.Violated && args.out !== undefined;
+  const isLost = isToSave && !save(args.out as string, `fuzz-${basename(args.operands[0])}-${sample.seed}`, report);
+  const { replayRuns, shrunkTo, ...fields } = sample;
+  if (args.json) print(formatJson('sample', { file, ...fields, replay }));
+  else printVerdict(report, exit);
+  return isLost ? Exit.BadInput : exit;
+}

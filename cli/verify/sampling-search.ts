@@ -1,0 +1,50 @@
+/** The search of `verify`, which gives a share of its time to sampling once it sees that it will be long. */
+import type { Aside } from '../../src/sample/aside.js';
+import { Search } from '../../src/search/search.js';
+import { failureQuery, type Subject } from '../../src/verify/subject.js';
+import type { Coordinator, Ended } from '../workers/coordinator.js';
+
+/** A search that is shorter, or that is over half done, pays nothing. */
+const MILLISECONDS_BEFORE_SAMPLING = 1500;
+const GOOD_HEADWAY = 0.5;
+/** Samples get the first share of the time until they have had so much, and then the second. */
+const SHARES = { first: 1 / 8, until: 2000, later: 1 / 50 };
+/** A failure within this many steps of one thread's search is the one reported. Many threads take at least half as many. */
+const FIRST_STEPS = 100_000;
+
+function millisecondsDue(elapsed: number): number {
+  const since = elapsed - MILLISECONDS_BEFORE_SAMPLING;
+  return Math.min(since * SHARES.first, SHARES.until + since * SHARES.later);
+}
+
+export async function searchAndSample(
+  coordinator: Coordinator,
+  file: string,
+  subject: Subject,
+  deadline: number,
+): Promise<Ended> {
+  const { interruption } = coordinator;
+  const search = new Search();
+  const started = performance.now();
+  let aside: Promise<Aside> | undefined;
+  let [spent, hasSampledFailure] = [0, false];
+  const load = (): Promise<Aside> => {
+    aside ??= import('../../src/sample/aside.js').then(({ Aside }) => new Aside(subject));
+    return aside;
+  };
+  const between = async (): Promise<boolean> => {
+    const now = performance.now();
+    const due = search.covered < GOOD_HEADWAY ? millisecondsDue(now - started) - spent : 0;
+    while (!hasSampledFailure && performance.now() < Math.min(now + due, deadline) && !(await load()).hasGivenUp)
+      hasSampledFailure = (await load()).takeTurn(deadline);
+    if (due > 0) spent += performance.now() - now;
+    return hasSampledFailure;
+  };
+  const job = { command: 'verify', source: subject.source } as const;
+  const result = await coordinator.search(file, job, failureQuery(subject), { deadline, begun: search, between });
+  const mayDependOnTiming = hasSampledFailure || (result.finding !== undefined && search.steps > FIRST_STEPS / 2);
+  if (!mayDependOnTiming) return result;
+  const loaded = await load();
+  const until = interruption.hasHappened ? 0 : deadline;
+  return { ...result, ...interruption.unheeded(() => loaded.settle(result, FIRST_STEPS, until)) };
+}

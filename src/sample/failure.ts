@@ -1,0 +1,115 @@
+/** Makes a failing run again, with as few departures as fast-check can leave it, and copies out its execution. */
+import fc from 'fast-check';
+import type { Assumptions } from '../analysis/assumptions.js';
+import { captureExecution } from '../search/capture.js';
+import { startTrace } from '../search/capture-trace.js';
+import type { Finding } from '../search/explorer.js';
+import { InputError } from '../text/input-error.js';
+import { type Failure, failureOf } from '../verify/failure.js';
+import type { Subject } from '../verify/subject.js';
+import type { Plan } from './plan.js';
+import type { FailedRun, Runs, Sampled } from './runs.js';
+import { Stitcher } from './stitch.js';
+
+/** A run that fails. */
+export interface Find extends FailedRun {
+  readonly subject: Subject;
+  readonly runs: Runs;
+}
+
+export interface SampledFailure {
+  readonly finding: Finding;
+  readonly assumptions: Assumptions;
+}
+
+/** In moves, so that one seed gives one report. */
+const SHRINKING_MOVES = 3_000_000;
+const MOVES_TO_START = 200;
+
+/** Lists that shrink by leaving out ever smaller parts. fast-check's own arrays leave out one item at a time. */
+class Parts extends fc.Arbitrary<readonly number[]> {
+  constructor(private readonly whole: readonly number[]) {
+    super();
+  }
+
+  generate(): fc.Value<readonly number[]> {
+    return new fc.Value(this.whole, this.whole.length);
+  }
+
+  canShrinkWithoutContext(_value: unknown): _value is readonly number[] {
+    return false;
+  }
+
+  /** The context is the length of the part that was last left out. */
+  shrink(list: readonly number[], longest: unknown): fc.Stream<fc.Value<readonly number[]>> {
+    function* shorter(): Generator<fc.Value<readonly number[]>> {
+      for (let length = Math.min(longest as number, list.length); length > 0; length >>= 1)
+        for (let start = 0; start < list.length; start += length)
+          yield new fc.Value(list.toSpliced(start, length), length);
+    }
+    return fc.stream(shorter());
+  }
+}
+
+/** Undefined if the plan does not fail. */
+function captured(runs: Runs, plan: Plan, assumptions: Assumptions, moves: number): SampledFailure | undefined {
+  let stitcher = new Stitcher();
+  let departuresBefore = 0;
+  let addTrace: ReturnType<typeof startTrace> | undefined;
+  const { kind, sampler } = runs.follow(plan, assumptions, {
+    moves,
+    deadline: Infinity,
+    onStart(machine) {
+      [stitcher, departuresBefore] = [new Stitcher(), 0];
+      addTrace = machine.program.debug && startTrace(machine);
+    },
+    onStretch(machine, departures) {
+      stitcher.add(captureExecution(machine), departures > departuresBefore);
+      departuresBefore = departures;
+      // A trace needs the calls from the very start.
+      addTrace = undefined;
+    },
+  });
+  if (!kind) return undefined;
+  const last = captureExecution(sampler.machine);
+  const execution = addTrace?.(last) ?? stitcher.endWith(last);
+  return { finding: { kind, execution }, assumptions: sampler.machine.assumptions };
+}
+
+export function failureOfRun({ runs, run, lessons }: Find): SampledFailure {
+  runs.reclaimHeap();
+  return captured(runs, runs.planOf(run), lessons.assumptions, runs.movesFor(run, lessons)) as SampledFailure;
+}
+
+/** The same kind of failure with fewer departures, and so with fewer reorderings and changes of core. */
+export function shrunkFailure({ subject, runs, run, lessons }: Find, deadline: number): SampledFailure {
+  runs.reclaimHeap();
+  const bounds = { moves: runs.movesFor(run, lessons), deadline };
+  const aimed = runs.planOf(run);
+  const verdictOf = ({ kind, sampler }: Sampled): Failure | undefined =>
+    kind && failureOf(subject, { kind, execution: captureExecution(sampler.machine) });
+  const first = runs.follow(aimed, lessons.assumptions, { ...bounds, deadline: Infinity });
+  const verdict = verdictOf(first);
+  const [{ assumptions }, allDepartures] = [first.sampler.machine, first.sampler.departures];
+  let movesLeft = SHRINKING_MOVES;
+  const fails = (departures: readonly number[]): boolean => {
+    try {
+      const tried = runs.follow({ ...aimed, departures }, assumptions, bounds);
+      movesLeft -= tried.sampler.moves + MOVES_TO_START;
+      return verdictOf(tried) === verdict;
+    } catch (error) {
+      if (error instanceof InputError) return false;
+      throw error;
+    }
+  };
+  const passes = (departures: readonly number[]): boolean =>
+    movesLeft <= 0 || performance.now() >= deadline || !fails(departures);
+  const [departures] =
+    fc.check(fc.property(new Parts(allDepartures), passes), { numRuns: 1, seed: 0 }).counterexample ?? [];
+  return captured(
+    runs,
+    { ...aimed, departures },
+    departures ? assumptions : lessons.assumptions,
+    bounds.moves,
+  ) as SampledFailure;
+}
