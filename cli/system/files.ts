@@ -3,7 +3,8 @@ import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { decode, type Encoding } from '../../src/text/decode.js';
 import { type Diagnostic, diagnose, InputError } from '../../src/text/input-error.js';
-import { checkLimit, LIMITS } from '../../src/text/limits.js';
+import { LIMITS } from '../../src/text/limits.js';
+import { grouped } from '../../src/text/numbers.js';
 import { isOverdue, TimedOut } from './deadline.js';
 
 /** An error that already knows its file. */
@@ -84,6 +85,11 @@ function readSome(descriptor: number, bytes: Buffer, offset: number): number | u
 /** A limit above the usual one, for a file that starts with these bytes. */
 type LimitFor = (start: Uint8Array) => number | undefined;
 
+function checkSize(size: number, limit: number = LIMITS.fileBytes): void {
+  if (size > limit)
+    throw new InputError(`over the limit of ${grouped(limit)} bytes in one file`, 'split or shrink the input');
+}
+
 /** Stops at the size limit and at the deadline, even on a pipe or a device that never ends. */
 function readBytes(file: string, descriptor: number, limitFor: LimitFor, deadline: number): Uint8Array {
   const stats = fstatSync(descriptor);
@@ -99,7 +105,7 @@ function readBytes(file: string, descriptor: number, limitFor: LimitFor, deadlin
     if (isOverdue(deadline)) throw new TimedOut(file === STDIN ? '<stdin>' : file, 'waiting for input');
     if (!read) waitBriefly();
     const known = Math.max(size, length);
-    if (known > LIMITS.fileBytes && known > (limitFor(bytes.subarray(0, length)) ?? 0)) checkLimit('fileBytes', known);
+    if (known > LIMITS.fileBytes) checkSize(known, limitFor(bytes.subarray(0, length)));
     if (length === bytes.length) bytes = Buffer.concat([bytes], Math.max(length * 2, size + 1));
   }
 }

@@ -217,7 +217,9 @@ describe('the table of limits', () => {
     truncateSync(join(cwd, 'large.o'), most['Bytes in a text file'] + 1);
     expect(errorOf('large.o')).not.toContain('over the limit');
     truncateSync(join(cwd, 'large.o'), most['Bytes in a binary file'] + 1);
-    expect(errorOf('large.o')).toContain('over the limit');
+    expect(errorOf('large.o')).toContain(
+      `over the limit of ${most['Bytes in a binary file'].toLocaleString('en')} bytes`,
+    );
   });
 });
 
