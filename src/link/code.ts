@@ -50,6 +50,9 @@ function orError<T>(action: () => T): T | InputError {
   }
 }
 
+/** A constructor stores the address of its base's vtable, and seldom reads it. As in an object, only a read is refused. */
+const DESCRIBES_CLASS = /^_?_ZT[VTI]/;
+
 export class Code {
   /** By address, our functions that take the place of the input's. */
   private readonly replacements: ReadonlyMap<number, bigint>;
@@ -159,7 +162,8 @@ export class Code {
     const contents = this.linker.contentsOf(placed.unit);
     const symbol = (name: string): bigint => {
       const value = written.symbol(name);
-      const missing = this.linker.symbols.missing.has(name) && this.linker.refusalAt(Number(value));
+      const isNeeded = this.linker.symbols.missing.has(name) && !DESCRIBES_CLASS.test(name);
+      const missing = isNeeded && this.linker.refusalAt(Number(value));
       if (missing) throw missing;
       return value;
     };

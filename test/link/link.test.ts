@@ -36,6 +36,14 @@ describe('several files', () => {
     expect(error).toMatchObject({ message: 'g is not defined in these files', file: 'a.s', line: 1 });
   });
 
+  it('may take the address of a vtable that is not defined, but not read it', () => {
+    const taking = (then) => ({ 'a.s': `.globl f; f: adrp x0, _ZTV4Base; add x0, x0, :lo12:_ZTV4Base; ${then}; ret` });
+    expect(verifyFiles(taking('nop'), F).verdict).toBe('verified');
+    expect(errorOf(() => verifyFiles(taking('ldr x0, [x0, 16]'), F)).message).toMatch(
+      /^vtable for Base is not defined/,
+    );
+  });
+
   it('are fixed and relaxed by place', async () => {
     const repair = await fix(subjectOfFiles({ 'a.s': LOCK, 'b.s': UNLOCK.replace('stlr', 'str') }));
     expect(repair).toMatchObject({
