@@ -14,6 +14,16 @@ const GCC = 'aarch64-linux-gnu-gcc';
 const CLANG = 'clang-19 --target=aarch64-linux-gnu';
 
 const folder = folderWith({
+  'split.c': `#include <assert.h>
+volatile int x;
+int next(void) { while (x == 7) {} return x; }
+void *p0(void *given) {
+  int seen = next();
+  assert(seen == 2);
+  return 0;
+}
+void *(*start)(void *) = p0;
+`,
   'data.c': `#include <pthread.h>
 #include <stdlib.h>
 struct item { int key; struct item *next; };
@@ -135,6 +145,11 @@ describe.skipIf(!isInstalled(GCC) || !isInstalled('clang-19'))('names from debug
       { text: 'lock.c:3 W node0.next = NULL', via: 'me->next' },
       { text: 'lock.c:3 W lock.tail = &node0', via: 'q->tail' },
     ]);
+  });
+
+  it('have no call for the part that gcc splits from a function', () => {
+    const { names, execution } = namedFailure(built(`${GCC} -O2 -g -c split.c -o a.o`), { cores: ['p0'] });
+    expect(ownLines(names.originsOf(execution.ends[0])).map(({ line }) => line)).toEqual([6]);
   });
 
   it('go no further into the heap than its pointers warrant', () => {

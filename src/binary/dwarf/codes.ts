@@ -44,6 +44,7 @@ export const enum Attribute {
   Count = 0x37,
   MemberLocation = 0x38,
   DeclarationFile = 0x3a,
+  DeclarationLine = 0x3b,
   Declaration = 0x3c,
   Encoding = 0x3e,
   FrameBase = 0x40,

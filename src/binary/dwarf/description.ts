@@ -32,6 +32,15 @@ function surroundingsOf(variable: Entry): Entry[] {
   return outer;
 }
 
+/** gcc may split a function and inline the part again, as if the function called itself from its own head. */
+function isPartOf(inlined: Entry, caller: Entry): boolean {
+  const declared = (name: Attribute): number | undefined => caller.holderOf(name)?.number(name);
+  return (
+    inlined.lineage.at(-1) === caller.lineage.at(-1) &&
+    inlined.number(Attribute.CallLine) === declared(Attribute.DeclarationLine)
+  );
+}
+
 export class Description {
   private readonly info: Info;
   private readonly scopes: Scopes;
@@ -111,7 +120,7 @@ export class Description {
   private usersOrigin(address: number): Origin | undefined {
     const functions = this.scopes.at(address).filter(isFunction);
     const [nearest, ...inlinedAt] = functions.flatMap((entry, depth) => {
-      if (this.isFromSystem(entry)) return [];
+      if (this.isFromSystem(entry) || (depth > 0 && isPartOf(functions[depth - 1], entry))) return [];
       const origin = depth === 0 ? this.lineIn(entry, address) : this.callOf(functions[depth - 1]);
       return origin && !isSystemHeader(origin.file) ? [origin] : [];
     });
