@@ -21,7 +21,18 @@ export function languageOf(source: string): Language {
 
 /** A function's head and the start of its body, which no assembly has. */
 const FUNCTION_BODY = /^[\w \t*&:<>,]+\([^(){};]*(\([^()]*\)[^(){};]*)*\)[\s\w]*\{/m;
+/** `#include` alone would not do, since assembly has it too. */
+const DECLARATION =
+  /^[ \t]*(typedef|struct|class|namespace|template|using|static|inline|extern|void|int|long|unsigned|bool|volatile|_Atomic|atomic_\w+|std::\w+|\w+_t)[ \t<(].*[;{})][ \t\r]*$/m;
+/** A litmus test in C, which no compiler would take. */
+const C_LITMUS_HEADER = /^\s*C[ \t]+\S/;
 
 export const withoutComments = (text: string): string => text.replace(/\/\/.*|\/\*[\s\S]*?(\*\/|$(?![\s\S]))/g, '');
 
-export const looksLikeC = (text: string): boolean => FUNCTION_BODY.test(withoutComments(text.slice(0, 2 ** 18)));
+const openingCode = (text: string): string => withoutComments(text.slice(0, 2 ** 18));
+
+export const looksLikeC = (text: string): boolean => FUNCTION_BODY.test(openingCode(text));
+
+/** A bolder guess, which takes a fragment too. Ask it only of text that has been refused as assembly. */
+export const mayBeC = (text: string): boolean =>
+  !C_LITMUS_HEADER.test(text) && (looksLikeC(text) || DECLARATION.test(openingCode(text)));

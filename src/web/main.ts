@@ -1,9 +1,8 @@
 /** The playground: wires the editor, the buttons and the results together. */
 import examples from 'heddle:examples';
 import { grouped } from '../text/numbers.js';
-import { languageOf } from '../verify/language.js';
+import { languageOf, mayBeC } from '../verify/language.js';
 import type { Source } from '../verify/subject.js';
-import { holdsC } from './c-text.js';
 import { changeView } from './change-view.js';
 import { byId, element } from './dom.js';
 import { acceptFiles, type Opened } from './dropping.js';
@@ -61,7 +60,8 @@ async function ask<Name extends Method>(
   const reply = await engine.ask(method, source);
   busy.hidden = true;
   if (place === results) document.body.classList.remove('stale');
-  const isC = 'error' in reply && holdsC(source);
+  const contents = source.files?.map(({ content }) => content) ?? (source.language === 'assembly' ? [source.text] : []);
+  const isC = 'error' in reply && contents.some((content) => typeof content === 'string' && mayBeC(content));
   editor.markError('error' in reply && !source.files && !isC ? reply.error : undefined);
   if ('answer' in reply) return reply.answer;
   if (isC) results.replaceChildren(...compileFirstView());

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { holdsC } from '../../src/web/c-text.js';
+import { mayBeC } from '../../src/verify/language.js';
 import { hunksOf } from '../../src/web/hunks.js';
 import { manualPage } from '../../src/web/manual.js';
 
@@ -38,5 +38,5 @@ it.each([
   ['// int lock(void);\nlock: ret', false],
   ['C MP\n{}\nP0(int *x) {\n  int r0;\n}', false],
 ])('whether %j is C to compile', (text, isC) => {
-  expect(holdsC({ language: 'assembly', text, settings: {} })).toBe(isC);
+  expect(mayBeC(text)).toBe(isC);
 });
