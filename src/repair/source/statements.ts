@@ -10,6 +10,8 @@ export interface SourceStatement {
   readonly headEnd: number;
   /** Nothing may follow it: it jumps, or it gives a statement expression its value. */
   readonly isLast: boolean;
+  /** It ends in a macro's body. If the macro is a statement by itself, that is really the next statement. */
+  readonly mayEndSooner: boolean;
   readonly parent: SourceStatement | undefined;
 }
 
@@ -72,6 +74,13 @@ class StatementReader {
     return index;
   }
 
+  /** Such as `[[likely]]`. */
+  private afterAttributes(start: number): number {
+    let index = start;
+    while (this.textAt(index) === '[' && this.textAt(index + 1) === '[') index = this.afterBrackets(index);
+    return index;
+  }
+
   private statement(
     from: number,
     limit: number,
@@ -82,14 +91,23 @@ class StatementReader {
     const start = this.afterLabels(from, limit);
     if (start >= limit || this.depth > DEEPEST) return limit;
     const first = this.tokens[start];
-    const own: Draft = { first, last: first, place, headEnd: first.line, isLast: JUMPS.has(first.text), parent };
+    const own: Draft = {
+      first,
+      last: first,
+      place,
+      headEnd: first.line,
+      isLast: JUMPS.has(first.text),
+      mayEndSooner: false,
+      parent,
+    };
     if (start > from && place === 'block') own.place = 'labelled';
     this.depth++;
-    const end = Math.min(this.contents(start, limit, own), limit);
+    const end = Math.min(this.contents(this.afterAttributes(start), limit, own), limit);
     this.depth--;
     own.last = this.tokens[end - 1];
     own.isLast ||= end === valueEnd;
-    if (first.text !== '{') this.statements.push(own);
+    if (own.mayEndSooner && place === 'body') (parent as Draft).mayEndSooner = true;
+    if (this.textAt(this.afterAttributes(start)) !== '{') this.statements.push(own);
     return end;
   }
 
@@ -107,7 +125,10 @@ class StatementReader {
     const headEnd = this.textAt(open) === '(' ? this.afterBrackets(open) : open;
     // A macro such as `for_each(node, list)` is followed by its body.
     const isMacroHead = headEnd > open && !JUMPS.has(word) && /^[{\w]/.test(this.textAt(headEnd));
-    if (!isMacroHead && !['if', 'for', 'while', 'switch'].includes(word)) return this.simple(start, limit, own);
+    const isKeyword = ['if', 'for', 'while', 'switch'].includes(word);
+    const isBareMacro = /^[A-Z_]\w*$/.test(word) && /^[{\w]/.test(this.textAt(start + 1));
+    own.mayEndSooner = isBareMacro || (isMacroHead && !isKeyword);
+    if (!isMacroHead && !isKeyword) return this.simple(start, limit, own);
     own.headEnd = this.tokens[headEnd - 1].line;
     const end = body(headEnd);
     return word === 'if' && this.textAt(end) === 'else' ? body(end + 1) : end;

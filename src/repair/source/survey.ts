@@ -150,8 +150,9 @@ export class Survey {
 
   /** Undefined if no fence can go there. */
   gapAt(statement: SourceStatement, side: Gap['side']): Gap | undefined {
-    const { first, last, place, isLast } = statement;
-    if ((side === 'after' && isLast) || (place === 'body' && first.region !== last.region)) return undefined;
+    const { first, last, place, isLast, mayEndSooner } = statement;
+    const mayBeBraced = first.region === last.region && !mayEndSooner;
+    if ((side === 'after' && isLast) || (place === 'body' && !mayBeBraced)) return undefined;
     const key = `${this.file.name}@${first.start} ${side}`;
     const { line } = side === 'before' ? first : last;
     const prefix = this.fencePrefixAt(first.line);
