@@ -2,9 +2,10 @@
 import type { Change } from '../repair/change.js';
 import type { Repair } from '../repair/fix.js';
 import type { Located, Relaxation } from '../repair/relax.js';
+import { isCompiled } from '../verify/witness.js';
 import { printable } from './escape.js';
-import { formatCaveats, formatCoverage } from './findings.js';
-import { formatWitness } from './schedule.js';
+import { formatCaveats, formatCoverage, logicBugAdvice } from './findings.js';
+import { formatProse, formatWitness } from './schedule.js';
 import type { View } from './view.js';
 
 const mnemonicsOf = (instructions: readonly string[]): string[] => instructions.map((text) => text.split(' ')[0]);
@@ -24,7 +25,8 @@ export function formatChanges(changes: readonly Change[]): string {
 export function formatRepairNotes(repair: Repair, view: View = {}): string {
   const { status, cost, witness } = repair;
   const checked = status === 'fixed' ? `Cost ${cost}. Searched again with ${formatCoverage(repair)}.\n` : '';
-  return checked + formatCaveats(repair) + (witness ? `\n${formatWitness(witness, view)}` : '');
+  const doubt = witness && isCompiled(witness) ? formatProse([`This is ${logicBugAdvice(witness)}`], view) : '';
+  return checked + doubt + formatCaveats(repair) + (witness ? `\n${formatWitness(witness, view)}` : '');
 }
 
 function formatLocated({ core, line, place, instruction }: Located): string {

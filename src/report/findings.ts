@@ -5,6 +5,7 @@ import type { Sample } from '../sample/report.js';
 import { count } from '../text/numbers.js';
 import type { Caveats } from '../verify/caveats.js';
 import type { Coverage, Verification } from '../verify/verdict.js';
+import { isCompiled, type Witness } from '../verify/witness.js';
 import { printable } from './escape.js';
 import { formatProse, formatWitness } from './schedule.js';
 import type { View } from './view.js';
@@ -34,11 +35,17 @@ export function formatCaveats(caveats: Caveats, view?: View): string {
 /** What the reports of `verify` and `fuzz` share. */
 type Verdict = Verification | Sample;
 
-export function scAdvice({ failsUnderSc, witness, model }: Verdict): string | undefined {
-  if (!witness) return undefined;
+/** `sc` undoes what the processor reorders, and not what a compiler has. */
+export function logicBugAdvice(witness: Witness): string {
+  return isCompiled(witness)
+    ? 'a logic bug, unless the compiler has moved or merged accesses. Given C or C++, heddle fix tells which.'
+    : 'a logic bug in these instructions, and no barrier among them will mend it.';
+}
+
+function scAdvice({ failsUnderSc, model }: Verdict, witness: Witness): string {
   if (failsUnderSc === null) return 'Whether it also fails under sc was not settled; run with --model sc to find out.';
   if (!failsUnderSc) return 'It does not fail under sc, so an ordering is missing: heddle fix can find it.';
-  return `It ${model === 'sc' ? 'fails' : 'also fails'} under sc, so this is a logic bug, and no barrier will mend it.`;
+  return `It ${model === 'sc' ? 'fails' : 'also fails'} under sc, so this is ${logicBugAdvice(witness)}`;
 }
 
 function formatHeading(text: string, { width = WIDTH }: View, keepsFirstClause = false): string {
@@ -62,7 +69,7 @@ export function formatVerdict(verification: Verdict, scope: string, view: View):
   const heading = formatHeading(`${verdict}: ${message}`, view, verdict === 'hang' || verdict === 'fault');
   const footing = formatProse([scope, ...smaller], view) + formatCaveats(verification, view);
   if (!witness) return heading + footing;
-  return [heading, formatWitness(witness, view, [scAdvice(verification) as string]), footing].join('\n');
+  return [heading, formatWitness(witness, view, [scAdvice(verification, witness)]), footing].join('\n');
 }
 
 export function formatAccess({ core, line, instruction, kind, location, value }: Access): string {

@@ -3,7 +3,7 @@ import { plainName } from '../binary/names/index.js';
 import { Kind } from '../isa/operation.js';
 import { formatRegister, Register } from '../isa/registers.js';
 import type { Event, Execution } from '../program/execution.js';
-import { type Place, placeOf, placeWithin } from '../program/places.js';
+import { isInText, type Place, placeOf, placeWithin } from '../program/places.js';
 import type { Program, Statement } from '../program/program.js';
 import { describeCycles, missingOrders } from './causes.js';
 import { forbiddenCycles } from './cycles.js';
@@ -82,6 +82,10 @@ export interface Witness {
   /** What the program has printed, call by call. Absent if it has not. */
   readonly printed?: Execution['printed'];
 }
+
+/** Whether it runs machine code, or assembly that gives the lines of a source. */
+export const isCompiled = ({ steps, endings }: Witness): boolean =>
+  [...steps, ...endings].some((each) => each.origin !== undefined || (each.place !== undefined && !isInText(each)));
 
 export function describeAccess(
   program: Program,

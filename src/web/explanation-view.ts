@@ -2,7 +2,7 @@
 import { essentialSteps, mainCauses } from '../explain/essentials.js';
 import type { Reason } from '../explain/reasons.js';
 import type { Place } from '../program/places.js';
-import { formatAccess, reasonHeading } from '../report/findings.js';
+import { formatAccess, logicBugAdvice, reasonHeading } from '../report/findings.js';
 import { count } from '../text/numbers.js';
 import type { Witness } from '../verify/witness.js';
 import { button, element, markOnly } from './dom.js';
@@ -13,7 +13,6 @@ import type { Answer } from './worker.js';
 
 type Illustrated = Answer<'verify'>['detail'];
 
-const LOGIC_BUG = 'It fails even if nothing is reordered. This is a logic bug, and no barrier will mend it.';
 const ORDERING_BUG = 'It does not fail if nothing is reordered, so an ordering is missing. Fix finds the cheapest.';
 
 /** An access that has a `place` is in a dropped file, and one with no `line` is in the harness. */
@@ -92,7 +91,9 @@ function witnessView(
 
 export function counterexampleView({ detail, failsUnderSc }: Answer<'verify'>, editor: Editor): HTMLElement[] {
   if (!detail.witness) return [];
-  const advice = failsUnderSc ? LOGIC_BUG : ORDERING_BUG;
+  const advice = failsUnderSc
+    ? `It fails even if nothing is reordered. This is ${logicBugAdvice(detail.witness)}`
+    : ORDERING_BUG;
   return [witnessView(detail.witness, detail, editor, failsUnderSc === null ? undefined : advice)];
 }
 
