@@ -37,7 +37,6 @@ const withoutIncluded = (flags: readonly string[]): string[] =>
   flags.filter((flag, index) => !/^-(include|imacros)/.test(flag) && !/^-(include|imacros)$/.test(flags[index - 1]));
 
 export class CompiledProject implements Project {
-  readonly mappings: readonly CompilerMapping[];
   readonly files: UserFiles;
   private readonly units: readonly TextInput[];
   /** The user's files that each unit is made of, by its name. */
@@ -46,10 +45,21 @@ export class CompiledProject implements Project {
   private readonly kept = new Map<string, readonly string[]>();
   private surveyed: Promise<Sources> | undefined;
 
-  constructor(private readonly given: Given) {
-    this.mappings = mappingsFor(given.compiler ?? findCompiler(), given.flags, given.source.settings);
+  static async of(given: Given): Promise<CompiledProject> {
+    const { compiler = findCompiler(), flags, source, deadline } = given;
+    return new CompiledProject(given, await mappingsFor(compiler, flags, source.settings, deadline));
+  }
+
+  private constructor(
+    private readonly given: Given,
+    readonly mappings: readonly CompilerMapping[],
+  ) {
     this.units = given.inputs.filter(isSource);
     this.files = new UserFiles(this.units);
+  }
+
+  get unoptimised(): CompilerMapping {
+    return { ...this.mappings[0], name: '-O0', flags: ['-O0'] };
   }
 
   private stopIfDue(): void {

@@ -1,53 +1,41 @@
-/** `fix` and `relax`. `patch` skips the lines around the diff, so their output can be piped to it. */
-import { fix, type Repair } from '../../src/repair/fix.js';
-import { type Relaxation, relax } from '../../src/repair/relax.js';
+/** `fix` and `relax`. */
+import { fix } from '../../src/repair/fix.js';
+import { relax } from '../../src/repair/relax.js';
 import type { Searcher } from '../../src/repair/searcher.js';
 import { fixSource } from '../../src/repair/source/fix.js';
 import { relaxSource } from '../../src/repair/source/relax.js';
 import type { SourceResult } from '../../src/repair/source/result.js';
 import type { Project } from '../../src/repair/source/trials.js';
-import { formatDiff } from '../../src/report/diff.js';
 import { formatChanges, formatRelaxationNotes, formatRepairNotes } from '../../src/report/edits.js';
 import { printable } from '../../src/report/escape.js';
-import { formatJson } from '../../src/report/json.js';
-import { formatSourceRelaxation, formatSourceRepair } from '../../src/report/source-edits.js';
+import {
+  formatSourceOpening,
+  formatSourceRelaxationNotes,
+  formatSourceRepairNotes,
+} from '../../src/report/source-edits.js';
 import { InputError } from '../../src/text/input-error.js';
 import type { Subject } from '../../src/verify/subject.js';
 import type { Arguments } from '../arguments/flags.js';
 import { deadlineOf } from '../system/deadline.js';
-import { blame, diagnosticOf } from '../system/files.js';
-import { editFile, requireEditable, requireUnchanged } from '../system/output-files.js';
-import { Exit, print, printVerdict, reportError } from '../system/terminal.js';
-import { isPipe, isSource } from '../verify/inputs.js';
+import { blame } from '../system/files.js';
+import { requireEditable } from '../system/output-files.js';
+import type { Exit } from '../system/terminal.js';
+import { isPipe, isSource, type TextInput } from '../verify/inputs.js';
 import { loadSubject } from '../verify/source.js';
 import { viewOf } from '../verify/view.js';
 import { Coordinator } from '../workers/coordinator.js';
+import { conclude, type Finished, type Result } from './conclude.js';
 import { CompiledProject } from './project.js';
 import { searcherOf } from './searcher.js';
+import { sourceJson } from './source-json.js';
 
-type Result = Repair | Relaxation;
-
-/** One command, for text and machine code, and for C and C++. A report is given its diff. */
+/** One command, for text and machine code, and for C and C++. The notes follow the diff. */
 interface Command<OfText extends Result, OfSource extends Result & SourceResult> {
   readonly name: string;
   ofText(subject: Subject, searcher: Searcher): Promise<OfText>;
   notesOnText(result: OfText, subject: Subject): string;
   ofSource(subject: Subject, project: Project, searcher: Searcher): Promise<OfSource>;
-  reportOnSource(result: OfSource, diff: string): string;
-}
-
-interface Revision {
-  readonly file: string;
-  readonly before: string;
-  readonly after: string;
-}
-
-interface Finished {
-  readonly result: Result;
-  readonly revisions: readonly Revision[];
-  /** Why the revisions cannot be written, if so. */
-  readonly obstacle?: InputError;
-  report(diff: string): string;
+  notesOnSource(result: OfSource): string;
 }
 
 /** Instructions are traced to the source by their debugging information. */
@@ -61,39 +49,6 @@ const OUT_OF_REACH = new InputError(
   '--write cannot change an order that is in a macro, in inline assembly or in machine code',
   'make the changes that the report names',
 );
-
-/** False if it could not. The diff is then still printed, since it may have taken long to find. */
-function apply({ revisions, obstacle }: Finished): boolean {
-  try {
-    if (obstacle) throw obstacle;
-    // Half of a change to several files would be worse than none.
-    for (const { file, before } of revisions) requireUnchanged(file, before);
-    for (const { file, before, after } of revisions) editFile(file, before, after);
-    return true;
-  } catch (error) {
-    reportError(diagnosticOf(error));
-    return false;
-  }
-}
-
-function exitOf({ status, changes }: Result): Exit {
-  if (status === 'inconclusive') return Exit.Inconclusive;
-  return changes.length > 0 || status === 'unchanged' ? Exit.Done : Exit.Violated;
-}
-
-function conclude(command: string, args: Arguments<'fix'>, file: string, finished: Finished): Exit {
-  const { result, revisions, obstacle } = finished;
-  const exit = exitOf(result);
-  const diff = revisions.map(({ file, before, after }) => formatDiff(file, before, after)).join('');
-  const isToWrite = args.write === true && (revisions.length > 0 || obstacle !== undefined);
-  const written = isToWrite && exit === Exit.Done && apply(finished);
-  if (args.json) print(formatJson(command, { file, ...result, diff: diff || null, written }));
-  else {
-    const saved = revisions.map(({ file }) => `${written ? 'Wrote' : 'Did not write'} ${file}.\n`);
-    printVerdict(finished.report(diff) + (isToWrite ? printable(saved.join('')) : ''), exit);
-  }
-  return isToWrite && exit === Exit.Done && !written ? Exit.BadInput : exit;
-}
 
 /** A repair is of use only whole, whereas a relaxation's diff holds without its advice. */
 function obstacleTo({ status, changes, files, advice }: Result & SourceResult): InputError | undefined {
@@ -118,14 +73,15 @@ async function edit<OfText extends Result, OfSource extends Result & SourceResul
   async function ofText(): Promise<Finished> {
     const result = await command.ofText(subject, searcher);
     const { status, message, text, changes } = result;
-    const notes = (): string => formatChanges(changes) + command.notesOnText(result, subject);
-    const revisions = text === null ? [] : [{ file, before: source.text, after: text }];
-    return { result, revisions, report: (diff) => printable(`${status}: ${message}\n`) + diff + notes() };
+    const notes = formatChanges(changes) + command.notesOnText(result, subject);
+    const revisions =
+      text === null ? [] : [{ file, before: source.text, after: text, encoding: (inputs[0] as TextInput).encoding }];
+    return { result, revisions, opening: printable(`${status}: ${message}\n`), notes };
   }
 
   async function ofSource(): Promise<Finished> {
     const { interruption } = coordinator;
-    const project = new CompiledProject({
+    const project = await CompiledProject.of({
       inputs,
       compiler: args.cc,
       flags,
@@ -135,12 +91,12 @@ async function edit<OfText extends Result, OfSource extends Result & SourceResul
       interruption,
     });
     const found = await command.ofSource(subject, project, searcher);
-    const revisions = found.files.map(({ file, text }) => {
-      return { file, before: project.files.identify(file)?.text as string, after: text };
-    });
+    const revisions = found.files.map(({ file, text }) => project.files.revisionOf(file, text));
     const text = revisions.length === 1 && revisions[0].file === file ? revisions[0].after : null;
-    const report = (diff: string): string => command.reportOnSource(found, diff);
-    return { result: { ...found, text }, revisions, obstacle: obstacleTo(found), report };
+    const result = { ...found, text };
+    const json = args.json ? await sourceJson(result, () => command.ofText(subject, searcher)) : undefined;
+    const [opening, notes] = [formatSourceOpening(found), command.notesOnSource(found)];
+    return { result, revisions, obstacle: obstacleTo(found), opening, notes, json };
   }
 
   const finished = await (units.length > 0 ? ofSource() : ofText()).catch(blame(file, source.text));
@@ -155,7 +111,7 @@ export function fixCommand(args: Arguments<'fix'>): Promise<Exit> {
       ofText: fix,
       notesOnText: (repair) => formatRepairNotes(repair, view),
       ofSource: fixSource,
-      reportOnSource: (repair, diff) => formatSourceRepair(repair, diff, view),
+      notesOnSource: (repair) => formatSourceRepairNotes(repair, view),
     },
     args,
   );
@@ -168,7 +124,7 @@ export function relaxCommand(args: Arguments<'relax'>): Promise<Exit> {
       ofText: relax,
       notesOnText: (relaxation, { litmus }) => formatRelaxationNotes(relaxation, litmus !== undefined),
       ofSource: relaxSource,
-      reportOnSource: formatSourceRelaxation,
+      notesOnSource: formatSourceRelaxationNotes,
     },
     args,
   );

@@ -6,7 +6,8 @@ import { passagesOf } from '../../src/repair/source/tokens.js';
 import type { Encoding } from '../../src/text/decode.js';
 import { FileError, onDisk, readSource } from '../system/files.js';
 import { encode } from '../system/output-files.js';
-import { isPipe, lineDirective, type TextInput } from '../verify/inputs.js';
+import { lineDirective, type TextInput } from '../verify/inputs.js';
+import type { Revision } from './conclude.js';
 
 interface UserFile extends SourceFile {
   isEditable: boolean;
@@ -43,8 +44,7 @@ export class UserFiles {
   private readonly identities = new Map<string, string>();
 
   constructor(inputs: readonly TextInput[]) {
-    for (const { name, path, text, kind } of inputs) {
-      const encoding = isPipe(path) ? 'utf-8' : readSource(path).encoding;
+    for (const { name, text, kind, encoding } of inputs) {
       const file = { name, text, encoding, isCpp: kind === 'c++', isEditable: true, paths: new Set([name]) };
       this.byIdentity.set(identityOf(name), file);
     }
@@ -58,6 +58,11 @@ export class UserFiles {
     if (!this.identities.has(name)) this.identities.set(name, identityOf(name));
     return this.byIdentity.get(this.identities.get(name) as string);
   };
+
+  revisionOf(file: string, after: string): Revision {
+    const { text, encoding } = this.identify(file) as UserFile;
+    return { file, before: text, after, encoding };
+  }
 
   private addHeader(name: string, isCpp: boolean): void {
     try {

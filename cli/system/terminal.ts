@@ -56,7 +56,7 @@ export function searchProgress(name: string): (progress: Progress) => void {
     );
 }
 
-export function print(text: string): void {
+export function print(text: string | Uint8Array): void {
   clearStatus();
   standardOutput.write(text);
 }

@@ -2,7 +2,7 @@
 import { mayAssemble, readAssembly } from '../../src/assembly/read.js';
 import { isBinary, needsCompiler } from '../../src/binary/read.js';
 import type { InputFile } from '../../src/link/inputs.js';
-import { decode } from '../../src/text/decode.js';
+import { decode, type Encoding } from '../../src/text/decode.js';
 import { InputError } from '../../src/text/input-error.js';
 import { checkLimit } from '../../src/text/limits.js';
 import type { VerifySettings } from '../../src/verify/settings.js';
@@ -18,6 +18,7 @@ export interface TextInput {
   readonly path: string;
   readonly kind: TextKind;
   readonly text: string;
+  readonly encoding: Encoding;
 }
 
 export type Input = TextInput | { readonly name: string; readonly kind: 'binary'; readonly bytes: Uint8Array };
@@ -36,8 +37,8 @@ export function readInput(path: string, hasFlags: boolean, deadline: number): In
   return about(name, undefined, () => {
     if (isBinary(bytes)) return { name, kind: 'binary', bytes };
     checkLimit('fileBytes', bytes.length);
-    const { text } = decode(bytes, 'heddle reads source text, ELF files and archives');
-    return { name, path, kind: kindOf(path, text, hasFlags), text };
+    const { text, encoding } = decode(bytes, 'heddle reads source text, ELF files and archives');
+    return { name, path, kind: kindOf(path, text, hasFlags), text, encoding };
   });
 }
 

@@ -27,7 +27,7 @@ import { type End, racesWithFree, reorderedPairs } from './reordered.js';
 import { plainSearcher, type Searcher } from './searcher.js';
 
 export interface Repair extends Coverage, Caveats {
-  /** `logic-bug`: it fails under `sc` too. `unfixable`: what needs ordering cannot be edited. */
+  /** `logic-bug`: it fails under `sc` too. `unfixable`: what needs ordering cannot be edited, or is not atomic. */
   readonly status: 'fixed' | 'unchanged' | 'logic-bug' | 'unfixable' | 'inconclusive';
   readonly message: string;
   readonly changes: readonly Change[];

@@ -3,7 +3,7 @@ import { outcomeCaveats } from '../explain/caveats.js';
 import type { Finding } from '../search/explorer.js';
 import { count } from '../text/numbers.js';
 import { describeFinding } from '../verify/message.js';
-import type { Subject } from '../verify/subject.js';
+import type { Source, Subject } from '../verify/subject.js';
 import { coverageOf, failureOf } from '../verify/verdict.js';
 import { witnessOf } from '../verify/witness.js';
 import type { Attempt } from './change.js';
@@ -15,9 +15,9 @@ const SC_STEPS = 2_000_000;
 
 export type Outcome = Pick<Repair, 'status' | 'message'> & Partial<Repair>;
 
-function underSc(subject: Subject): Subject {
-  const { source } = subject;
-  return { ...subject, source: { ...source, settings: { ...source.settings, model: 'sc' } } };
+export function searchUnderSc(subject: Subject, searcher: Searcher): ReturnType<Searcher> {
+  const source: Source = { ...subject.source, settings: { ...subject.source.settings, model: 'sc' } };
+  return searcher({ ...subject, source }, { steps: SC_STEPS, purpose: 'under sc' });
 }
 
 /** For a failure that needs no reordering. */
@@ -38,7 +38,7 @@ export function unconfirmed(shortfall: string, failed: number, least: number | u
 }
 
 export async function logicBugUnderSc(subject: Subject, searcher: Searcher): Promise<Outcome | undefined> {
-  const { finding } = await searcher(underSc(subject), { steps: SC_STEPS, purpose: 'under sc' });
+  const { finding } = await searchUnderSc(subject, searcher);
   return finding && logicBug(subject, finding);
 }
 
@@ -60,9 +60,10 @@ export function summarise(
   weakened: number,
   shortfall: string | undefined,
   isAllRun: boolean,
+  isAllInReach = true,
 ): Pick<Relaxation, 'status' | 'message'> {
   const found = `${count(weakened, 'ordering')} can be weakened`;
-  const scope = isAllRun ? '' : ' that ran';
+  const scope = (isAllInReach ? '' : ' in reach') + (isAllRun ? '' : ' that ran');
   if (shortfall)
     return {
       status: 'inconclusive',

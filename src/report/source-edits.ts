@@ -1,6 +1,7 @@
 /** The text reports of `fix` and `relax` for C and C++. */
 import type { Repair } from '../repair/fix.js';
-import type { Kept, Located } from '../repair/relax.js';
+import type { Kept, Located, Relaxation } from '../repair/relax.js';
+import type { SourceRepair } from '../repair/source/fix.js';
 import type { SourceKept, SourceRelaxation } from '../repair/source/relax.js';
 import type { SourceResult } from '../repair/source/result.js';
 import { formatChanges } from './edits.js';
@@ -12,12 +13,15 @@ import { fillProse, WIDTH } from './wrap.js';
 
 const NO_PROOF = 'This is evidence about Arm, and no proof under C11.';
 
-type Result = (Repair | SourceRelaxation) & SourceResult;
+type Result = (Repair | Relaxation) & SourceResult;
 
 function paragraphs(...texts: (string | false)[]): string {
   const lines = texts.flatMap((text) => (text ? fillProse(printable(text), WIDTH) : []));
   return lines.map((line) => `${line}\n`).join('');
 }
+
+const section = (heading: string, items: readonly string[]): string =>
+  items.length > 0 ? paragraphs(`${heading}:`) + items.join('') : '';
 
 /** A long path keeps the first words beside it, so that the place and its order are on one line. */
 function placed(place: string, text: string): string {
@@ -32,6 +36,8 @@ function formatAdvice({ advice, changes, isOfInstructions, status }: Result): st
       'verified by changing the instructions of one compilation, and no further: follow it, and run heddle again.';
     return formatChanges(changes) + paragraphs(note);
   }
+  if (isOfInstructions && status === 'unchanged')
+    return paragraphs('No order in the source is in reach, so this is said of the instructions of one compilation.');
   if (advice.length === 0) return '';
   const those = advice.length === 1 ? 'That order comes' : 'Those orders come';
   const alongside =
@@ -54,20 +60,23 @@ function formatMappings({ mappings, skippedMappings }: Result): string {
   );
 }
 
-function formatOpening(result: Result, diff: string): string {
-  const { status, message, failsUnder } = result;
+export function formatSourceOpening({ status, message, failsUnder }: Result): string {
   const elsewhere = failsUnder !== null && !failsUnder.endsWith('as given');
   const where = elsewhere && `It verifies as compiled today, but fails under ${failsUnder}.`;
-  return paragraphs(`${status}: ${message}`, where) + diff + formatAdvice(result);
+  return paragraphs(`${status}: ${message}`, where);
 }
 
-export function formatSourceRepair(repair: Repair & SourceResult, diff: string, view: View): string {
-  const { status, cost, witness } = repair;
+export function formatSourceRepairNotes(repair: SourceRepair, view: View): string {
+  const { status, cost, witness, unconfirmed } = repair;
+  const pending = section(
+    'It was checking this candidate, which is not confirmed',
+    unconfirmed.map(({ origin, line, after }) => placed(`${origin?.file}:${line}`, after.join(' '))),
+  );
   const searched = status === 'fixed' ? `Cost ${cost}. Searched again` : 'Searched';
   const scope = `${searched} with ${formatCoverage({ ...repair, outlineAtomics: null })}, under:`;
   const checked = status === 'fixed' || status === 'unchanged' ? paragraphs(scope) + formatMappings(repair) : '';
   const schedule = witness ? `\n${formatWitness(witness, view)}` : '';
-  return formatOpening(repair, diff) + checked + paragraphs(...caveatLines(repair)) + schedule;
+  return formatAdvice(repair) + pending + checked + paragraphs(...caveatLines(repair)) + schedule;
 }
 
 const formatLocated = ({ place, line, instruction }: Located): string => placed(place ?? `line ${line}`, instruction);
@@ -81,22 +90,19 @@ function formatKept(kept: Kept | SourceKept, index: number, all: readonly Kept[]
   return heading + paragraphs(`    ${step}${under}, ${failure}: ${message}`);
 }
 
-const section = (heading: string, items: readonly string[]): string =>
-  items.length > 0 ? paragraphs(`${heading}:`) + items.join('') : '';
-
-export function formatSourceRelaxation(relaxation: SourceRelaxation, diff: string): string {
+export function formatSourceRelaxationNotes(relaxation: SourceRelaxation): string {
   const { status, changes, kept, keptForDependency, outOfReach, unreached, alsoCheckedWith } = relaxation;
-  const [opening, caveats] = [formatOpening(relaxation, diff), paragraphs(...caveatLines(relaxation))];
-  if (changes.length === 0 && status !== 'unchanged') return opening + caveats;
+  const caveats = paragraphs(...caveatLines(relaxation));
+  if (changes.length === 0 && status !== 'unchanged') return caveats;
   const wider = alsoCheckedWith ? `, and for ${alsoCheckedWith} cores, which run more of the code` : '';
   return [
-    opening,
+    formatAdvice(relaxation),
     section('What stays', kept.map(formatKept)),
     section(
       'Kept, since only a dependency would be left, which a compiler may remove',
       keptForDependency.map(formatLocated),
     ),
-    section('Left alone, since the line has no order to change', outOfReach.map(formatLocated)),
+    section('Left alone, since the line spells out no order', outOfReach.map(formatLocated)),
     section('Left alone, since no execution ran it', unreached.map(formatLocated)),
     paragraphs(`This holds for ${formatCoverage({ ...relaxation, outlineAtomics: null })}${wider}, under:`),
     formatMappings(relaxation),

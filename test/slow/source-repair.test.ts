@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { readdirSync, readFileSync } from 'node:fs';
+import { chmodSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { env, filesIn, folderWith, heddle, heddleJson, isInstalled, read } from '../support/cli.js';
@@ -42,8 +42,68 @@ void p1(void) { early = data; if (__atomic_load_n(&flag, __ATOMIC_RELAXED) && da
 `;
     const args = ['a.c', '--cores', 'p0,p1'];
     const cwd = folderWith({ 'a.c': text });
-    expect(heddleJson(['verify', ...args], { cwd }).failsUnderSc).toBe(true);
+    expect(heddle(['verify', ...args], { cwd }).stdout).toContain(
+      'under sc, so this is a logic bug, unless the compiler',
+    );
     expect(heddleJson(['fix', ...args], { cwd }).text).toContain('(&flag, __ATOMIC_ACQUIRE)');
+  });
+
+  it('fix tells a logic bug from plain accesses that the compiler merged', () => {
+    const statusOf = (test) => {
+      const input = `int data, early; volatile int flag;
+void p0(void) { data = 1; flag = 1; }
+void p1(void) { early = data; if (flag && ${test}) __builtin_trap(); }
+`;
+      return heddleJson(['fix', '-', '--cores', 'p0,p1'], { input }).status;
+    };
+    expect(['data != 1', 'data == 1'].map(statusOf)).toEqual(['unfixable', 'logic-bug']);
+  });
+
+  it('JSON describes the instructions, and the source in fields of its own', () => {
+    const input = read('litmus/locks/tas-faulty.c');
+    expect(heddleJson(['fix', '-'], { input })).toMatchObject({
+      changes: [{ before: 'str wzr, [x0]', after: ['stlr wzr, [x0]'], origin: { line: 10 } }],
+      cost: 3,
+      instructionStatus: 'fixed',
+      sourceChanges: [{ line: 10, after: ['atomic_store_explicit(held, 0, memory_order_release)'] }],
+      sourceCost: 3,
+    });
+  });
+
+  it('fix names no LDAPR for a clang that emits none', () => {
+    const script =
+      '#!/bin/sh\nfor word do shift; set -- "$@" "$(printf %s "$word" | sed s/+rcpc//)"; done\nexec clang-19 "$@"\n';
+    const cwd = folderWith({ 'clang-15': script, 'a.c': storeBuffering('SEQ_CST', 'SEQ_CST') });
+    chmodSync(join(cwd, 'clang-15'), 0o755);
+    const { mappings } = heddleJson(['fix', ...TWO_CORES, '--cc', './clang-15'], { cwd });
+    expect(mappings.filter((name) => name.includes('LSE'))).toEqual(['clang, LSE, LDAR', 'gcc, LSE, LDAPR']);
+  });
+
+  it('patch takes the diff of a Latin-1 file, given by an absolute path with a space', () => {
+    const text = read('litmus/locks/tas-faulty.c').replace('relaxed);', 'relaxed); // caf\xe9');
+    const cwd = realpathSync(folderWith({ 'my lock.c': Buffer.from(text, 'latin1') }));
+    const { stdout } = heddle(['fix', join(cwd, 'my lock.c')], { cwd, encoding: 'buffer' });
+    execFileSync('patch', ['-p0'], { cwd, input: stdout });
+    expect(textIn(cwd, 'my lock.c')).toBe(text.replace('relaxed', 'release'));
+  });
+
+  it('relax says that an order from a variable was out of its reach', () => {
+    const input = `static const int order = __ATOMIC_SEQ_CST;
+void lock(int *p) { while (__atomic_exchange_n(p, 1, __ATOMIC_ACQUIRE)) {} }
+void unlock(int *p) { __atomic_store_n(p, 0, order); }
+`;
+    expect(heddle(['relax', '-'], { input }).stdout).toMatch(
+      /^unchanged: no ordering in reach .*no order:\n<stdin>:3:/s,
+    );
+  });
+
+  it("relax does not take another class's load for an atomic's", () => {
+    const text = `struct Size { int n; int load() { return n; } } size;
+extern "C" void lock(int *p) { while (__atomic_exchange_n(p, 1, __ATOMIC_ACQUIRE)) {} }
+extern "C" void unlock(int *p) { __atomic_store_n(p, size.load(), __ATOMIC_RELEASE); }
+`;
+    const { stdout } = heddle(['relax', 'a.cc'], { cwd: folderWith({ 'a.cc': text }) });
+    expect(stdout).toMatch(/^unchanged: no ordering can be weakened/);
   });
 
   it('relax keeps a seq_cst store, though a release is the same instruction', () => {
@@ -51,14 +111,22 @@ void p1(void) { early = data; if (__atomic_load_n(&flag, __ATOMIC_RELAXED) && da
     expect(heddleJson(['relax', ...TWO_CORES], { cwd }).status).toBe('unchanged');
   });
 
-  it('relax leaves alone a store that never ran, though the compiler merges it with one that did', () => {
+  it.each([GCC, 'clang-19'])('relax tells a store that ran from one that %s would merge it with', (compiler) => {
     const input = `void lock(int *p) { while (__atomic_exchange_n(p, 1, __ATOMIC_ACQUIRE)) {} }
 void unlock(int *p, void *node, int id) {
   if (id > 5) __atomic_store_n(p, 0, __ATOMIC_RELEASE);
   else __atomic_store_n(p, 0, __ATOMIC_RELEASE);
 }
 `;
-    expect(heddleJson(['relax', '-'], { input })).toMatchObject({ status: 'unchanged', unreached: [{ line: 3 }] });
+    expect(heddleJson(['relax', '-', '--cc', compiler], { input })).toMatchObject({
+      status: 'unchanged',
+      sourceUnreached: [{ line: 3 }],
+      sourceKept: [{ line: 1 }, { line: 4, weakerOrders: ['relaxed'] }],
+      outOfReach: [],
+      kept: expect.arrayContaining([
+        expect.objectContaining({ instruction: 'stlr wzr, [x0]', weakerForm: 'str wzr, [x0]' }),
+      ]),
+    });
   });
 
   it('relax keeps an acquire whose work a dependency would do', () => {

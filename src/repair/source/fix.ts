@@ -1,27 +1,39 @@
 /** Finds the cheapest memory orders and fences with which C or C++ verifies under every mapping. */
 import type { Finding } from '../../search/explorer.js';
+import { InputError } from '../../text/input-error.js';
 import { isInProgramOrder } from '../../verify/schedule.js';
 import type { Subject } from '../../verify/subject.js';
-import { attempt } from '../change.js';
+import { attempt, type Change } from '../change.js';
 import { fix, type Repair } from '../fix.js';
-import { logicBug, logicBugUnderSc, type Outcome, repairOf, unconfirmed } from '../outcomes.js';
+import { logicBug, logicBugUnderSc, type Outcome, repairOf, searchUnderSc, unconfirmed } from '../outcomes.js';
 import type { Searcher } from '../searcher.js';
 import { Atlas } from './atlas.js';
 import { Candidates } from './candidates.js';
 import { includes, MemoryOrder } from './orders.js';
 import { remediesFor, remediesForCompiler } from './remedies.js';
-import { resultOf, type SourceResult } from './result.js';
+import { changesIn, resultOf, type SourceResult } from './result.js';
 import { choicesAt, costOfPlan, type Plan, type Site, strengthened, UNCHANGED, withOrders } from './sites.js';
-import { type Mapping, type Project, type Trial, Trials, Unsettled } from './trials.js';
+import { type Mapping, type Project, refusal, type Trial, Trials, Unsettled } from './trials.js';
 
 /** When so many candidates in a row do not compile or teach nothing, the rest will do no better. */
 const MOST_DEAD_ENDS = 8;
+
+const OPTIMISED_AWAY =
+  'it fails even under sc, but not at -O0. So the compiler has moved or merged plain accesses, as it may if they race ' +
+  'or do something else undefined: make the shared variables atomic';
+
+export interface SourceRepair extends Repair, SourceResult {
+  /** The candidate that was being checked when the search was stopped. */
+  readonly unconfirmed: readonly Change[];
+}
 
 class Mender {
   /** Where the source fails as it is. */
   firstFailure: { readonly mapping: Mapping; readonly subject: Subject } | undefined;
   /** Empty until a repair has been confirmed. */
   plan: Plan = UNCHANGED;
+  /** The candidate that is being tried. */
+  pending: Plan = UNCHANGED;
   private readonly candidates = new Candidates();
   private failures = 0;
 
@@ -41,6 +53,15 @@ class Mender {
       ) ?? raised;
     const strongest = atlas.sites.reduce(raise, plan);
     return (await this.trials.run(strongest, 'with every order seq_cst', [mapping])).verdict === 'passes';
+  }
+
+  /** Plain accesses have no order to raise, and a compiler leaves them in place only if it does not optimise. */
+  private async holdsUnoptimised(): Promise<boolean> {
+    const searched = await this.project
+      .build(UNCHANGED, this.project.unoptimised)
+      .then((subject) => searchUnderSc(subject, this.searcher))
+      .catch(refusal);
+    return !(searched instanceof InputError) && searched.isFinished && !searched.wasCut && !searched.finding;
   }
 
   /** A failure that only the strict mapping has, and that nothing can mend, must not cost the user a repair. */
@@ -84,7 +105,9 @@ class Mender {
     let deadEnds = 0;
     for (let plan = this.candidates.next(); plan && deadEnds < MOST_DEAD_ENDS; plan = this.candidates.next()) {
       const { isCareful } = this.candidates;
+      this.pending = plan;
       const { verdict } = await this.try(atlas, plan);
+      this.pending = UNCHANGED;
       deadEnds = verdict === 'refused' ? deadEnds + 1 : 0;
       if (verdict !== 'passes') continue;
       this.plan = plan;
@@ -105,7 +128,8 @@ class Mender {
       ? logicBug(subject, finding)
       : await logicBugUnderSc(subject, this.searcher);
     const atlas = new Atlas(await this.project.sources());
-    return bug && !(await this.holdsAtStrongest(atlas, UNCHANGED, trial.mapping)) ? bug : this.cheapest(atlas);
+    if (!bug || (await this.holdsAtStrongest(atlas, UNCHANGED, trial.mapping))) return this.cheapest(atlas);
+    return (await this.holdsUnoptimised()) ? { ...bug, status: 'unfixable', message: OPTIMISED_AWAY } : bug;
   }
 
   /** Undefined if no change to the source is enough. */
@@ -121,17 +145,13 @@ class Mender {
 }
 
 /** Where the source cannot be mended, as in inline assembly, the repair is of the instructions of one compilation. */
-export async function fixSource(
-  subject: Subject,
-  project: Project,
-  searcher: Searcher,
-): Promise<Repair & SourceResult> {
+export async function fixSource(subject: Subject, project: Project, searcher: Searcher): Promise<SourceRepair> {
   const initial = await attempt(subject, new Map(), searcher, { purpose: 'as it is' });
   const trials = new Trials(project, searcher, initial);
   const mender = new Mender(project, trials, searcher);
   const outcome = initial.shortfall ? unconfirmed(initial.shortfall, 0, undefined) : await mender.run();
-  const { plan, firstFailure } = mender;
-  const result = resultOf(plan, trials, firstFailure?.mapping.name ?? null);
+  const { plan, pending, firstFailure } = mender;
+  const result = { ...resultOf(plan, trials, firstFailure?.mapping.name ?? null), unconfirmed: changesIn(pending) };
   if (!outcome && firstFailure) {
     const repair = await fix(firstFailure.subject, searcher);
     return { ...result, ...repair, mappings: [firstFailure.mapping.name], skippedMappings: [], isOfInstructions: true };

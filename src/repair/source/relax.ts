@@ -65,10 +65,12 @@ function statementsThatRan({ subject, result }: Attempt): Statement[] {
   return (result.ran ?? []).map((index) => subject.program.statements.at(index));
 }
 
-/** The lines that order with no call that has an order, as in inline assembly, or `x++` on an atomic. */
+/** The lines that order with no order to change: in inline assembly, `x++` on an atomic, or from a variable. */
 function linesOutOfReach(atlas: Atlas, statements: readonly Statement[]): Located[] {
   const located = new Map<string, Located>();
-  for (const statement of statements.filter((each) => isOrdering(each) && sitesOfOrdering(atlas, each).length === 0)) {
+  const isUnknown = (site: Site): boolean => site.kind === 'hidden' && !site.isKnown;
+  const isOutOfReach = (each: Statement): boolean => isOrdering(each) && sitesOfOrdering(atlas, each).every(isUnknown);
+  for (const statement of statements.filter(isOutOfReach)) {
     const [own] = atlas.spotsOf(statement.origin);
     if (!own) continue;
     const place = `${own.survey.file.name}:${own.line}`;
@@ -103,16 +105,31 @@ class Relaxer {
     return this.report({ ...relaxation, mappings, skippedMappings: [], isOfInstructions: true });
   }
 
+  /** Any class may have a `load()`, and only an atomic's takes an order. */
+  private async atomicOnes(sites: readonly Site[], mapping: Mapping): Promise<readonly Site[]> {
+    const doubtful = sites.filter(
+      (site) => site.kind === 'written' && site.call.isMethod && site.call.orderArguments.length === 0,
+    );
+    const compiles = (some: readonly Site[]): Promise<boolean> => {
+      const plan = new Map(some.map((site) => [site, weakerChoices(site, site.orders)[0]]));
+      return this.trials.compiles(plan, mapping);
+    };
+    if (doubtful.length === 0 || (await compiles(doubtful))) return sites;
+    const others = new Set<Site>();
+    for (const site of doubtful) if (doubtful.length === 1 || !(await compiles([site]))) others.add(site);
+    return sites.filter((site) => !others.has(site));
+  }
+
   private async weaken(plain: Mapping): Promise<SourceRelaxation> {
     const { trials, initial } = this;
     const atlas = new Atlas(await this.project.sources());
     const ofPlain = (await trials.attempt(UNCHANGED, plain, 'as it is')) as Attempt;
     const ran = new Set<Site>(statementsThatRan(ofPlain).flatMap((statement) => sitesOfOrdering(atlas, statement)));
-    const outOfReach = linesOutOfReach(atlas, statementsThatRan(initial));
+    const outOfReach = linesOutOfReach(atlas, statementsThatRan(ofPlain));
     const ordering = atlas.sites.filter((site) => weakerChoices(site, site.orders).length > 0);
     const dearest = (a: Site, b: Site): number => costOf(b.operation, b.orders) - costOf(a.operation, a.orders);
     const sites = ordering.filter((site) => ran.has(site)).sort(dearest);
-    const unreached = ordering.filter((site) => !ran.has(site)).sort(byPlace);
+    const unreached = await this.atomicOnes(ordering.filter((site) => !ran.has(site)).sort(byPlace), plain);
     if (sites.length === 0 && statementsThatRan(ofPlain).some((each) => isUsers(each) && isOrdering(each)))
       return this.ofInstructions();
     const triesOneMoreCore = await oneMoreCoreRunsMore(initial, this.searcher);
@@ -122,7 +139,7 @@ class Relaxer {
     await weakening.weaken(sites.filter(({ kind }) => kind !== 'hidden'));
     await weakening.weaken(sites.filter(({ kind }) => kind === 'hidden'));
     return this.report({
-      ...summarise(weakening.confirmed.size, undefined, unreached.length === 0),
+      ...summarise(weakening.confirmed.size, undefined, unreached.length === 0, outOfReach.length === 0),
       outOfReach,
       ...reasonsOf(weakening, sites, initial.subject.threads),
       unreached: unreached.map((site) => locate(site, site.orders)),

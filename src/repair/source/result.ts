@@ -66,11 +66,15 @@ function adviceOf(site: HiddenSite, orders: Orders): Advice {
 
 export const byPlace = (a: Site, b: Site): number => a.file.name.localeCompare(b.file.name) || a.line - b.line;
 
+const inOrder = (plan: Plan): [Site, Orders][] => [...plan].sort(([a], [b]) => byPlace(a, b));
+
+export const changesIn = (plan: Plan): Change[] => inOrder(plan).map(([site, orders]) => changeOf(site, orders));
+
 export function resultOf(plan: Plan, trials: Trials, failsUnder: string | null): SourceResult & { changes: Change[] } {
-  const entries = [...plan].sort(([a], [b]) => byPlace(a, b));
+  const entries = inOrder(plan);
   const edited = new Set(entries.flatMap(([{ kind, file }]) => (kind === 'hidden' ? [] : [file])));
   return {
-    changes: entries.map(([site, orders]) => changeOf(site, orders)),
+    changes: changesIn(plan),
     files: [...edited].map((file) => ({ file: file.name, text: rewrite(file, plan) })),
     advice: entries.flatMap(([site, orders]) => (site.kind === 'hidden' ? [adviceOf(site, orders)] : [])),
     mappings: trials.mappings.map(({ name }) => name),

@@ -18,6 +18,8 @@ export interface Mapping {
 export interface Project {
   /** The first is the compiler and the flags that the user gave. */
   readonly mappings: readonly Mapping[];
+  /** The same, at -O0. It only tells a logic bug from the compiler's doing. */
+  readonly unoptimised: Mapping;
   /** This and `build` throw `Unsettled` once time is up, or after Ctrl-C. */
   sources(): Promise<Sources>;
   /** Throws an InputError if it does not compile. */
@@ -40,6 +42,12 @@ export type Trial =
 /** Thrown through `fix` and `relax` when a search settles nothing. */
 export class Unsettled {
   constructor(readonly shortfall: string) {}
+}
+
+/** For `catch`: code that does not compile, or that heddle cannot run, is a result like any other. */
+export function refusal(error: unknown): InputError {
+  if (error instanceof InputError) return error;
+  throw error;
 }
 
 export class Trials {
@@ -78,15 +86,16 @@ export class Trials {
     return tried;
   }
 
+  async compiles(plan: Plan, mapping: Mapping): Promise<boolean> {
+    return !((await this.project.build(plan, mapping).catch(refusal)) instanceof InputError);
+  }
+
   /** The search of a plan under one mapping, or why there can be none. */
   async attempt(plan: Plan, mapping: Mapping, purpose: string, isWider = false): Promise<Attempt | InputError> {
     const key = this.keyFor(plan, mapping, isWider);
     const known = this.attempts.get(key);
     if (known) return known;
-    const tried = await this.search(plan, mapping, purpose, isWider).catch((error: unknown) => {
-      if (error instanceof InputError) return error;
-      throw error;
-    });
+    const tried = await this.search(plan, mapping, purpose, isWider).catch(refusal);
     this.attempts.set(key, tried);
     return tried;
   }
