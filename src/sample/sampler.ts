@@ -34,8 +34,9 @@ export interface Bounds {
 }
 
 /** A walk of the graph costs as much as the stretch is long, and starting a new one as much as the memory is large. */
-const MOVES_PER_STRETCH = 1024;
+const MOVES_IN_FIRST_STRETCH = 1024;
 const MOVES_PER_SAVED_CELL = 4;
+const MOVES_PER_SAVED_CORE = 64;
 const WORDS_PER_STRETCH = 2 ** 21;
 /** Cores can hang without resting, as when each turn takes back its own addition. */
 const MOVES_PER_CHECK = 512;
@@ -81,7 +82,7 @@ export class Sampler {
     const { machine, start } = this;
     this.begin(plan);
     bounds.onStart?.(machine);
-    for (let length = bounds.stretch ?? MOVES_PER_STRETCH; ; ) {
+    for (let length = bounds.stretch ?? MOVES_IN_FIRST_STRETCH; ; ) {
       // A litmus test stays in one stretch, since its cores can stop with a fault and let the others go on.
       const ending = this.runStretch(machine.options.verifying ? this.moves + length : bounds.moves) ?? this.catchUp();
       if (machine.newThreads.length > 0) machine.revise({});
@@ -93,7 +94,7 @@ export class Sampler {
       machine.onlooker = undefined;
       rewind(start.top, start.trailTop);
       snapshot.restore();
-      length = bounds.stretch ?? Math.max(MOVES_PER_STRETCH, snapshot.size * MOVES_PER_SAVED_CELL);
+      length = bounds.stretch ?? snapshot.size * MOVES_PER_SAVED_CELL + machine.cores.length * MOVES_PER_SAVED_CORE;
       this.run.maySleep = false;
       this.run.turns.wakeAll();
       this.run.dice.aimAgain();

@@ -103,7 +103,7 @@ export class Snapshot {
       });
   }
 
-  /** How much it costs to take and to restore. */
+  /** How many cells and blocks it holds. */
   get size(): number {
     return this.cores.reduce((sum, { blocks }) => sum + blocks.length, this.cells.length);
   }
@@ -121,7 +121,6 @@ export class Snapshot {
         if (register !== Register.Monitor && register !== Register.Zero) writeRegister(core, register, valueWith(bits));
       for (const block of blocks) restoreBlock(core, block);
     });
-    // A cell finds its block by going back from its core's latest, so the highest come cheapest after their neighbours.
     for (const { address, size, halves } of this.cells) {
       machine.memory.cover(address, size);
       const initial = accessOf(words[cellAt(address) + Cell.Last]);
