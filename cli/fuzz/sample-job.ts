@@ -17,6 +17,5 @@ let runs: Runs | undefined;
 
 export function batchOf({ source, seed, order, end }: SampleJob): Batch {
   runs ??= new Runs(samplingQuery(prepare(source)), seed);
-  const numbers = order.listed ?? runsFrom(order.first, order.count);
-  return runs.batch(numbers, order.lessons, { deadline: end - performance.timeOrigin });
+  return runs.batch(runsFrom(order.first, order.count), order.lessons, { deadline: end - performance.timeOrigin });
 }

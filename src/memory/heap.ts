@@ -84,6 +84,8 @@ export function clearHeap(): void {
   heap.frozen = 0;
 }
 
+export const isHeapHalfFull = (): boolean => heap.top > FIRST_RECORD + RECORD_WORDS / 2;
+
 export function isHeapNearlyFull(): boolean {
   return heap.top > FIRST_RECORD + RECORD_WORDS * 0.875;
 }

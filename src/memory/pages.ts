@@ -4,8 +4,7 @@
  */
 import { ADDRESS_LIMIT } from '../program/layout.js';
 import { InputError } from '../text/input-error.js';
-import { Cell } from './access.js';
-import { FIRST_RECORD, NONE, reserve, set, words } from './heap.js';
+import { FIRST_RECORD, reserve, set, words } from './heap.js';
 
 const PAGE_BITS = 8;
 const PAGE_SIZE = 1 << PAGE_BITS;
@@ -34,13 +33,4 @@ export function mapByte(address: number, cell: number): void {
   set(pageStarts[page] + (address & (PAGE_SIZE - 1)), cell);
 }
 
-export function allCells(): number[] {
-  const cells: number[] = [];
-  for (const page of madePages) {
-    for (let address = page << PAGE_BITS; address >> PAGE_BITS === page; address++) {
-      const cell = cellAt(address);
-      if (cell !== NONE && words[cell + Cell.Address] === address) cells.push(cell);
-    }
-  }
-  return cells;
-}
+export const arePagesNearlyUsed = (): boolean => madePages.length * PAGE_SIZE > FIRST_RECORD * 0.875;

@@ -13,9 +13,9 @@ const MOST_UNRUN = 20;
 
 function scopeOf(sample: Sample): string {
   const { seed, runs, executions, cut, witness } = sample;
-  const partial = cut > 0 ? `, and the starts of ${grouped(cut)} that were too long to finish` : '';
-  const seen = witness ? count(runs, 'run') : count(executions, 'execution') + partial;
-  return `sample: ${seen} from seed ${seed}, on ${formatCoverage(sample)}`;
+  const seen = witness ? count(runs, 'run') : count(executions, 'execution');
+  const partial = cut > 0 && !witness ? `; ${grouped(cut)} more cut short for length` : '';
+  return `sample: ${seen} from seed ${seed}, on ${formatCoverage(sample)}${partial}`;
 }
 
 const rest = (left: number, what: string): string[] =>

@@ -6,10 +6,8 @@ import { type Outcome, Tally } from '../program/outcome.js';
 import { type Batch, type FailedRun, type Lessons, NO_LESSONS } from './runs.js';
 
 export interface Order {
-  /** The runs from `first` on, or else those that are listed. */
   readonly first: number;
   readonly count: number;
-  readonly listed?: readonly number[];
   readonly lessons: Lessons;
 }
 
@@ -77,9 +75,13 @@ export class Campaign {
     this.size = Math.max(1, Math.min(fitting, this.size * 4));
   }
 
+  /** Only the last of the runs is in question. The others are made for what they teach. */
   async replay(listed: readonly number[]): Promise<void> {
-    const batch = await this.make({ first: 0, count: 0, listed, lessons: this.lessons });
-    if (batch) this.count(batch);
+    for (const [index, first] of listed.entries()) {
+      const batch = await this.make({ first, count: 1, lessons: this.lessons });
+      if (!batch) return;
+      this.count(index === listed.length - 1 ? batch : { ...batch, failure: undefined });
+    }
   }
 
   /** Until a run fails, `mostRuns` are made, or `mayGoOn` is false. Up to `width` batches are under way at once. */

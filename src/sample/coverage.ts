@@ -11,9 +11,20 @@ const isAccess = ({ operation: { kind }, readsConstant }: Site): boolean =>
   (kind === Kind.Load || kind === Kind.Store) && !readsConstant;
 
 /** An access within heddle's runtime counts as the call that led to it. */
-export function accessesRun({ sites, ran, program }: ExploredMachine): number[] {
-  const run = sites.filter((site) => ran[site.number] !== 0 && isAccess(site));
-  return [...new Set(run.map((site) => shownStatement(program.statements, site)))];
+export class AccessesRun {
+  readonly statements = new Set<number>();
+  /** For the sites of one analysis, whether each has been counted. */
+  private counted: { sites: readonly Site[]; flags: Uint8Array } | undefined;
+
+  add({ sites, ran, program }: ExploredMachine): void {
+    if (this.counted?.sites !== sites) this.counted = { sites, flags: new Uint8Array(sites.length) };
+    const { flags } = this.counted;
+    for (let number = 0; number < sites.length; number++) {
+      if (ran[number] <= flags[number]) continue;
+      flags[number] = 1;
+      if (isAccess(sites[number])) this.statements.add(shownStatement(program.statements, sites[number]));
+    }
+  }
 }
 
 /** The user's statements that can access shared memory, as far as the code alone shows, and are not among `ran`. */

@@ -1,7 +1,7 @@
 /** Makes a failing run again, with as few departures as fast-check can leave it, and copies out its execution. */
 import fc from 'fast-check';
 import type { Assumptions } from '../analysis/assumptions.js';
-import { captureExecution } from '../search/capture.js';
+import { captureExecution, listedAccesses } from '../search/capture.js';
 import { startTrace } from '../search/capture-trace.js';
 import type { Finding } from '../search/explorer.js';
 import { InputError } from '../text/input-error.js';
@@ -25,6 +25,10 @@ export interface SampledFailure {
 /** In moves, so that one seed gives one report. */
 const SHRINKING_MOVES = 3_000_000;
 const MOVES_TO_START = 200;
+/** With fewer tries than this, shrinking would only cost time. */
+const LEAST_TRIES = 10;
+/** The stretches within this of the end are worth showing, whatever they hold. */
+const LAST_MOVES = 4000;
 
 /** Lists that shrink by leaving out ever smaller parts. fast-check's own arrays leave out one item at a time. */
 class Parts extends fc.Arbitrary<readonly number[]> {
@@ -51,52 +55,59 @@ class Parts extends fc.Arbitrary<readonly number[]> {
   }
 }
 
-/** Undefined if the plan does not fail. */
-function captured(runs: Runs, plan: Plan, assumptions: Assumptions, moves: number): SampledFailure | undefined {
+/** For a plan that is known to fail, in about as many moves as the find. */
+function captured({ runs, run, lessons, moves }: Find, plan: Plan, assumptions: Assumptions): SampledFailure {
   let stitcher = new Stitcher();
   let departuresBefore = 0;
   let addTrace: ReturnType<typeof startTrace> | undefined;
   const { kind, sampler } = runs.follow(plan, assumptions, {
-    moves,
+    moves: runs.movesFor(run, lessons),
     deadline: Infinity,
     onStart(machine) {
       [stitcher, departuresBefore] = [new Stitcher(), 0];
       addTrace = machine.program.debug && startTrace(machine);
     },
-    onStretch(machine, departures) {
-      stitcher.add(captureExecution(machine), departures > departuresBefore);
+    onStretch(machine, movesMade, departures) {
+      const hasDepartures = departures > departuresBefore;
+      const isWanted = moves - movesMade < LAST_MOVES || (hasDepartures && !stitcher.hasEnough);
+      if (isWanted) stitcher.add(captureExecution(machine), hasDepartures);
+      else stitcher.skip(listedAccesses(machine).length);
       departuresBefore = departures;
       // A trace needs the calls from the very start.
       addTrace = undefined;
     },
   });
-  if (!kind) return undefined;
   const last = captureExecution(sampler.machine);
   const execution = addTrace?.(last) ?? stitcher.endWith(last);
-  return { finding: { kind, execution }, assumptions: sampler.machine.assumptions };
+  return { finding: { kind: kind as Finding['kind'], execution }, assumptions: sampler.machine.assumptions };
 }
 
-export function failureOfRun({ runs, run, lessons }: Find): SampledFailure {
-  runs.reclaimHeap();
-  return captured(runs, runs.planOf(run), lessons.assumptions, runs.movesFor(run, lessons)) as SampledFailure;
+export function failureOfRun(find: Find): SampledFailure {
+  find.runs.reclaimHeap();
+  return captured(find, find.runs.planOf(find.run), find.lessons.assumptions);
 }
 
 /** The same kind of failure with fewer departures, and so with fewer reorderings and changes of core. */
-export function shrunkFailure({ subject, runs, run, lessons }: Find, deadline: number): SampledFailure {
+export function shrunkFailure(find: Find, deadline: number): SampledFailure {
+  if (find.moves * LEAST_TRIES > SHRINKING_MOVES) return failureOfRun(find);
+  const { subject, runs, run, lessons } = find;
   runs.reclaimHeap();
-  const bounds = { moves: runs.movesFor(run, lessons), deadline };
+  // A try that makes the execution much longer is no gain.
+  const bounds = { moves: Math.min(find.moves * 2 + MOVES_TO_START, runs.movesFor(run, lessons)), deadline };
   const aimed = runs.planOf(run);
   const verdictOf = ({ kind, sampler }: Sampled): Failure | undefined =>
     kind && failureOf(subject, { kind, execution: captureExecution(sampler.machine) });
   const first = runs.follow(aimed, lessons.assumptions, { ...bounds, deadline: Infinity });
   const verdict = verdictOf(first);
   const [{ assumptions }, allDepartures] = [first.sampler.machine, first.sampler.departures];
-  let movesLeft = SHRINKING_MOVES;
+  let [movesLeft, movesOfBest] = [SHRINKING_MOVES, find.moves];
   const fails = (departures: readonly number[]): boolean => {
     try {
       const tried = runs.follow({ ...aimed, departures }, assumptions, bounds);
       movesLeft -= tried.sampler.moves + MOVES_TO_START;
-      return verdictOf(tried) === verdict;
+      if (verdictOf(tried) !== verdict) return false;
+      movesOfBest = tried.sampler.moves;
+      return true;
     } catch (error) {
       if (error instanceof InputError) return false;
       throw error;
@@ -106,10 +117,7 @@ export function shrunkFailure({ subject, runs, run, lessons }: Find, deadline: n
     movesLeft <= 0 || performance.now() >= deadline || !fails(departures);
   const [departures] =
     fc.check(fc.property(new Parts(allDepartures), passes), { numRuns: 1, seed: 0 }).counterexample ?? [];
-  return captured(
-    runs,
-    { ...aimed, departures },
-    departures ? assumptions : lessons.assumptions,
-    bounds.moves,
-  ) as SampledFailure;
+  return departures
+    ? captured({ ...find, moves: movesOfBest }, { ...aimed, departures }, assumptions)
+    : failureOfRun(find);
 }

@@ -12,6 +12,7 @@ import type { Totals } from './campaign.js';
 import { accessesNotRun } from './coverage.js';
 import { shrunkFailure } from './failure.js';
 import { type FailedRun, Runs } from './runs.js';
+import { shortestRun } from './shortest-run.js';
 import { onSmallestLock } from './smaller-lock.js';
 
 export interface Sample
@@ -48,7 +49,7 @@ const FOLLOW_UP_STEPS = 200_000;
 
 function ofFailure(given: Subject, seed: number, failure: FailedRun, { isReplay, deadline }: Limits): Findings {
   const first = { subject: given, runs: new Runs(samplingQuery(given), seed), ...failure };
-  const find = isReplay ? first : onSmallestLock(first, deadline);
+  const find = isReplay ? first : shortestRun(onSmallestLock(first, deadline), deadline);
   const { subject, lessons, run } = find;
   const { finding, assumptions } = shrunkFailure(find, deadline);
   const report = reportFailure(subject, finding, assumptions, deadline, FOLLOW_UP_STEPS);

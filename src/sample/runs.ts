@@ -5,7 +5,7 @@ import { type Outcome, Tally } from '../program/outcome.js';
 import { OutcomeReader } from '../search/capture.js';
 import type { Finding, Query } from '../search/explorer.js';
 import type { SearchOptions } from '../search/settings.js';
-import { accessesRun } from './coverage.js';
+import { AccessesRun } from './coverage.js';
 import { type Plan, plansFrom } from './plan.js';
 import { type Bounds, type Ending, Sampler } from './sampler.js';
 
@@ -43,6 +43,7 @@ export interface FailedRun {
   readonly run: number;
   /** Those that it began with. */
   readonly lessons: Lessons;
+  readonly moves: number;
 }
 
 export interface Limits {
@@ -65,7 +66,7 @@ export interface Sampled {
   readonly sampler: Sampler;
 }
 
-function learnFrom(run: number, { ending, sampler }: Sampled, before: Lessons): Lessons {
+export function learnFrom(run: number, { ending, sampler }: Sampled, before: Lessons): Lessons {
   const { assumptions } = sampler.machine;
   const length = before.length ?? (ending === 'complete' ? sampler.moves : undefined);
   const isSame = assumptions === before.assumptions && length === before.length;
@@ -94,7 +95,8 @@ export class Runs {
   }
 
   private samplerFor(assumptions: Assumptions): { sampler: Sampler; reader: OutcomeReader } {
-    if (this.current?.sampler.machine.assumptions === assumptions) return this.current;
+    const { current } = this;
+    if (current?.sampler.machine.assumptions === assumptions && !current.sampler.isSpent) return current;
     const key = JSON.stringify(assumptions);
     if (this.analysed?.key !== key)
       this.analysed = { key, flow: new Flow(this.query.program, assumptions, this.options.reductions) };
@@ -132,26 +134,25 @@ export class Runs {
   batch(numbers: Iterable<number>, given: Lessons, { moves = Infinity, deadline = Infinity }: Limits = {}): Batch {
     this.reclaimHeap();
     const tally = this.options.verifying && this.query.isSought ? undefined : new Tally();
-    const samplers = new Set<Sampler>();
+    const ran = new AccessesRun();
     const counts = { runs: 0, executions: 0, cut: 0, moves: 0 };
     let lessons = given;
     let failure: FailedRun | undefined;
     for (const run of numbers) {
       const bounds = { moves: this.movesFor(run, lessons), deadline };
       const sampled = this.follow(this.planOf(run), lessons.assumptions, bounds, tally);
-      samplers.add(sampled.sampler);
+      ran.add(sampled.sampler.machine);
       counts.moves += sampled.sampler.moves;
       if (sampled.ending === 'stopped') break;
       counts.runs++;
       if (sampled.ending === 'complete') counts.executions++;
       if (sampled.ending === 'cut') counts.cut++;
-      if (sampled.kind !== undefined) failure ??= { run, lessons };
-      if (failure && this.options.verifying) break;
+      if (sampled.kind !== undefined) failure ??= { run, lessons, moves: sampled.sampler.moves };
       lessons = learnFrom(run, sampled, lessons);
+      if (failure && this.options.verifying) break;
       if (counts.moves >= moves) break;
     }
-    const ran = new Set([...samplers].flatMap(({ machine }) => accessesRun(machine)));
-    return { ...counts, outcomes: tally?.outcomes ?? [], ran: [...ran], lessons, failure };
+    return { ...counts, outcomes: tally?.outcomes ?? [], ran: [...ran.statements], lessons, failure };
   }
 }
 

@@ -6,16 +6,17 @@ import { Shared } from '../core/machine.js';
 import { Core, Status, statusOf, writeRegister } from '../core/state.js';
 import { Kind, Service } from '../isa/operation.js';
 import { Register } from '../isa/registers.js';
-import { type Checkpoint, checkpoint, heap, NONE, rewind, words } from '../memory/heap.js';
+import { type Checkpoint, checkpoint, heap, isHeapHalfFull, NONE, rewind, words } from '../memory/heap.js';
+import { arePagesNearlyUsed } from '../memory/pages.js';
 import { constant } from '../memory/value.js';
 import { ExploredMachine } from '../search/explored-machine.js';
 import { canJoin, hasCore, isOver, mayHang, startNextStage } from '../search/progress.js';
 import { Reached, Scheduler } from '../search/scheduler.js';
 import type { SearchOptions } from '../search/settings.js';
 import { Dice } from './dice.js';
+import { forgetStretch } from './forgetting.js';
 import { Mover, type Run } from './mover.js';
 import type { Plan } from './plan.js';
-import { Snapshot } from './snapshot.js';
 import { Turns } from './turns.js';
 
 export type Ending = 'complete' | 'failure' | 'hang' | 'dead-end' | 'cut' | 'stopped';
@@ -29,14 +30,13 @@ export interface Bounds {
   readonly deadline: number;
   /** Called with the machine before any core has begun. */
   readonly onStart?: (machine: ExploredMachine) => void;
-  /** Called with the machine just before it forgets a stretch. */
-  readonly onStretch?: (machine: ExploredMachine, departures: number) => void;
+  /** Called with the machine just before it forgets a stretch, and with the counts so far. */
+  readonly onStretch?: (machine: ExploredMachine, moves: number, departures: number) => void;
 }
 
-/** A walk of the graph costs as much as the stretch is long, and starting a new one as much as the memory is large. */
+/** A walk of the graph costs as much as the stretch is long, and starting a new one as much as there are cores. */
 const MOVES_IN_FIRST_STRETCH = 1024;
-const MOVES_PER_SAVED_CELL = 4;
-const MOVES_PER_SAVED_CORE = 64;
+const MOVES_PER_CORE_IN_STRETCH = 64;
 const WORDS_PER_STRETCH = 2 ** 21;
 /** Cores can hang without resting, as when each turn takes back its own addition. */
 const MOVES_PER_CHECK = 512;
@@ -56,6 +56,8 @@ export class Sampler {
   readonly machine: ExploredMachine;
   /** Of the latest execution. */
   moves = 0;
+  /** It has forgotten a stretch, and so cannot begin another execution. */
+  isSpent = false;
   private readonly mover: Mover;
   private readonly scheduler: Scheduler;
   private readonly start: Checkpoint;
@@ -79,26 +81,32 @@ export class Sampler {
 
   /** Leaves the machine as the execution ended. Throws a Revision if an assumption fails. */
   sample(plan: Plan, bounds: Bounds): Ending {
-    const { machine, start } = this;
+    const { machine } = this;
+    const { verifying } = machine.options;
     this.begin(plan);
     bounds.onStart?.(machine);
-    for (let length = bounds.stretch ?? MOVES_IN_FIRST_STRETCH; ; ) {
-      // A litmus test stays in one stretch, since its cores can stop with a fault and let the others go on.
-      const ending = this.runStretch(machine.options.verifying ? this.moves + length : bounds.moves) ?? this.catchUp();
+    // A litmus test stays in one stretch, since a core of it can stop with a fault and let the others go on.
+    let length = verifying ? MOVES_IN_FIRST_STRETCH : bounds.moves;
+    for (let base = this.start; ; length = machine.cores.length * MOVES_PER_CORE_IN_STRETCH) {
+      const ending = this.runStretch(Math.min(this.moves + (bounds.stretch ?? length), bounds.moves)) ?? this.catchUp();
       if (machine.newThreads.length > 0) machine.revise({});
       if (ending) return ending;
-      if (this.moves >= bounds.moves || !machine.options.verifying) return 'cut';
+      if (this.moves >= bounds.moves || !verifying || arePagesNearlyUsed()) return 'cut';
       if (performance.now() >= bounds.deadline) return 'stopped';
-      bounds.onStretch?.(machine, this.run.dice.count);
-      const snapshot = new Snapshot(machine);
-      machine.onlooker = undefined;
-      rewind(start.top, start.trailTop);
-      snapshot.restore();
-      length = bounds.stretch ?? snapshot.size * MOVES_PER_SAVED_CELL + machine.cores.length * MOVES_PER_SAVED_CORE;
-      this.run.maySleep = false;
-      this.run.turns.wakeAll();
-      this.run.dice.aimAgain();
+      bounds.onStretch?.(machine, this.moves, this.run.dice.count);
+      base = this.forget(base);
+      if (isHeapHalfFull()) return 'cut';
     }
+  }
+
+  private forget(base: Checkpoint): Checkpoint {
+    const { machine, run } = this;
+    this.isSpent = true;
+    machine.onlooker = undefined;
+    run.maySleep = false;
+    run.turns.wakeAll();
+    run.dice.aimAgain();
+    return forgetStretch(machine, base);
   }
 
   private begin(plan: Plan): void {

@@ -23,6 +23,16 @@ export class Stitcher {
   private readonly kept: Stretch[] = [];
   private count = 0;
 
+  /** More stretches with departures would add nothing. */
+  get hasEnough(): boolean {
+    return this.kept.filter(({ interest }) => interest === Interest.Reorders).length >= MOST_KEPT / 2;
+  }
+
+  skip(accesses: number): void {
+    this.omitted += accesses;
+    this.count++;
+  }
+
   add(execution: Execution, hasDepartures: boolean): void {
     const { kept } = this;
     const interest = !hasDepartures

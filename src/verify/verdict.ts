@@ -85,7 +85,7 @@ export function reportFailure(
   const mismatches = failsUnderSc && !omitted ? mismatchWarnings(subject, first, until) : [];
   const gaps = omitted
     ? [
-        `the execution is too long to keep, so the schedule lacks ${count(omitted, 'step')}, and the writes behind some values`,
+        `the execution is too long to keep, so the schedule lacks ${count(omitted, 'step')}, and its cause may be among them`,
       ]
     : [];
   const { hasLse } = finding.execution;
