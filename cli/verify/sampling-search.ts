@@ -1,5 +1,6 @@
 /** The search of `verify`, which gives a share of its time to sampling once it sees that it will be long. */
 import type { Aside } from '../../src/sample/aside.js';
+import { weightAt } from '../../src/search/explorer.js';
 import { Search } from '../../src/search/search.js';
 import { failureQuery, type Subject } from '../../src/verify/subject.js';
 import type { Coordinator, Ended } from '../workers/coordinator.js';
@@ -42,8 +43,8 @@ export async function searchAndSample(
   };
   const job = { command: 'verify', source: subject.source } as const;
   const result = await coordinator.search(file, job, failureQuery(subject), { deadline, begun: search, between });
-  const mayDependOnTiming = hasSampledFailure || (result.finding !== undefined && search.steps > FIRST_STEPS / 2);
-  if (!mayDependOnTiming) return result;
+  const isEarly = search.steps * weightAt(result.path?.length ?? 0) <= FIRST_STEPS / 2;
+  if (!hasSampledFailure && (!result.finding || isEarly)) return result;
   const loaded = await load();
   const until = interruption.hasHappened ? 0 : deadline;
   return { ...result, ...interruption.unheeded(() => loaded.settle(result, FIRST_STEPS, until)) };

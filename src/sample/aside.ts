@@ -10,6 +10,7 @@ import { followUp } from '../verify/shortest.js';
 import { failureQuery, type Subject } from '../verify/subject.js';
 import { shrunkFailure } from './failure.js';
 import { type FailedRun, NO_LESSONS, Runs, runsFrom } from './runs.js';
+import { shortestRun } from './shortest-run.js';
 
 const SEED = 0;
 const MOST_MOVES_PER_RUN = 2 ** 18;
@@ -54,7 +55,7 @@ export class Aside {
     while (this.moves < FIRST_MOVES && mayGoOn()) this.takeTurn(deadline);
     const { failure } = this;
     if (!failure || (!failure.isEarly && result.finding)) return result;
-    const sampled = shrunkFailure({ subject, runs, ...failure }, deadline);
+    const sampled = shrunkFailure(shortestRun({ subject, runs, ...failure }, deadline), deadline);
     return { ...result, ...sampled, isFinished: true, usedSymmetry: false, path: undefined };
   }
 }

@@ -81,9 +81,16 @@ export interface Budget {
   readonly pieces: number;
   /** Leave out the paths that take other than the first option more often than this. Such a search proves nothing. */
   readonly departures?: number;
+  /** Count a step as more, the longer its path, as it costs more. Then `steps` bounds the time in any program. */
+  readonly weighsDepth?: boolean;
 }
 
 const STEPS_BETWEEN_CLOCKS = 256;
+const DEPTH_PER_WEIGHT = 64;
+
+/** How many steps one at this depth counts as, for `Budget.weighsDepth`. */
+export const weightAt = (depth: number): number => 1 + Math.floor(depth / DEPTH_PER_WEIGHT);
+
 /** A slice at the end of a long path runs at least this much longer than it took to get there. */
 const WORK_PER_REPLAY = 3;
 
@@ -224,8 +231,11 @@ export class Explorer {
         taken[depth]++;
         rewind(tops[depth], trailTops[depth]);
       }
-      if (++this.steps >= mostSteps || (this.steps % STEPS_BETWEEN_CLOCKS === 0 && performance.now() >= deadline))
-        return undefined;
+      if (++this.steps >= mostSteps) return undefined;
+      if (this.steps % STEPS_BETWEEN_CLOCKS === 0) {
+        if (budget.weighsDepth) this.steps += (weightAt(this.depth) - 1) * STEPS_BETWEEN_CLOCKS;
+        if (performance.now() >= deadline) return undefined;
+      }
       reached = scheduler.choose(decisions[this.depth - 1], taken[this.depth - 1]);
     }
   }

@@ -216,29 +216,24 @@ export class Runner {
   }
 }
 
-export interface Limits {
+export interface Limits extends Pick<Budget, 'departures' | 'weighsDepth'> {
   /** On the clock of `performance.now()`. */
   readonly deadline?: number;
   /** A limit that does not depend on the machine. */
   readonly steps?: number;
-  /** As in `Budget`. */
-  readonly departures?: number;
   readonly onProgress?: (progress: Progress) => void;
 }
 
 const SLICE_MILLISECONDS = 200;
 
 /** Runs a whole search on this thread. */
-export function search(
-  query: Query,
-  { deadline = Infinity, steps, departures, onProgress }: Limits = {},
-): SearchResult {
+export function search(query: Query, { deadline = Infinity, steps, onProgress, ...rest }: Limits = {}): SearchResult {
   const state = new Search();
   const runner = new Runner(query);
   do {
     const milliseconds =
       steps === undefined ? Math.min(SLICE_MILLISECONDS, deadline - performance.now()) : deadline - performance.now();
-    runner.advance(state, { milliseconds, pieces: 1, steps: steps && steps - state.steps, departures });
+    runner.advance(state, { milliseconds, pieces: 1, steps: steps && steps - state.steps, ...rest });
     if (steps === undefined) runner.scoutFor(state, milliseconds);
     if (!state.isFinished) onProgress?.(state);
   } while (!state.isFinished && performance.now() < deadline && state.steps < (steps ?? Infinity));

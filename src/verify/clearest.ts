@@ -15,8 +15,6 @@ export interface Shown {
 
 /** The limits are in steps, so that the report does not depend on the machine. */
 const FOLLOW_UP_STEPS = 1_000_000;
-/** A step takes longer in a longer execution, so one with more accesses than this is given fewer. */
-const SHORT_EXECUTION = 100;
 const SMALLER_STEPS = 50_000;
 /** A lock that fails mostly does so within these. */
 const SMALL_CORES = [1, 2, 3, 4];
@@ -99,7 +97,7 @@ export function clearestFailure(
   deadline: number,
   steps = FOLLOW_UP_STEPS,
 ): Shown & { readonly failsUnderSc: boolean | null } {
-  const limits = { steps: Math.ceil(steps / Math.max(1, first.execution.events.length / SHORT_EXECUTION)), deadline };
+  const limits = { steps, deadline };
   const telling = mostTelling(failureQuery(subject), first, limits);
   const [finding, failsUnderSc] = trySequential(subject, telling, limits);
   const shown = onSmallerLock({ subject, finding }, deadline) ?? { subject, finding };

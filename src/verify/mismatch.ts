@@ -59,7 +59,11 @@ function initAlternatives({ image, source, rounds }: Subject): Alternative[] {
 function verifiesWith({ source }: Subject, changes: Partial<VerifySettings>, deadline: number): boolean {
   try {
     const subject = prepare({ ...source, settings: { ...source.settings, ...changes } });
-    const { finding, isFinished, wasCut, executions } = search(failureQuery(subject), { steps: STEPS, deadline });
+    const { finding, isFinished, wasCut, executions } = search(failureQuery(subject), {
+      steps: STEPS,
+      deadline,
+      weighsDepth: true,
+    });
     return !finding && isFinished && !wasCut && executions > 0;
   } catch (error) {
     if (error instanceof InputError) return false;

@@ -26,7 +26,9 @@ function isLighter(burden: readonly number[], other: readonly number[]): boolean
 /** A search that is only for a better report. Code that cannot be run, on some other path, must not cost the first. */
 export function followUp(query: Query, limits: Limits): SearchResult | undefined {
   try {
-    return performance.now() < (limits.deadline ?? Infinity) ? search(query, limits) : undefined;
+    return performance.now() < (limits.deadline ?? Infinity)
+      ? search(query, { ...limits, weighsDepth: true })
+      : undefined;
   } catch (error) {
     if (error instanceof InputError) return undefined;
     throw error;
