@@ -1,7 +1,6 @@
 /** `fuzz FILE`. */
 import { mkdirSync } from 'node:fs';
 import { basename } from 'node:path';
-import { shellWord } from '../../src/report/escape.js';
 import { formatJson } from '../../src/report/json.js';
 import { formatSample } from '../../src/report/sample.js';
 import { Campaign, type Order } from '../../src/sample/campaign.js';
@@ -10,7 +9,7 @@ import type { Batch } from '../../src/sample/runs.js';
 import { InputError } from '../../src/text/input-error.js';
 import { grouped } from '../../src/text/numbers.js';
 import type { Subject } from '../../src/verify/subject.js';
-import { type Arguments, SUBJECT_FLAGS } from '../arguments/flags.js';
+import type { Arguments } from '../arguments/flags.js';
 import { deadlineOf } from '../system/deadline.js';
 import { blame, diagnosticOf, onDisk } from '../system/files.js';
 import { saveTest } from '../system/output-files.js';
@@ -18,11 +17,13 @@ import { Exit, print, printVerdict, reportError, showProgress } from '../system/
 import { loadSubject } from '../verify/source.js';
 import { viewOf } from '../verify/view.js';
 import { Coordinator, valueIn } from '../workers/coordinator.js';
+import { replayCommand } from './replay-command.js';
 import { batchOf } from './sample-job.js';
 
 type Flags = Arguments<'fuzz'>;
 
 const DEFAULT_SECONDS = 10;
+const BATCHES_PER_WORKER = 2;
 const PROGRESS_MILLISECONDS = 100;
 
 function runsToReplay({ replay, seed }: Flags): number[] | undefined {
@@ -40,46 +41,26 @@ function secondsOf({ time, runs, timeout, replay }: Flags): number {
   return time ?? (runs === undefined && replay === undefined ? (timeout ?? DEFAULT_SECONDS) : Infinity);
 }
 
-function replayCommand(args: Flags, { seed, replayRuns, shrunkTo }: Sample): string | null {
-  if (!replayRuns) return null;
-  const size = shrunkTo && {
-    threads: shrunkTo.cores - shrunkTo.readers,
-    rounds: shrunkTo.rounds,
-    readers: (args.readers ?? args['read-lock'] ?? args['read-unlock']) === undefined ? undefined : shrunkTo.readers,
-  };
-  const values: Record<string, unknown> = { ...args, ...size };
-  const flags = Object.keys(SUBJECT_FLAGS).flatMap((name) => {
-    const value = values[name];
-    if (value === undefined) return [];
-    return typeof value === 'boolean' ? [`--${value ? '' : 'no-'}${name}`] : [`--${name}=${value}`].flatMap(spaced);
-  });
-  const files = args.operands.map((path) => (/^-./.test(path) ? `./${path}` : path));
-  const passed = args.passed.length > 0 ? ['--', ...args.passed] : [];
-  return ['heddle', 'fuzz', ...files, ...flags, '--seed', `${seed}`, '--replay', `${replayRuns}`, ...passed]
-    .map(shellWord)
-    .join(' ');
-}
-
-/** A value that starts with a dash must stay joined to its flag. */
-const spaced = (flag: string): string[] => /^(--[\w-]+)=([^-].*)$/s.exec(flag)?.slice(1) ?? [flag];
-
 class Sampling {
   private readonly coordinator: Coordinator;
   private readonly seed: number;
+  /** When sampling is to stop. */
+  private end: number;
 
   constructor(
     private readonly args: Flags,
     private readonly subject: Subject,
     private readonly deadline: number,
   ) {
+    this.end = deadline;
     this.coordinator = new Coordinator(args);
     this.seed = args.seed ?? Math.floor(Math.random() * 2 ** 31);
   }
 
   /** Even one job goes to a worker, since one execution can keep a thread for a minute. */
-  private async make(order: Order, end: number): Promise<Batch | undefined> {
+  private async make(order: Order): Promise<Batch | undefined> {
     const { standIns, interruption } = this.coordinator;
-    const job = { source: this.subject.source, seed: this.seed, order, end: performance.timeOrigin + end };
+    const job = { source: this.subject.source, seed: this.seed, order, end: performance.timeOrigin + this.end };
     if (standIns) return interruption.race(standIns.call('sample', job).then(valueIn), undefined);
     await interruption.pause();
     return interruption.hasHappened ? undefined : interruption.unheeded(() => batchOf(job));
@@ -96,29 +77,34 @@ class Sampling {
     return (await interruption.race<Sample | undefined>(shrunk, undefined)) ?? here(0);
   }
 
+  private showProgressOf(campaign: Campaign, mostRuns: number, started: number): void {
+    const elapsed = performance.now() - started;
+    const rate = grouped((campaign.executions * 1000) / elapsed);
+    const share = Math.max(campaign.runs / mostRuns, elapsed / 1000 / secondsOf(this.args));
+    showProgress(share, () => `${grouped(campaign.executions)} executions, ${rate}/s, seed ${this.seed}`);
+  }
+
+  private async explore(campaign: Campaign, listed: readonly number[] | undefined, mostRuns: number): Promise<void> {
+    const { interruption, workers } = this.coordinator;
+    const mayGoOn = (): boolean => performance.now() < this.end && !interruption.hasHappened;
+    if (listed) return campaign.replay(listed);
+    // The first run pays for analysing the program, which --time does not count.
+    await campaign.run(1, 1, mayGoOn);
+    this.end = Math.min(performance.now() + secondsOf(this.args) * 1000, this.deadline);
+    await campaign.run(mostRuns, (workers?.size ?? 1) * BATCHES_PER_WORKER, mayGoOn);
+  }
+
   async run(listed: readonly number[] | undefined): Promise<Sample> {
     const { args, coordinator, deadline } = this;
-    const { interruption, workers } = coordinator;
-    const started = performance.now();
-    const milliseconds = secondsOf(args) * 1000;
-    const end = Math.min(started + milliseconds, deadline);
-    const campaign = new Campaign((order) => this.make(order, end), !this.subject.litmus);
+    const campaign = new Campaign((order) => this.make(order), !this.subject.litmus);
     const mostRuns = listed?.length ?? args.runs ?? Infinity;
-    const progress = setInterval(() => {
-      const elapsed = performance.now() - started;
-      const rate = grouped((campaign.executions * 1000) / elapsed);
-      showProgress(
-        Math.max(campaign.runs / mostRuns, elapsed / milliseconds),
-        () => `${grouped(campaign.executions)} executions, ${rate}/s, seed ${this.seed}`,
-      );
-    }, PROGRESS_MILLISECONDS);
-    const mayGoOn = (): boolean => performance.now() < end && !interruption.hasHappened;
-    await (listed ? campaign.replay(listed) : campaign.run(mostRuns, (workers?.size ?? 1) * 2, mayGoOn)).finally(() =>
-      clearInterval(progress),
-    );
+    const started = performance.now();
+    const progress = setInterval(() => this.showProgressOf(campaign, mostRuns, started), PROGRESS_MILLISECONDS);
+    await this.explore(campaign, listed, mostRuns).finally(() => clearInterval(progress));
     const hasOwnBudget = (args.time ?? args.runs ?? listed) !== undefined;
-    const hasTimedOut = hasOwnBudget && end === deadline && performance.now() >= end && campaign.runs < mostRuns;
-    const stoppedBy = interruption.hasHappened || hasTimedOut ? coordinator.stoppedBy : undefined;
+    const hasTimedOut =
+      hasOwnBudget && this.end === deadline && campaign.runs < mostRuns && performance.now() >= deadline;
+    const stoppedBy = coordinator.interruption.hasHappened || hasTimedOut ? coordinator.stoppedBy : undefined;
     return this.conclude(campaign, { deadline, stoppedBy, isReplay: listed !== undefined });
   }
 }

@@ -25,7 +25,6 @@ export interface Totals {
 /** About a tenth of a second: long enough that messages cost little, and short enough to show progress. */
 const MOVES_PER_BATCH = 100_000;
 const MOVES_TO_START = 20;
-const FIRST_BATCH = 4;
 /** A histogram stops growing well within the limits of a search. */
 const MOST_OUTCOMES = 100_000;
 const MOST_WORDS = 4_000_000;
@@ -40,7 +39,7 @@ export class Campaign {
   private lessons = NO_LESSONS;
   private failure: FailedRun | undefined;
   private next = 0;
-  private size = FIRST_BATCH;
+  private size = 1;
   /** The latest batch taught nothing, so the next ones will probably not be wasted. */
   private isSettled = false;
 

@@ -9,6 +9,7 @@ import { Register } from '../isa/registers.js';
 import { type Checkpoint, checkpoint, heap, isHeapHalfFull, NONE, rewind, words } from '../memory/heap.js';
 import { arePagesNearlyUsed } from '../memory/pages.js';
 import { constant } from '../memory/value.js';
+import { AFTER_MAIN } from '../runtime/threads.js';
 import { ExploredMachine } from '../search/explored-machine.js';
 import { canJoin, hasCore, isOver, mayHang, startNextStage } from '../search/progress.js';
 import { Reached, Scheduler } from '../search/scheduler.js';
@@ -91,7 +92,8 @@ export class Sampler {
       const ending = this.runStretch(Math.min(this.moves + (bounds.stretch ?? length), bounds.moves)) ?? this.catchUp();
       if (machine.newThreads.length > 0) machine.revise({});
       if (ending) return ending;
-      if (this.moves >= bounds.moves || !verifying || arePagesNearlyUsed()) return 'cut';
+      if (!verifying || arePagesNearlyUsed()) return 'cut';
+      if (this.moves >= bounds.moves) return this.hasProcessEnded ? 'complete' : 'cut';
       if (performance.now() >= bounds.deadline) return 'stopped';
       bounds.onStretch?.(machine, this.moves, this.run.dice.count);
       base = this.forget(base);
@@ -136,16 +138,27 @@ export class Sampler {
       const number = this.run.turns.next();
       const isDue = ++this.moves % MOVES_PER_CHECK === 0;
       if (number >= 0 && !this.move(machine.cores[number])) return 'dead-end';
-      const ending = this.hasFailed
-        ? this.catchUp()
-        : number < 0
-          ? this.atStandstill()
-          : isDue
-            ? this.checkForHang()
-            : undefined;
+      const ending = this.endingAfterMove(number < 0, isDue);
       if (ending) return ending;
     }
     return undefined;
+  }
+
+  private endingAfterMove(isStandstill: boolean, isDueForCheck: boolean): Ending | undefined {
+    if (this.hasFailed) return this.catchUp();
+    if (isStandstill) return this.atStandstill();
+    if (!isDueForCheck) return undefined;
+    const ending = this.checkForHang();
+    if (!ending) this.wakeSleepers();
+    return ending;
+  }
+
+  /** Threads that outlive the process are followed for a while, but nothing is lost when they are stopped. */
+  private get hasProcessEnded(): boolean {
+    const { machine } = this;
+    const [main] = machine.cores;
+    const [routine] = machine.program.statements.at(machine.siteOf(main).statement).labels;
+    return hasCore(machine, Status.Exited) || (statusOf(main) === Status.Finished && routine === AFTER_MAIN);
   }
 
   private isAnyAhead(): boolean {
@@ -216,7 +229,7 @@ export class Sampler {
     return undefined;
   }
 
-  /** Those that an event has reached. If that is all the progress there can be, one that was missed ends in a hang. */
+  /** Only those that an event has reached, so that one that has missed its event ends in a hang. */
   private wakeSleepers(): void {
     const { machine } = this;
     const sleepers = machine.cores.filter((core) => statusOf(core) === Status.Asleep);

@@ -186,5 +186,6 @@ export function countReorderings(steps: readonly Scheduled[]): number {
 /** Whether it is an execution under `sc` too. An early SEV or a racing free is a reordering that no schedule shows. */
 export function isInProgramOrder(execution: Execution): boolean {
   const hasRace = execution.signals !== undefined || execution.ends.some(({ by }) => by !== undefined);
-  return !hasRace && countReorderings(schedule(execution)) === 0;
+  // Looking ahead only chooses among reorderings.
+  return !hasRace && countReorderings(new Draft(layoutOf(execution)).finish(false)) === 0;
 }

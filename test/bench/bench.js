@@ -101,6 +101,18 @@ function startUp() {
   return [seconds(ours), memory(ours), `node -e 0 ${seconds(node)}`, memory(node), `${times(ratio)} as long`];
 }
 
+/** Two counts of runs, so that the rate leaves out the start. */
+const sampling = (name, threads, rounds, runs) => () => {
+  const size = ['--threads', String(threads), '--rounds', String(rounds)];
+  const fuzz = (count, jobs) =>
+    heddle('fuzz', lockFile(name), ...size, '--seed', '1', '--runs', `${count}`, '--jobs', jobs);
+  const cells = ['1', '2'].map((jobs) => {
+    const [few, many] = medians([fuzz(runs, jobs), fuzz(runs * 5, jobs)], REPEATS);
+    return { rate: (runs * 4) / (many.seconds - few.seconds), many };
+  });
+  return [...cells.map(({ rate }) => Math.round(rate)), times(cells[1].rate / cells[0].rate), memory(cells[1].many)];
+};
+
 const alone =
   (command, repeats = REPEATS) =>
   () => {
@@ -158,6 +170,10 @@ table(['lock, no symmetry', ...BESIDE_A_PEER], {
   'MCS, 5 cores': lock('mcs', 5, 1),
   'MCS, 3 cores × 2 rounds': lock('mcs', 3, 2),
   'TTAS, 5 cores': lock('ttas', 5, 1),
+});
+table(['executions a second', '`--jobs 1`', '`--jobs 2`', 'ratio', 'memory with two'], {
+  'sampling MCS, 16 cores': sampling('mcs', 16, 1, 4000),
+  'sampling MCS, 16 cores × 10 rounds': sampling('mcs', 16, 10, 400),
 });
 table(['litmus tests', ...BESIDE_A_PEER], {
   research: suite('research'),

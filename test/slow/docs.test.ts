@@ -249,9 +249,10 @@ describe('docs/json.md', () => {
     ['fix', MP],
     ['relax', 'litmus/locks/tas.s'],
     ['fuzz', '--runs=1'],
-  ])('has the fields of %s', (command, operand) => {
-    const { format, version, ...fields } = heddleJson([command, operand]);
-    expect([format, version]).toEqual([`heddle-${command}`, 1]);
+    ['sample', `${MP} --runs=1`],
+  ])('has the fields of %s', (name, operands) => {
+    const { format, version, ...fields } = heddleJson([name === 'sample' ? 'fuzz' : name, ...operands.split(' ')]);
+    expect([format, version]).toEqual([`heddle-${name}`, 1]);
     expect(Object.keys(fields.tests?.[0] ?? fields).sort()).toEqual(fieldsUnder(format));
   });
 

@@ -1,0 +1,45 @@
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { folderWith, heddleJson } from '../support/cli.js';
+import { rowsOf, sharedPath } from '../support/shared.js';
+
+// The build's own modules, since these are many runs and the test runner's copies are several times slower.
+const { failureQuery, prepare } = await import('../../build/src/verify/subject.js');
+const { NO_LESSONS, Runs, runsFrom } = await import('../../build/src/sample/runs.js');
+
+const SEEDS = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10];
+/** In steps, not seconds. The benchmark's machine makes more than this in ten seconds. */
+const MOVES_TO_FIND = 5_000_000;
+const MOVES_ON_SOUND = 100_000;
+
+const failureIn = (query, seed, moves) => new Runs(query, seed).batch(runsFrom(0), NO_LESSONS, { moves }).failure;
+
+function judge(source, isSound) {
+  const query = failureQuery(prepare({ language: 'assembly', text: '', ...source }));
+  if (isSound) expect(failureIn(query, 1, MOVES_ON_SOUND)).toBeUndefined();
+  else expect(SEEDS.filter((seed) => !failureIn(query, seed, MOVES_TO_FIND))).toEqual([]);
+}
+
+describe('sampling the locks', () => {
+  it.each(rowsOf('locks/expected.tsv').filter(([path]) => path.endsWith('.s')))('%s %s', (path, flags, verdict) => {
+    const cores = /--cores (\S+)/.exec(flags)?.[1].split(',');
+    const settings = cores ? { cores } : { threads: path.includes('peterson') ? 2 : 8, rounds: 3 };
+    judge({ text: readFileSync(sharedPath('locks', path), 'utf8'), settings }, verdict === 'verified');
+  });
+
+  it('from the command line', () => {
+    const size = ['--threads', '8', '--rounds', '3', '--seed', '1', '--runs', '1000'];
+    expect(heddleJson(['fuzz', sharedPath('locks/asm/mcs-bug1.gcc-lse.s'), ...size]).verdict).toBe('hang');
+  });
+});
+
+describe('sampling the programs', () => {
+  const object = join(folderWith(), 'program.o');
+  it.each(rowsOf('programs/expected.tsv'))('%s %s', (path, flags, verdict) => {
+    const options = ['-O2', '-w', '-Iinclude', '-include', 'annotations.h', ...flags.split(' ').filter(Boolean)];
+    execFileSync('aarch64-linux-gnu-gcc', [...options, '-c', '-o', object, path], { cwd: sharedPath('programs') });
+    judge({ files: [{ name: path, content: readFileSync(object) }], settings: { main: true } }, verdict === 'verified');
+  });
+});
