@@ -5,6 +5,7 @@ import type { Site } from '../analysis/site.js';
 import { Kind, type Operation, Role } from '../isa/operation.js';
 import type { Program } from '../program/program.js';
 import { guardedStatements, lineOf } from './reach.js';
+import { namesItsFunctions } from './settings.js';
 import { staleRegisterWarnings } from './stale-registers.js';
 import type { Subject } from './subject.js';
 
@@ -23,6 +24,13 @@ function missingAssertion({ program, litmus, rounds }: Subject, sites: readonly 
   return [
     'no assertion can be reached, so only faults and hangs are looked for; check for -DNDEBUG or a missing --final',
   ];
+}
+
+/** An input with both a lock and a `main` is taken for a lock, which its author may not expect. */
+function unrunMain({ image, source: { settings }, rounds }: Subject): string[] {
+  const wasGuessed = rounds !== undefined && settings.main === undefined && !namesItsFunctions(settings);
+  if (!wasGuessed || image?.names.addressOfFunction('main') === undefined) return [];
+  return ['main was not run, since the input has a function named lock; --main runs it'];
 }
 
 const isExclusive = ({ operation }: Site, kind: Kind): boolean =>
@@ -73,6 +81,7 @@ export function warningsOf(subject: Subject, sites: readonly Site[], { exposed }
   return [
     ...(subject.litmus?.warnings ?? []),
     ...missingAssertion(subject, sites),
+    ...unrunMain(subject),
     ...storesWithinPairs(subject.program, sites),
     ...staleRegisterWarnings(subject, sites, exposed),
   ];

@@ -159,3 +159,9 @@ describe('the warning of a register that a litmus test never sets', () => {
     expect(run(litmus(['B there', 'there: MOV W3,#1'], 'exists (0:X3=1)')).warnings).toEqual([]);
   });
 });
+
+it('warns that a main was not run, unless a flag says that the input is a lock', () => {
+  const text = `${SWAP_LOCK}\n${UNLOCK}\nmain: b main`;
+  expect(verify(text).warnings).toEqual(only(/^main was not run/));
+  expect(verify(text, { threads: 2 }).warnings).toEqual([]);
+});
