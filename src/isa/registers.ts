@@ -43,6 +43,8 @@ export const enum Register {
   Whim = 58,
   /** V0 to V31, as two 64-bit halves each. */
   Vector = 59,
+  /** After those and their eight temporaries: as many as a harness needs, for what its calls return. */
+  Kept = 131,
 }
 
 export interface RegisterName {

@@ -40,6 +40,8 @@ export interface Query {
   readonly accepts?: (execution: Execution, kind: Finding['kind']) => boolean;
   /** When verifying, go past hangs and stop only at other failures. */
   readonly ignoresHangs?: boolean;
+  /** Go past a hang if this is true of what has been observed by then. */
+  readonly excusesHang?: (outcome: Outcome) => boolean;
 }
 
 export interface Finding {
@@ -248,8 +250,9 @@ export class Explorer {
   }
 
   private visit(machine: ExploredMachine, reached: Reached, reader: OutcomeReader, tally: Tally): Finding | undefined {
-    const { options, isSought, ignoresHangs } = this.query;
-    if (reached === Reached.DeadEnd || (reached === Reached.Hang && ignoresHangs)) {
+    const { options, isSought, ignoresHangs, excusesHang } = this.query;
+    const isExcused = reached === Reached.Hang && (ignoresHangs || excusesHang?.(reader.read() as Outcome));
+    if (reached === Reached.DeadEnd || isExcused) {
       this.deadEnds++;
       return undefined;
     }

@@ -27,17 +27,17 @@ export class Callers {
   readonly calls = new Map<number, string>();
 
   constructor(
-    private readonly image: Image,
-    private readonly settings: VerifySettings,
-    private readonly places: SharedPlaces,
+    protected readonly image: Image,
+    protected readonly settings: VerifySettings,
+    protected readonly places: SharedPlaces,
   ) {}
 
   /** The address of the statement that is `distance` after the next one. */
-  private ahead(distance: number): bigint {
+  protected ahead(distance: number): bigint {
     return codeAddress(this.image.nextOfHarness + distance);
   }
 
-  private addressOf(name: string, flag: string): bigint {
+  protected addressOf(name: string, flag: string): bigint {
     const { names } = this.image;
     const address = names.addressOfFunction(name);
     if (address !== undefined) return address;
@@ -49,19 +49,19 @@ export class Callers {
     throw new MissingFunction(name, didYouMean(name, functions) ?? hint);
   }
 
-  private callAt(text: string, immediate: bigint, ...setUp: Operation[]): void {
+  protected callAt(text: string, immediate: bigint, ...setUp: Operation[]): void {
     const link = move(true, Register.Link, this.ahead(1));
     this.image.add(text, ...setUp, link, operation(Kind.Jump, { immediate, linkage: Linkage.Call }));
   }
 
-  private call(name: string, flag: string, second: number = NODE): void {
+  protected call(name: string, flag: string, second: number = NODE): void {
     const address = this.addressOf(name, flag);
     this.calls.set(this.image.nextOfHarness, name);
     const lock = move(true, 0, BigInt(this.places.lock));
     this.callAt(`call ${name}`, address, lock, move(true, 1, second), move(false, 2, CORE_NUMBER));
   }
 
-  private branch(test: Test, first: number, immediate: bigint): Operation {
+  protected branch(test: Test, first: number, immediate: bigint): Operation {
     return operation(Kind.Branch, { test, wide: false, first, immediate });
   }
 
@@ -110,7 +110,7 @@ export class Callers {
     );
   }
 
-  private finish(): void {
+  protected finish(): void {
     this.image.add('', stop({ reason: 'finished' }));
   }
 
@@ -133,7 +133,7 @@ export class Callers {
     return entry;
   }
 
-  private construct(constructors: readonly bigint[]): void {
+  protected construct(constructors: readonly bigint[]): void {
     for (const address of constructors)
       this.callAt('call a constructor', address, ...[0, 1, 2].map((register) => move(true, register, 0n)));
   }

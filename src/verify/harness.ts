@@ -9,6 +9,7 @@ import { THREAD_FUNCTION_REGISTER, THREAD_START } from '../runtime/threads.js';
 import { checkLimit } from '../text/limits.js';
 import { Callers } from './callers.js';
 import { Quartermaster, type Role } from './equipment.js';
+import { functionsIn, type Script, ScriptCallers } from './script.js';
 import {
   DEFAULT_INIT,
   DEFAULTS,
@@ -125,13 +126,49 @@ function programWith(
   };
 }
 
+function commonOf(image: Image, { features }: VerifySettings, observed: Program['observed']): Common {
+  return {
+    statements: image,
+    segmentHolding: image.linker.segmentHolding,
+    debug: debugViewOf(image),
+    observed,
+    lse2: features?.lse2 === true || image.lse2From !== undefined,
+    looseExclusives: features?.cu === true,
+    bigEndian: image.linker.bigEndian,
+    ignoresTopByte: true,
+  };
+}
+
+/** The harness in which the cores make the calls of a script, on an object of `lockSize` bytes. */
+export function buildScriptedHarness(files: readonly InputFile[], settings: VerifySettings, script: Script): Harness {
+  const image = new Image(files, settings, functionsCalled({ cores: functionsIn(script), init: settings.init }));
+  const objects: MemoryObject[] = [];
+  const object = allocate(objects, { name: 'object', size: settings.lockSize ?? DEFAULTS.lockSize }).address;
+  const callers = new ScriptCallers(image, settings, { lock: object, counter: 0 });
+  const roles = callers.rolesOf(script, objects, settings.constructors === false ? [] : image.constructors());
+  checkLimit('cores', roles.length);
+  const supplier = new Quartermaster(image, settings, DEFAULTS.stackSize);
+  const cores = roles.map((role, core) => supplier.equip(objects, core, role));
+  return {
+    program: programWith(commonOf(image, settings, callers.observed), image, supplier, objects, cores),
+    threads: script.cores.length,
+    isMain: false,
+    readers: 0,
+    rounds: undefined,
+    outlineAtomics: image.outlineAtomics,
+    calls: callers.calls,
+    lse2From: image.lse2From,
+    image,
+  };
+}
+
 export function buildHarness(
   files: readonly InputFile[],
   settings: VerifySettings,
   patches?: readonly Patch[],
 ): Harness {
   const image = new Image(files, settings, functionsCalled(settings), patches);
-  const { bigEndian, segmentHolding } = image.linker;
+  const { bigEndian } = image.linker;
   const objects: MemoryObject[] = [];
   const lock = allocate(objects, { name: 'lock', size: settings.lockSize ?? DEFAULTS.lockSize }).address;
   const counter = allocate(objects, { name: COUNTER, size: 4 }).address;
@@ -150,16 +187,7 @@ export function buildHarness(
   const supplier = new Quartermaster(image, settings, isMain ? DEFAULTS.stackSizeOfMain : DEFAULTS.stackSize);
   const roles = [...contenders, ...soloistsOf(callers, init, final, ofInit)];
   const cores = roles.map((role, core) => supplier.equip(objects, core, role));
-  const common: Common = {
-    statements: image,
-    segmentHolding,
-    debug: debugViewOf(image),
-    observed: isLock ? [{ address: counter, size: 4 }] : [],
-    lse2: settings.features?.lse2 === true || image.lse2From !== undefined,
-    looseExclusives: settings.features?.cu === true,
-    bigEndian,
-    ignoresTopByte: true,
-  };
+  const common = commonOf(image, settings, isLock ? [{ address: counter, size: 4 }] : []);
   return {
     program: programWith(common, image, supplier, objects, cores),
     threads: contenders.length,

@@ -10,17 +10,17 @@ export interface VerifyOptions extends VerifySettings {
   readonly timeout?: number;
 }
 
-type Rule = readonly [what: string, holds: (value: unknown) => boolean];
+export type Rule = readonly [what: string, holds: (value: unknown) => boolean];
 
 const NAME: Rule = ['the name of a function', (value) => typeof value === 'string' && value !== ''];
-const SWITCH: Rule = ['true or false', (value) => typeof value === 'boolean'];
+export const SWITCH: Rule = ['true or false', (value) => typeof value === 'boolean'];
 
 const oneOf = (choices: readonly string[]): Rule => [
   `one of ${choices.join(', ')}`,
   (value) => choices.includes(value as string),
 ];
 
-const within = ([lowest, highest]: readonly [number, number]): Rule => [
+export const within = ([lowest, highest]: readonly [number, number]): Rule => [
   `a whole number from ${lowest} to ${highest}`,
   (value) => Number.isInteger(value) && (value as number) >= lowest && (value as number) <= highest,
 ];
@@ -30,7 +30,7 @@ const areFeatures = (value: unknown): boolean =>
   value !== null &&
   Object.entries(value).every(([name, isOn]) => Object.hasOwn(FEATURES, name) && typeof isOn === 'boolean');
 
-const RULES: Record<keyof VerifyOptions, Rule> = {
+export const RULES: Record<keyof VerifyOptions, Rule> = {
   model: oneOf(MODELS),
   features: [`an object that gives true or false for some of ${Object.keys(FEATURES).join(', ')}`, areFeatures],
   endian: oneOf(['little', 'big']),
@@ -59,14 +59,22 @@ const RULES: Record<keyof VerifyOptions, Rule> = {
   symmetry: SWITCH,
 };
 
-export function checkOptions(options: VerifyOptions, isLitmus: boolean): void {
-  const names = Object.keys(RULES);
+/** `where` follows an option's name in a message. */
+export function checkByRules(options: object, rules: Readonly<Record<string, Rule>>, where = ''): void {
+  const names = Object.keys(rules);
   for (const [name, value] of Object.entries(options)) {
     if (!names.includes(name))
-      throw new InputError(`unknown option "${name}"`, didYouMean(name, names) ?? `options are ${names.join(', ')}`);
-    const [what, holds] = RULES[name as keyof VerifyOptions];
-    if (value !== undefined && !holds(value)) throw new InputError(`the option ${name} must be ${what}`);
+      throw new InputError(
+        `unknown option "${name}"${where}`,
+        didYouMean(name, names) ?? `options are ${names.join(', ')}`,
+      );
+    const [what, holds] = rules[name];
+    if (value !== undefined && !holds(value)) throw new InputError(`the option ${name}${where} must be ${what}`);
   }
+}
+
+export function checkOptions(options: VerifyOptions, isLitmus: boolean): void {
+  checkByRules(options, RULES);
   const conflict = conflictIn(options, isLitmus, (name) => name);
   if (conflict) throw conflict;
 }

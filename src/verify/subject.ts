@@ -9,8 +9,9 @@ import type { Program } from '../program/program.js';
 import type { Query } from '../search/explorer.js';
 import { searchOptions } from '../search/settings.js';
 import { InputError } from '../text/input-error.js';
-import { buildHarness } from './harness.js';
+import { buildHarness, buildScriptedHarness } from './harness.js';
 import type { Language } from './language.js';
+import type { Script } from './script.js';
 import type { VerifySettings } from './settings.js';
 
 /** What to verify, explain, fix or relax, as plain data. */
@@ -24,6 +25,8 @@ export interface Source {
   readonly settings: VerifySettings;
   /** For a litmus test: a state to look for, in place of its condition. */
   readonly state?: string;
+  /** The calls that the cores make, in place of those that the settings name. */
+  readonly script?: Script;
 }
 
 /** A source made ready for searching. */
@@ -43,6 +46,8 @@ export interface Subject {
   readonly lse2From?: string;
   /** The outcomes in question: a lost increment, or the state that a litmus condition singles out. */
   readonly isSingledOut?: (outcome: Outcome) => boolean;
+  /** As in `Query`. */
+  readonly excusesHang?: (outcome: Outcome) => boolean;
 }
 
 function compileWithState({ text, settings, state }: Source): CompiledLitmus {
@@ -78,11 +83,9 @@ export function prepare(source: Source): Subject {
   }
   if (source.state !== undefined)
     throw new InputError('a state can be given only for a litmus test', 'leave out --state');
-  const harness = buildHarness(
-    source.files ?? [{ name: 'the file', content: source.text }],
-    source.settings,
-    source.patches,
-  );
+  const files = source.files ?? [{ name: 'the file', content: source.text }];
+  if (source.script) return { source, ...buildScriptedHarness(files, source.settings, source.script) };
+  const harness = buildHarness(files, source.settings, source.patches);
   const { threads, readers, rounds } = harness;
   return {
     source,
@@ -92,11 +95,12 @@ export function prepare(source: Source): Subject {
 }
 
 /** The search for a failure. `exists` claims that its state can happen, so for `verify` that state is none. */
-export function failureQuery({ program, source, litmus, isSingledOut }: Subject): Query {
-  // A litmus test's `exists` needs its states exactly, and tells its cores apart.
-  const more = { symmetry: !litmus && source.settings.symmetry !== false, unread: !litmus };
+export function failureQuery({ program, source, litmus, isSingledOut, excusesHang }: Subject): Query {
+  // A litmus test's `exists` and a script need their outcomes exactly, and tell their cores apart.
+  const isExact = litmus !== undefined || source.script !== undefined;
+  const more = { symmetry: !isExact && source.settings.symmetry !== false, unread: !isExact };
   const options = searchOptions(source.settings, true, more);
-  return { program, options, isSought: litmus?.test.quantifier === 'exists' ? undefined : isSingledOut };
+  return { program, options, isSought: litmus?.test.quantifier === 'exists' ? undefined : isSingledOut, excusesHang };
 }
 
 /** The search for what `explain`, `fix` and `relax` are about: a failure, or a litmus test's singled-out state. */

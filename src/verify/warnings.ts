@@ -16,8 +16,8 @@ function isAssertion({ stop }: Operation): boolean {
 }
 
 /** An assertion that is known to hold before the search is still checked, so it counts. */
-function missingAssertion({ program, litmus, rounds }: Subject, sites: readonly Site[]): string[] {
-  const isProgramMode = !litmus && rounds === undefined;
+function missingAssertion({ program, litmus, rounds, source }: Subject, sites: readonly Site[]): string[] {
+  const isProgramMode = !litmus && !source.script && rounds === undefined;
   if (!isProgramMode) return [];
   const statements = [...guardedStatements(program, sites)].map((index) => program.statements.at(index));
   if (statements.some(({ operations }) => operations.some(isAssertion))) return [];
