@@ -5,7 +5,7 @@ import { filesIn, read } from './support/cli.js';
 /** A folder may import those before it. */
 const LAYERS =
   `text isa program litmus binary assembly runtime link analysis memory model core search reference parallel run verify sample
-  explain repair fuzz report web`.split(/\s+/);
+  explain repair report fuzz web`.split(/\s+/);
 
 const imports = filesIn('src', /\/.*\.ts$/).flatMap((file) =>
   [...read(file).matchAll(/(?:from |import\()'([^']+)'/g)].map(([, name]) => ({
@@ -54,5 +54,5 @@ it('the package exports only what it promises to keep', async () => {
     'print',
     'verify',
   ]);
-  expect(Object.keys(await import('heddle/fuzz'))).toEqual(['litmusTests']);
+  expect(Object.keys(await import('heddle/fuzz')).sort()).toEqual(['concurrentObject', 'litmusTests']);
 });

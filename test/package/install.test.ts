@@ -27,12 +27,17 @@ function gitUrl() {
 
 const USER_PROGRAM = `import fc from 'fast-check';
 import { explore, type LitmusTest, parse, print, type TestResult } from 'heddle';
-import { litmusTests } from 'heddle/fuzz';
+import { concurrentObject, litmusTests, type Scenario } from 'heddle/fuzz';
 
 const [test]: LitmusTest[] = fc.sample(litmusTests(), { seed: 1, numRuns: 1 });
 const result: TestResult = explore(parse(print(test)), { model: 'sc' });
 // @ts-expect-error The types are real, so a model that does not exist is refused.
 export const refused = () => explore(test, { model: 'power' });
+const counter = concurrentObject('get: mov w0, #0; ret', { functions: { get: { takes: [], returns: 'int32' } } });
+const [scenario]: Scenario<'get'>[] = fc.sample(counter.scenarios(), { seed: 1, numRuns: 1 });
+counter.assertLinearizable(scenario, () => ({ get: () => 0 }));
+// @ts-expect-error A model needs a method for each function.
+export const partial = () => counter.assertLinearizable(scenario, () => ({}));
 console.log(result.status);
 `;
 

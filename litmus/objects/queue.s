@@ -1,0 +1,30 @@
+// A lock-free queue of nonzero words, in an array whose slots are each used once. It is linearizable.
+
+// X0 is the queue: the index of the head, a spare word, and then the slots, which hold 0 until they are filled.
+
+// void enqueue(queue, int item): fills the first empty slot.
+enqueue:
+    add     x3, x0, #4
+1:
+    add     x3, x3, #4
+    mov     w2, #0
+    casal   w2, w1, [x3]
+    cbnz    w2, 1b
+    ret
+
+// int dequeue(queue): gives 0 if the queue is empty.
+dequeue:
+    add     x3, x0, #8
+1:
+    ldar    w1, [x0]
+    add     x4, x3, w1, uxtw #2
+    ldar    w2, [x4]
+    cbz     w2, 2f
+    add     w5, w1, #1
+    mov     w6, w1
+    casal   w6, w5, [x0]
+    cmp     w6, w1
+    b.ne    1b
+2:
+    mov     w0, w2
+    ret
