@@ -36,7 +36,7 @@ export function mapStages<From, To>(stages: Stages<From>, convert: (item: From, 
   return { before: mapList(stages.before), cores: stages.cores.map(mapList), after: mapList(stages.after) };
 }
 
-/** For each call of the flattened scenario, those that have returned before it starts. Their own are left out. */
+/** For each call of the flattened scenario, calls that return before it starts. The rest follow by transitivity. */
 export function predecessorsIn(scenario: Scenario): number[][] {
   const { before, cores, after } = mapStages(scenario, (_, index) => index);
   const chain = (calls: readonly number[], first: readonly number[]): number[][] =>
