@@ -5,7 +5,9 @@ import { FAMILIES } from '../../src/fuzz/families.js';
 import { checkProgram } from '../../src/fuzz/programs/campaign.js';
 import { PROGRAM_PROPERTIES } from '../../src/fuzz/programs/properties.js';
 import { PROPERTIES } from '../../src/fuzz/properties.js';
-import { parseRewrite } from '../../src/fuzz/rewrite.js';
+import { replayRewrite } from '../../src/fuzz/rewrites/apply.js';
+import { parseRewrite } from '../../src/fuzz/rewrites/rewrite.js';
+import { RewriteTrials } from '../../src/fuzz/rewrites/trials.js';
 import { compileLitmus } from '../../src/litmus/compile.js';
 import { parseLitmus } from '../../src/litmus/parse.js';
 import { inOrder } from '../../src/parallel/in-order.js';
@@ -20,21 +22,21 @@ import { about, diagnosticOf, onDisk, readSource } from '../system/files.js';
 import { saveTest } from '../system/output-files.js';
 import { Exit, print, printVerdict, reportError, showProgress } from '../system/terminal.js';
 import { Coordinator, valueIn } from '../workers/coordinator.js';
-import { checksOf, type FuzzJob, makesLitmusTests, runCommand, runTrials } from './job.js';
+import { checksOf, type FuzzJob, makesLitmusTests, runCommand, runTrials, sourceOf } from './job.js';
+import { Coverage, rewriteText } from './rewrite.js';
 
 const DEFAULT_RUNS = 1000;
+/** Fewer, since they follow the small contexts. */
+const DEFAULT_REWRITE_RUNS = 300;
 const BATCH = 10;
+const SMALL_CONTEXT_BATCH = 50;
 const PROBE = 'AArch64 probe\n{ 0:X1=x; }\nP0;\nLDR W0,[X1];\nexists (0:X0=0)\n';
 
 const isAboutPrograms = (property: string): boolean => Object.hasOwn(PROGRAM_PROPERTIES, property);
 
 function jobOf(args: Arguments<'fuzz'>): FuzzJob {
-  const isInline = args.rewrite?.includes('=>');
-  const text = args.rewrite === undefined || isInline ? args.rewrite : readSource(args.rewrite).text;
-  const rewrite =
-    text === undefined
-      ? undefined
-      : about(isInline ? '--rewrite' : (args.rewrite as string), text, () => parseRewrite(text));
+  const settings = settingsOf(args);
+  const rewrite = args.rewrite === undefined ? undefined : rewriteText(args.rewrite, settings);
   const against =
     args.against === undefined
       ? undefined
@@ -46,7 +48,6 @@ function jobOf(args: Arguments<'fuzz'>): FuzzJob {
       "{} stands for the test's file",
     );
   }
-  const settings = settingsOf(args);
   const needs = {
     atomics: 'lse',
     cas: 'lse',
@@ -65,7 +66,7 @@ function jobOf(args: Arguments<'fuzz'>): FuzzJob {
   const runsPrograms = isAvailable('atomics') && isAvailable('ordered');
   return {
     seed: args.seed ?? Math.floor(Math.random() * 2 ** 31),
-    generator: { maxCores: args['max-cores'], maxAccesses: args['max-accesses'], families, favour: rewrite?.example },
+    generator: { maxCores: args['max-cores'], maxAccesses: args['max-accesses'], families },
     settings,
     properties: chosen.filter((name) => !isAboutPrograms(name)),
     programProperties: runsPrograms ? chosen.filter(isAboutPrograms) : [],
@@ -75,16 +76,27 @@ function jobOf(args: Arguments<'fuzz'>): FuzzJob {
   };
 }
 
-async function* trialsOf(job: FuzzJob, args: Arguments<'fuzz'>, coordinator: Coordinator): AsyncGenerator<Trial> {
+/** The `small` contexts of a rewrite come first, whatever `--runs` and `--time` say. */
+async function* trialsOf(
+  job: FuzzJob,
+  args: Arguments<'fuzz'>,
+  coordinator: Coordinator,
+  small: number,
+): AsyncGenerator<Trial> {
   // Even one job goes to a worker, since shrinking or a command can keep a thread for minutes.
   const { standIns: workers, interruption } = coordinator;
-  const runs = args.runs ?? (args.time === undefined ? DEFAULT_RUNS : Infinity);
-  const started = performance.now();
+  const usualRuns = job.rewrite === undefined ? DEFAULT_RUNS : DEFAULT_REWRITE_RUNS;
+  const runs = args.runs ?? (args.time === undefined ? usualRuns : Infinity);
+  let started = performance.now();
   const timeUsed = (): number => (performance.now() - started) / 1000 / (args.time ?? Infinity);
   const size = job.against || !coordinator.workers ? 1 : BATCH;
   function* tasks(): Generator<() => Promise<Trial[]>> {
-    for (let first = 0; first < runs && timeUsed() < 1 && !interruption.hasHappened; first += size) {
-      const length = Math.min(size, runs - first);
+    for (let next = -small; next < runs && !interruption.hasHappened; ) {
+      if (next <= 0) started = performance.now();
+      else if (timeUsed() >= 1) return;
+      const first = next;
+      const length = first < 0 ? Math.min(SMALL_CONTEXT_BATCH, -first) : Math.min(size, runs - first);
+      next += length;
       yield () =>
         workers
           ? interruption.race(workers.call('fuzz', job, first, length).then(valueIn), [])
@@ -95,7 +107,12 @@ async function* trialsOf(job: FuzzJob, args: Arguments<'fuzz'>, coordinator: Coo
   for await (const trials of inOrder(tasks(), coordinator.workers ? coordinator.workers.size * 3 : 1)) {
     yield* trials;
     done += trials.length;
-    showProgress(Math.max(done / runs, timeUsed()), () => `${count(done, 'program')}, seed ${job.seed}`);
+    if (done < small) showProgress(done / small, () => count(done, 'small context'));
+    else
+      showProgress(
+        Math.max((done - small) / runs, timeUsed()),
+        () => `${count(done - small, 'program')}, seed ${job.seed}`,
+      );
   }
 }
 
@@ -104,7 +121,21 @@ function replay(file: string, job: FuzzJob): Trial {
   if (/\.s$/i.test(file))
     return { isWeak: false, ...about(file, text, () => checkProgram(text, job.programProperties, job.settings)) };
   const { test } = about(file, text, () => compileLitmus(parseLitmus(text), job.settings));
-  return { isWeak: false, ...checkTest(test, checksOf(job), job.settings) };
+  const trial = { isWeak: false, ...checkTest(test, checksOf(job), job.settings) };
+  if (trial.failure || job.rewrite === undefined) return trial;
+  const rewrite = parseRewrite(job.rewrite, job.settings);
+  const rewritten = about(file, text, () => replayRewrite(test, rewrite, job.settings));
+  return { ...rewritten, checked: [...trial.checked, ...rewritten.checked] };
+}
+
+function coverageOf(job: FuzzJob, { replay: file, families }: Arguments<'fuzz'>): Coverage | undefined {
+  if (job.rewrite === undefined) return undefined;
+  const source = file === undefined ? sourceOf(job) : undefined;
+  return new Coverage(
+    parseRewrite(job.rewrite, job.settings),
+    families,
+    source instanceof RewriteTrials ? source.groups : undefined,
+  );
 }
 
 function replayCommand(args: Arguments<'fuzz'>, { property }: Failure, file: string): string {
@@ -112,7 +143,7 @@ function replayCommand(args: Arguments<'fuzz'>, { property }: Failure, file: str
     property === 'against' || property === 'rewrite'
       ? [`--${property}`, args[property] as string]
       : ['--property', property];
-  const carried = (['model', 'feature', 'variant', 'endian', 'unroll'] as const).flatMap((name) =>
+  const carried = (['model', 'feature', 'variant', 'endian', 'unpredictable', 'unroll'] as const).flatMap((name) =>
     args[name] === undefined ? [] : [`--${name}`, String(args[name])],
   );
   return ['heddle', 'fuzz', '--replay', file, ...own, ...carried].map(shellWord).join(' ');
@@ -136,22 +167,35 @@ export async function fuzz(args: Arguments<'fuzz'>): Promise<Exit> {
   const { emit } = args;
   if (emit !== undefined) onDisk(emit, () => mkdirSync(emit, { recursive: true }));
   const coordinator = new Coordinator(args);
+  const coverage = coverageOf(job, args);
+  const small = coverage?.smallContexts ?? 0;
   const checked = Object.fromEntries(
-    [...Object.keys(checksOf(job)), ...job.programProperties].map((name) => [name, 0]),
+    [...Object.keys(checksOf(job)), ...(coverage ? ['rewrite'] : []), ...job.programProperties].map((name) => [
+      name,
+      0,
+    ]),
   );
-  let [runs, weak] = [0, 0];
+  let [contexts, runs, weak] = [0, 0, 0];
   let failure: Failure | undefined;
-  for await (const trial of args.replay === undefined ? trialsOf(job, args, coordinator) : [replay(args.replay, job)]) {
-    runs++;
-    weak += trial.isWeak ? 1 : 0;
-    for (const name of trial.checked) checked[name]++;
+  for await (const trial of args.replay === undefined
+    ? trialsOf(job, args, coordinator, small)
+    : [replay(args.replay, job)]) {
+    coverage?.add(trial);
+    if (contexts < small) contexts++;
+    else {
+      runs++;
+      weak += trial.isWeak ? 1 : 0;
+      for (const name of trial.checked) checked[name]++;
+    }
     if (emit !== undefined && trial.text) saveTest(emit, /\S+(?=\n)/.exec(trial.text)?.[0] ?? 'test', trial.text);
     failure = trial.failure;
     if (failure) break;
   }
-  const file = failure && save(args, `fuzz-${failure.property}-${job.seed}-${runs - 1}`, failure);
+  const file =
+    failure &&
+    save(args, `fuzz-${failure.property}-${runs > 0 ? `${job.seed}-${runs - 1}` : `context-${contexts}`}`, failure);
   const found = failure && { ...failure, file: file ?? null, replay: file ? replayCommand(args, failure, file) : null };
-  const isIdle = Object.values(checked).every((times) => times === 0);
+  const isIdle = coverage?.isLacking ?? Object.values(checked).every((times) => times === 0);
   const status = found
     ? 'failed'
     : coordinator.interruption.hasHappened
@@ -160,23 +204,33 @@ export async function fuzz(args: Arguments<'fuzz'>): Promise<Exit> {
         ? 'inconclusive'
         : 'passed';
   const exit = found ? Exit.Violated : status === 'passed' ? Exit.Done : Exit.Inconclusive;
-  if (args.json) print(formatJson('fuzz', { status, seed: job.seed, runs, weak, checked, failure: found ?? null }));
+  if (args.json)
+    print(
+      formatJson('fuzz', { status, seed: job.seed, runs, weak, checked, failure: found ?? null, rewrite: coverage }),
+    );
   else {
-    const scope =
-      args.replay ??
-      `${count(runs, 'program')}, seed ${job.seed}${found || !makesLitmusTests(job) ? '' : `; ${Math.round((weak * 100) / (runs || 1))}% have an outcome that sc cannot give`}`;
+    const tried = [
+      ...(coverage ? [count(contexts, 'small context')] : []),
+      ...(coverage && runs === 0 ? [] : [`${count(runs, 'program')}, seed ${job.seed}`]),
+    ];
+    const weakShare = `; ${Math.round((weak * 100) / (runs || 1))}% have an outcome that sc cannot give`;
+    const scope = args.replay ?? tried.join(' and ') + (found || coverage || !makesLitmusTests(job) ? '' : weakShare);
+    const held = Object.entries(checked)
+      .filter(([name]) => name !== 'rewrite')
+      .map(
+        ([name, times]) =>
+          `  ${name.padEnd(10)} held on ${times}${times < runs ? ` (${runs - times} skipped: it did not apply, or the search was too long)` : ''}`,
+      );
     const lines = found
       ? [
           `${found.property}: ${found.message}${found.state ? `: ${found.state}` : ''}`,
+          ...(found.remarks ?? []),
           '',
           found.test,
           ...(found.other ? [found.other] : []),
           ...(file ? [`Saved as ${file}. To replay it:`, `  ${found.replay}`] : []),
         ]
-      : Object.entries(checked).map(
-          ([name, times]) =>
-            `  ${name.padEnd(10)} held on ${times}${times < runs ? ` (${runs - times} skipped: it did not apply, or the search was too long)` : ''}`,
-        );
+      : [...held, ...(coverage?.lines() ?? [])];
     printVerdict(printable(`${status}: ${scope}\n${lines.join('\n')}\n`), exit);
   }
   return found && !file ? Exit.BadInput : exit;

@@ -4,8 +4,9 @@ import { join } from 'node:path';
 import type { GeneratorOptions } from '../../src/fuzz/arbitraries.js';
 import { Campaign, type Trial } from '../../src/fuzz/campaign.js';
 import { programTrial } from '../../src/fuzz/programs/campaign.js';
-import { against, type Check, PROPERTIES, rewriteIsSafe } from '../../src/fuzz/properties.js';
-import type { Rewrite } from '../../src/fuzz/rewrite.js';
+import { against, type Check, PROPERTIES } from '../../src/fuzz/properties.js';
+import { parseRewrite } from '../../src/fuzz/rewrites/rewrite.js';
+import { RewriteTrials } from '../../src/fuzz/rewrites/trials.js';
 import { shellWord } from '../../src/report/escape.js';
 import type { Settings } from '../../src/search/settings.js';
 import { runShell } from '../system/children.js';
@@ -20,7 +21,8 @@ export interface FuzzJob {
   readonly programProperties: readonly string[];
   /** A shell command, the seconds that it may take, and the supervised folder for its files. */
   readonly against?: { readonly command: string; readonly timeout: number; readonly folder: string };
-  readonly rewrite?: Rewrite;
+  /** The text of a rewrite. Its small contexts are the runs below zero, and each other run contains its pattern. */
+  readonly rewrite?: string;
   readonly needsTexts: boolean;
 }
 
@@ -56,23 +58,40 @@ function runOrSkip(other: NonNullable<FuzzJob['against']>, text: string): string
   }
 }
 
-export function checksOf({ properties, against: other, rewrite }: FuzzJob): Record<string, Check> {
+export function checksOf({ properties, against: other }: FuzzJob): Record<string, Check> {
   return {
     ...Object.fromEntries(properties.map((name) => [name, PROPERTIES[name]])),
     ...(other && { against: against((text) => runOrSkip(other, text)) }),
-    ...(rewrite && { rewrite: rewriteIsSafe(rewrite) }),
   };
 }
 
-let latest: { key: string; campaign: Campaign } | undefined;
+/** What takes time to set up, kept from one batch to the next. */
+let latest: { key: string; source: Campaign | RewriteTrials } | undefined;
+
+export function sourceOf(job: FuzzJob): Campaign | RewriteTrials {
+  const key = JSON.stringify(job);
+  if (latest?.key !== key) {
+    const { seed, generator, settings, rewrite } = job;
+    const source =
+      rewrite === undefined
+        ? new Campaign(seed, generator, checksOf(job), settings)
+        : new RewriteTrials(parseRewrite(rewrite, settings), generator, settings);
+    latest = { key, source };
+  }
+  return latest.source;
+}
 
 export const makesLitmusTests = (job: FuzzJob): boolean =>
   job.needsTexts || job.properties.length > 0 || job.against !== undefined || job.rewrite !== undefined;
 
 /** A run has a litmus test and an assembly program, if some property is about one. */
-function trialOf(job: FuzzJob, campaign: Campaign, run: number): Trial {
+function trialOf(job: FuzzJob, source: Campaign | RewriteTrials, run: number): Trial {
   const { seed, programProperties, settings, needsTexts } = job;
-  const trial: Trial = makesLitmusTests(job) ? campaign.trial(run, needsTexts) : { isWeak: false, checked: [] };
+  let trial: Trial = { isWeak: false, checked: [] };
+  if (source instanceof RewriteTrials) {
+    if (run < 0) return source.small(source.smallCount + run);
+    trial = source.random(seed, run, checksOf(job), needsTexts);
+  } else if (makesLitmusTests(job)) trial = source.trial(run, needsTexts);
   if (trial.failure || programProperties.length === 0) return trial;
   const { checked, failure } = programTrial(seed, run, programProperties, settings);
   return { ...trial, checked: [...trial.checked, ...checked], failure };
@@ -80,12 +99,9 @@ function trialOf(job: FuzzJob, campaign: Campaign, run: number): Trial {
 
 /** Stops after a failure. */
 export function runTrials(job: FuzzJob, first: number, count: number): Trial[] {
-  const key = JSON.stringify(job);
-  if (latest?.key !== key)
-    latest = { key, campaign: new Campaign(job.seed, job.generator, checksOf(job), job.settings) };
+  const source = sourceOf(job);
   const trials: Trial[] = [];
-  while (trials.length < count && !trials.at(-1)?.failure)
-    trials.push(trialOf(job, latest.campaign, first + trials.length));
+  while (trials.length < count && !trials.at(-1)?.failure) trials.push(trialOf(job, source, first + trials.length));
   if (diskFailure) throw diskFailure;
   return trials;
 }

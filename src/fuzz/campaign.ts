@@ -4,9 +4,10 @@ import { parseState } from '../litmus/parse.js';
 import { printLitmus } from '../litmus/print.js';
 import type { LitmusTest } from '../litmus/test.js';
 import type { Settings } from '../search/settings.js';
-import { diagnose } from '../text/input-error.js';
+import { diagnose, type Position } from '../text/input-error.js';
 import { type GeneratorOptions, litmusTests } from './arbitraries.js';
 import { type Check, type Difference, weakState } from './properties.js';
+import type { Gap } from './rewrites/compare.js';
 import { parametersOf, smallestFailure } from './runs.js';
 
 export interface Failure {
@@ -16,6 +17,8 @@ export interface Failure {
   /** The text of the shrunk test, and of a second one if that is part of the evidence. */
   readonly test: string;
   readonly other?: string;
+  /** What a counterexample to a rewrite relies on. */
+  readonly remarks?: readonly string[];
 }
 
 export interface Trial {
@@ -23,6 +26,10 @@ export interface Trial {
   /** The properties that could be checked. */
   readonly checked: readonly string[];
   readonly failure?: Failure;
+  /** Why a rewrite could not be checked. */
+  readonly gap?: Gap;
+  /** The instructions of a rewrite that ran beside another core, by their places in its text. */
+  readonly ran?: readonly Position[];
   /** The generated test, with a weak state as its condition if it has one. Present only if asked for. */
   readonly text?: string;
 }
@@ -40,7 +47,12 @@ function attempt(check: Check, test: LitmusTest, settings: Settings): ReturnType
   }
 }
 
-function describe(property: string, test: LitmusTest, { message, state, other }: Difference): Failure {
+/** A generated test as `--emit` saves it. */
+export function suiteText(test: LitmusTest, state: string | undefined, seed: number, run: number): string {
+  return printLitmus({ ...withCondition(test, state), name: `${test.name}.${seed}.${run}` });
+}
+
+export function describe(property: string, test: LitmusTest, { message, state, other }: Difference): Failure {
   // A renamed test has other names, so the state would not be valid in it.
   const evidence =
     other &&
@@ -78,11 +90,10 @@ export class Campaign {
     const { checked, failure } = checkTest(test, weak === 'skipped' ? {} : this.checks, this.settings);
     if (failure) return { isWeak: false, checked, failure: this.shrink(run, failure) };
     const state = weak === 'skipped' ? undefined : weak?.state;
-    const name = `${test.name}.${this.seed}.${run}`;
     return {
       isWeak: state !== undefined,
       checked,
-      text: needsText ? printLitmus({ ...withCondition(test, state), name }) : undefined,
+      text: needsText ? suiteText(test, state, this.seed, run) : undefined,
     };
   }
 

@@ -13,7 +13,7 @@ import type { Line } from '../litmus/test.js';
 import { formsOf } from './families.js';
 import type { AccessPlan, Dependency, TestPlan } from './plan.js';
 
-/** X0 to X15 hold results. X16 to X19 are left free for properties and rewrites that add code. */
+/** X0 to X15 hold results. X16 to X19 are left free for properties that add code. */
 const RESULT_REGISTERS = 16;
 export const SPARE_REGISTERS = [16, 17, 18, 19];
 const DATA = 20;

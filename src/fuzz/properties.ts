@@ -14,7 +14,6 @@ import { type State, statesOf } from '../run/states.js';
 import { NO_LESSONS, Runs, runsFrom } from '../sample/runs.js';
 import { Runner, Search, search } from '../search/search.js';
 import { type Settings, searchOptions } from '../search/settings.js';
-import { applyRewrite, type Rewrite } from './rewrite.js';
 import { renamed, strengthenings, unrolled } from './transforms.js';
 
 export interface Difference {
@@ -252,18 +251,5 @@ export function against(run: (text: string) => string | undefined): Check {
       rest.split(/\r?\n/, Number(count)).map(decimal).map(bare),
       'the command',
     );
-  });
-}
-
-export function rewriteIsSafe(rewrite: Rewrite): Check {
-  return property((test, settings) => {
-    const pair = applyRewrite(test, rewrite);
-    if (!pair) return 'skipped';
-    const difference = extra(
-      kernelStates(pair[1], settings),
-      kernelStates(pair[0], settings),
-      'the replacement allows a new state',
-    );
-    return difference && { ...difference, other: pair[1] };
   });
 }

@@ -91,14 +91,18 @@ describe('a rewrite', () => {
   });
 
   it('that is safe passes', () => {
-    const { status, checked } = tried('ldar-as-barrier', '200');
-    expect([status, checked.rewrite > 80]).toEqual(['passed', true]);
+    const { status, checked } = tried('merge-barriers', '50');
+    expect([status, checked.rewrite]).toEqual(['passed', 50]);
   });
 
-  it('that never applies is not called safe', () => {
+  it('that fits no program is not called safe, and the report says why', () => {
+    const cwd = folderWith({ 'other.litmus': 'AArch64 other\n{}\nP0;\nDMB SY;\n' });
     expect(
-      heddle(['fuzz', '--rewrite', 'LDR Wt,[Xn,#64] => NOP', '--seed', '1', '--runs', '5', '--jobs', '1']).status,
-    ).toBe(3);
+      heddle(['fuzz', '--rewrite', 'DMB SY; DMB SY => DMB SY', '--replay', 'other.litmus'], { cwd }),
+    ).toMatchObject({
+      status: 3,
+      stdout: expect.stringContaining('1 skipped: no core has the lines of the pattern'),
+    });
   });
 });
 
