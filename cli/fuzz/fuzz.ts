@@ -22,7 +22,7 @@ import { about, diagnosticOf, onDisk, readSource } from '../system/files.js';
 import { saveTest } from '../system/output-files.js';
 import { Exit, print, printVerdict, reportError, showProgress } from '../system/terminal.js';
 import { Coordinator, valueIn } from '../workers/coordinator.js';
-import { checksOf, type FuzzJob, makesLitmusTests, runCommand, runTrials, sourceOf } from './job.js';
+import { checksOf, type FuzzJob, makesLitmusTests, patience, runCommand, runTrials, sourceOf } from './job.js';
 import { Coverage, rewriteText } from './rewrite.js';
 
 const DEFAULT_RUNS = 1000;
@@ -177,6 +177,7 @@ export async function fuzz(args: Arguments<'fuzz'>): Promise<Exit> {
   );
   let [contexts, runs, weak] = [0, 0, 0];
   let failure: Failure | undefined;
+  const givesUpAt = patience();
   for await (const trial of args.replay === undefined
     ? trialsOf(job, args, coordinator, small)
     : [replay(args.replay, job)]) {
@@ -189,7 +190,7 @@ export async function fuzz(args: Arguments<'fuzz'>): Promise<Exit> {
     }
     if (emit !== undefined && trial.text) saveTest(emit, /\S+(?=\n)/.exec(trial.text)?.[0] ?? 'test', trial.text);
     failure = trial.failure;
-    if (failure) break;
+    if (failure || (runs === 0 && givesUpAt(trial))) break;
   }
   const file =
     failure &&

@@ -97,11 +97,25 @@ function trialOf(job: FuzzJob, source: Campaign | RewriteTrials, run: number): T
   return { ...trial, checked: [...trial.checked, ...checked], failure };
 }
 
-/** Stops after a failure. */
+/** Such searches are slow, and one already rules out a pass. */
+const MOST_UNFINISHED = 20;
+
+/** Gives a test, for the trials of small contexts in turn, of whether it is time to give up. */
+export function patience(): (trial: Trial) => boolean {
+  let unfinished = 0;
+  return ({ gap }) => (gap === 'long' || gap === 'cut') && ++unfinished >= MOST_UNFINISHED;
+}
+
+/** Stops after a failure, or where the whole campaign gives up. */
 export function runTrials(job: FuzzJob, first: number, count: number): Trial[] {
   const source = sourceOf(job);
   const trials: Trial[] = [];
-  while (trials.length < count && !trials.at(-1)?.failure) trials.push(trialOf(job, source, first + trials.length));
+  const givesUpAt = patience();
+  for (let run = first; run < first + count; run++) {
+    const trial = trialOf(job, source, run);
+    trials.push(trial);
+    if (trial.failure || (run < 0 && givesUpAt(trial))) break;
+  }
   if (diskFailure) throw diskFailure;
   return trials;
 }
