@@ -228,7 +228,11 @@ export const COMMANDS = {
       jobs,
       json,
       seed: count('The same seed gives the same runs (default: random)', 0, 2 ** 31 - 1),
-      runs: count('Executions to sample, or with no file programs to try (default 1000; 300 with --rewrite)', 1, 2 ** 31 - 1),
+      runs: count(
+        'Executions to sample, or with no file programs to try (default 1000; 300 with --rewrite)',
+        1,
+        2 ** 31 - 1,
+      ),
       time: flag('seconds', 'Go on for this many seconds (default 10 with a file)'),
       timeout: flag('seconds', 'With a file, give up after this long; with --against, skip a program (default 60)'),
       out: flag('string', "The folder for a failing test (default: the current one), or for a file's report"),

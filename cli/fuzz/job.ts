@@ -98,7 +98,7 @@ function trialOf(job: FuzzJob, source: Campaign | RewriteTrials, run: number): T
 }
 
 /** Such searches are slow, and one already rules out a pass. */
-const MOST_UNFINISHED = 20;
+const MOST_UNFINISHED = 10;
 
 /** Gives a test, for the trials of small contexts in turn, of whether it is time to give up. */
 export function patience(): (trial: Trial) => boolean {

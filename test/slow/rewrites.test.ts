@@ -103,7 +103,7 @@ describe('the command', () => {
   it('does not pass what it could not search', () => {
     const counting = 'l: LDR Wt,[Xn]; ADD Wa,Wa,#1; CBZ Wt,l';
     const { status, rewrite } = fuzz(`${counting} => ${counting}`, '--jobs', '1');
-    expect([status, rewrite.contexts[0].skipped]).toEqual(['inconclusive', { cut: 20 }]);
+    expect([status, rewrite.contexts[0].skipped]).toEqual(['inconclusive', { cut: 10 }]);
   });
 
   it('does not pass an instruction that never ran', () => {
