@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
 import { replayRewrite } from '../../src/fuzz/rewrites/apply.js';
+import { assumptionsOf } from '../../src/fuzz/rewrites/assumptions.js';
 import { parseRewrite } from '../../src/fuzz/rewrites/rewrite.js';
 import { linesOf } from '../../src/fuzz/rewrites/sequence.js';
 import { parseLitmus } from '../../src/litmus/parse.js';
@@ -55,6 +56,15 @@ it.each([
   const rewrite = parseRewrite(text, {});
   const named = (role: string): string => rewrite[role].map((register) => rewrite.names.get(register)).join(' ');
   expect(Object.fromEntries(Object.keys(roles).map((role) => [role, named(role)]))).toEqual(roles);
+});
+
+it('states what it assumes about bases and indexes', () => {
+  expect(assumptionsOf(parseRewrite('LDR Wt,[Xn,Wi,SXTW]; STR Wt,[x3] =>', {}))).toEqual(
+    expect.arrayContaining([
+      'Xn and x3 may point to the same location or to different ones; both are tried.',
+      'As an index, Wi is tried only with the value 16.',
+    ]),
+  );
 });
 
 it('a replay finds the pattern under other registers, and tries each place alone', () => {

@@ -1,6 +1,7 @@
 /** What a verdict on a rewrite takes for granted, in the user's own names. */
 import { Register } from '../../isa/registers.js';
 import type { Context } from './context.js';
+import { INDEX } from './footprint.js';
 import type { Rewrite } from './rewrite.js';
 
 const listed = (names: readonly string[]): string =>
@@ -13,7 +14,7 @@ const baseNames = (rewrite: Rewrite): string[] =>
   rewrite.bases.map((base) => ('register' in base ? namesOf(rewrite, [base.register])[0] : 'a loaded pointer'));
 
 export function assumptionsOf(rewrite: Rewrite): string[] {
-  const { results, dropped, temporaries, scratch, inputs, wide, bases, names } = rewrite;
+  const { results, dropped, temporaries, scratch, inputs, wide, bases, cells, indexes, names } = rewrite;
   const dead = namesOf(rewrite, [...temporaries, ...scratch]);
   const narrow = namesOf(
     rewrite,
@@ -27,6 +28,8 @@ export function assumptionsOf(rewrite: Rewrite): string[] {
     narrow.length > 0 && `The upper half of ${listed(narrow)} starts as zero.`,
     bases.length > 1 &&
       `${listed(baseNames(rewrite))} may point to the same location or to different ones; both are tried.`,
+    indexes.length > 0 && `As an index, ${listed(namesOf(rewrite, indexes))} is tried only with the value ${INDEX}.`,
+    cells.some(({ isIndex }) => isIndex) && `An index that is loaded is tried only with the values 0 and ${INDEX}.`,
     bases.length > 0 && 'Accesses are aligned, and to normal memory.',
   ];
   return sentences.filter((sentence) => sentence !== false);
