@@ -1,7 +1,16 @@
 import { defineConfig } from 'vitest/config';
 
 const project = (name, include, testTimeout, exclude = []) => ({
-  test: { name, include, exclude, testTimeout, hookTimeout: testTimeout },
+  test: {
+    name,
+    include,
+    exclude,
+    testTimeout,
+    hookTimeout: testTimeout,
+    setupFiles: ['test/support/setup.ts'],
+    // Loading the engine again for each file would take a third of the time.
+    isolate: false,
+  },
 });
 
 export default defineConfig({

@@ -44,8 +44,8 @@ it('ends the search, with a witness', () => {
   const [state, runner] = [new Search(), new Runner(query)];
   state.steps = stuck(20_000).steps;
   while (!state.isFinished) {
-    runner.advance(state, { milliseconds: 1, pieces: 1 });
-    runner.scoutFor(state, 1);
+    runner.advance(state, { milliseconds: Infinity, steps: 100, pieces: 1 });
+    runner.scoutFor(state, Infinity);
   }
   expect(state.executions).toBeLessThan(362_880);
   const { verdict, witness } = conclude(subject, state.result());
