@@ -63,6 +63,8 @@ export const enum Core {
   /** Where the heap was when it last passed a WFE, and one at which it might have slept. */
   LastWait,
   LastSleep,
+  /** The uninitialised address behind its latest UNKNOWN, once a sample has forgotten the read. */
+  ForgottenOrigin,
 
   Registers,
 }

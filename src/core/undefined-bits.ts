@@ -22,6 +22,7 @@ import { allocate, NONE, set, words } from '../memory/heap.js';
 import { Issuer } from '../memory/issuer.js';
 import { bigintOf, dependenciesOf, isKnown, stateOf, Value, ValueState } from '../memory/value.js';
 import { highWord, joinWords, lowWord } from '../program/outcome.js';
+import { Core } from './state.js';
 
 export const ALL = 2n ** 64n - 1n;
 
@@ -99,7 +100,8 @@ function readBehind(core: number, value: number, end: number): number {
 /** The uninitialised address that a value was read from, through however many copies. Undefined if there is none. */
 export function originOfUndefined(core: number, value: number, end = Infinity): number | undefined {
   const read = readBehind(core, value, end);
-  for (let touch = firstTouch(read); read !== NONE && touch < endOfTouches(read); touch += Touch.Words) {
+  if (read === NONE) return words[core + Core.ForgottenOrigin] || undefined;
+  for (let touch = firstTouch(read); touch < endOfTouches(read); touch += Touch.Words) {
     const address = words[cellOf(touch) + Cell.Address];
     const write = accessOf(words[touch + Touch.Entry]);
     const written = valueAt(write, address);

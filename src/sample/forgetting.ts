@@ -5,7 +5,7 @@
  */
 import { Shared } from '../core/machine.js';
 import { Core, readRegister, Status, writeRegister } from '../core/state.js';
-import { keepUndefined, undefinedBitsOf } from '../core/undefined-bits.js';
+import { keepUndefined, originOfUndefined, undefinedBitsOf } from '../core/undefined-bits.js';
 import { Register } from '../isa/registers.js';
 import {
   Access,
@@ -97,6 +97,15 @@ function writesOf({ cores }: ExploredMachine): { cells: Set<number>; frees: Save
   return { cells, frees };
 }
 
+/** Where a core's UNKNOWN bits were read, for the fault that using them will be. NONE if it holds none. */
+function originInRegisters({ flow }: ExploredMachine, core: number): number {
+  for (let register = 0; flow.usesHeap && register < flow.registerCount; register++) {
+    const value = readRegister(core, register);
+    if (!isKnown(value)) return originOfUndefined(core, value) ?? NONE;
+  }
+  return NONE;
+}
+
 /** The records of the blocks that a core has made in the stretch, oldest first, each with a copy of its words. */
 function newBlocksOf(core: number, { top }: Checkpoint): [block: number, saved: Int32Array][] {
   const blocks: [number, Int32Array][] = [];
@@ -133,6 +142,7 @@ export function forgetStretch(machine: ExploredMachine, base: Checkpoint): Check
   const registers = cores.map((core) =>
     Array.from({ length: flow.registerCount }, (_, register) => bitsOf(readRegister(core, register))),
   );
+  const origins = cores.map((core) => originInRegisters(machine, core));
   const newBlocks = cores.map((core) => newBlocksOf(core, base));
   const { cells, frees } = writesOf(machine);
   const savedCells = [...cells].map((cell) => saveCell(cell, program.bigEndian));
@@ -153,6 +163,7 @@ export function forgetStretch(machine: ExploredMachine, base: Checkpoint): Check
   set(shared + Shared.Stage, stage);
   cores.forEach((core, number) => {
     for (const [index, field] of PLACE.entries()) set(core + field, places[number][index]);
+    set(core + Core.ForgottenOrigin, origins[number]);
     // A sleeper may be woken, and a monitor cleared, for no reason.
     if (words[core + Core.Status] === Status.Asleep) set(core + Core.Status, Status.Running);
     for (const [register, bits] of registers[number].entries())
