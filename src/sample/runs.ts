@@ -68,7 +68,9 @@ export interface Sampled {
 
 export function learnFrom(run: number, { ending, sampler }: Sampled, before: Lessons): Lessons {
   const { assumptions } = sampler.machine;
-  const length = before.length ?? (ending === 'complete' ? sampler.moves : undefined);
+  // Threads that were stopped might have needed much longer.
+  const moves = sampler.hasSurvivors ? Math.max(sampler.moves, LEAST_PATIENCE) : sampler.moves;
+  const length = before.length ?? (ending === 'complete' ? moves : undefined);
   const isSame = assumptions === before.assumptions && length === before.length;
   return isSame ? before : { assumptions, length, teachers: [...before.teachers, run] };
 }

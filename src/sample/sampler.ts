@@ -3,7 +3,7 @@ import type { Assumptions } from '../analysis/assumptions.js';
 import type { Flow } from '../analysis/flow.js';
 import { staysAsleep } from '../core/events.js';
 import { Shared } from '../core/machine.js';
-import { Core, Status, statusOf, writeRegister } from '../core/state.js';
+import { Core, isActive, Status, statusOf, writeRegister } from '../core/state.js';
 import { Kind, Service } from '../isa/operation.js';
 import { Register } from '../isa/registers.js';
 import { type Checkpoint, checkpoint, heap, isHeapHalfFull, NONE, rewind, words } from '../memory/heap.js';
@@ -17,7 +17,8 @@ import type { SearchOptions } from '../search/settings.js';
 import { Dice } from './dice.js';
 import { forgetStretch } from './forgetting.js';
 import { Mover, type Run } from './mover.js';
-import type { Plan } from './plan.js';
+import { isDueToLength } from './overlong.js';
+import { mix, type Plan } from './plan.js';
 import { Turns } from './turns.js';
 
 export type Ending = 'complete' | 'failure' | 'hang' | 'dead-end' | 'cut' | 'stopped';
@@ -39,10 +40,12 @@ export interface Bounds {
 const MOVES_IN_FIRST_STRETCH = 1024;
 const MOVES_PER_CORE_IN_STRETCH = 64;
 const WORDS_PER_STRETCH = 2 ** 21;
+/** Long private work counts as many moves, or no limit in moves would limit time. */
+const WORDS_PER_MOVE = 1024;
 /** Cores can hang without resting, as when each turn takes back its own addition. */
 const MOVES_PER_CHECK = 512;
 const WORDS_PER_CHECK = 2 ** 17;
-/** A litmus test has no hangs, only executions that do not count. */
+/** Some waits that never end are no hang, only an execution that does not count. */
 const MOST_STANDSTILLS = 32;
 
 /** For each core, the first that runs the same code. */
@@ -50,6 +53,11 @@ function coresAlike({ program: { cores } }: Flow): number[] {
   return cores.map(({ entry, thread }) =>
     cores.findIndex((other) => other.entry === entry && other.thread?.start === thread?.start),
   );
+}
+
+/** For threads that outlive the process. They may never end, so a run that follows them twice as far is half as likely. */
+function movesAfterEnd({ salt }: Plan): number {
+  return MOVES_IN_FIRST_STRETCH * (2 ** Math.clz32(mix(salt, 1)) - 1);
 }
 
 /** It owns the heap from when it is made until a search or another sampler takes that. */
@@ -80,6 +88,11 @@ export class Sampler {
     return this.run.dice.made;
   }
 
+  /** Whether threads were still running when the latest execution ended. */
+  get hasSurvivors(): boolean {
+    return this.machine.cores.some(isActive);
+  }
+
   /** Leaves the machine as the execution ended. Throws a Revision if an assumption fails. */
   sample(plan: Plan, bounds: Bounds): Ending {
     const { machine } = this;
@@ -88,12 +101,14 @@ export class Sampler {
     bounds.onStart?.(machine);
     // A litmus test stays in one stretch, since a core of it can stop with a fault and let the others go on.
     let length = verifying ? MOVES_IN_FIRST_STRETCH : bounds.moves;
+    let lastMove = bounds.moves;
     for (let base = this.start; ; length = machine.cores.length * MOVES_PER_CORE_IN_STRETCH) {
-      const ending = this.runStretch(Math.min(this.moves + (bounds.stretch ?? length), bounds.moves)) ?? this.catchUp();
+      const ending = this.runStretch(Math.min(this.moves + (bounds.stretch ?? length), lastMove)) ?? this.catchUp();
       if (machine.newThreads.length > 0) machine.revise({});
       if (ending) return ending;
       if (!verifying || arePagesNearlyUsed()) return 'cut';
-      if (this.moves >= bounds.moves) return this.hasProcessEnded ? 'complete' : 'cut';
+      if (this.hasProcessEnded) lastMove = Math.min(lastMove, this.moves + movesAfterEnd(plan));
+      if (this.moves >= lastMove) return this.hasProcessEnded ? 'complete' : 'cut';
       if (performance.now() >= bounds.deadline) return 'stopped';
       bounds.onStretch?.(machine, this.moves, this.run.dice.count);
       base = this.forget(base);
@@ -136,8 +151,10 @@ export class Sampler {
     mover.spins.ceiling = ceiling;
     while (this.moves < lastMove && heap.top < ceiling) {
       const number = this.run.turns.next();
-      const isDue = ++this.moves % MOVES_PER_CHECK === 0;
+      const [top, before] = [heap.top, this.moves++];
       if (number >= 0 && !this.move(machine.cores[number])) return 'dead-end';
+      this.moves += Math.floor(Math.max(heap.top - top, 0) / WORDS_PER_MOVE);
+      const isDue = Math.floor(this.moves / MOVES_PER_CHECK) > Math.floor(before / MOVES_PER_CHECK);
       const ending = this.endingAfterMove(number < 0, isDue);
       if (ending) return ending;
     }
@@ -148,6 +165,7 @@ export class Sampler {
     if (this.hasFailed) return this.catchUp();
     if (isStandstill) return this.atStandstill();
     if (!isDueForCheck) return undefined;
+    if (hasCore(this.machine, Status.Void)) return 'dead-end';
     const ending = this.checkForHang();
     if (!ending) this.wakeSleepers();
     return ending;
@@ -190,15 +208,7 @@ export class Sampler {
       if (!this.move(core)) return 'dead-end';
     }
     if (!this.hasFailed) return undefined;
-    return this.hasFilledArena() ? 'cut' : 'failure';
-  }
-
-  /** Memory that was freed is never used again, so a long run may have no more. That is no failure of the program's. */
-  private hasFilledArena(): boolean {
-    const { kind, service } = this.machine.siteOf(words[this.machine.shared + Shared.Failed]).operation;
-    const core = words[this.machine.shared + Shared.Failed];
-    const isAllocation = kind === Kind.Service && (service === Service.Allocate || service === Service.AllocateZeroed);
-    return isAllocation && this.machine.causeOfStop(core).reason === 'unsupported';
+    return isDueToLength(this.machine) ? 'cut' : 'failure';
   }
 
   /** The search's own check decides. If it finds no hang, the machine is left as it was. */
@@ -221,12 +231,19 @@ export class Sampler {
     const { verifying } = machine.options;
     const hasEnded = (core: number): boolean => isOver(core) || (!verifying && statusOf(core) === Status.Stopped);
     if (machine.cores.every(hasEnded)) return startNextStage(machine) ? undefined : 'complete';
-    if (hasCore(machine, Status.Void) || (!verifying && ++this.standstills > MOST_STANDSTILLS)) return 'dead-end';
+    const cannotHang = !verifying || machine.cores.some((core) => this.sleepsWithTimeout(core));
+    if (hasCore(machine, Status.Void) || (cannotHang && ++this.standstills > MOST_STANDSTILLS)) return 'dead-end';
     const ending = this.checkForHang();
     if (ending) return ending;
     this.run.turns.wakeAll();
     this.wakeSleepers();
     return undefined;
+  }
+
+  /** Such a core has chosen not to time out. If nothing wakes it, that was the wrong choice. */
+  private sleepsWithTimeout(core: number): boolean {
+    const { kind, service } = this.machine.siteOf(core).operation;
+    return kind === Kind.Service && service === Service.NeverHangs;
   }
 
   /** Only those that an event has reached, so that one that has missed its event ends in a hang. */

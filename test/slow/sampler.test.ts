@@ -61,3 +61,34 @@ describe('a long execution', () => {
     expect(sample(endless, { cores: ['f'] }, 1)).toMatchObject({ verdict: 'inconclusive', cut: 1, executions: 0 });
   });
 });
+
+describe('a sound program is not cut short', () => {
+  it('where a timed wait is never woken', () => {
+    const code = `f: mov x19, x0; add x20, x0, #64; mov x0, x20; bl pthread_mutex_lock
+      mov x0, x19; mov x1, x20; add x2, x19, #128; bl pthread_cond_timedwait; mov x0, #0; bl exit`;
+    const { runs, executions, cut, failure } = batchOf(subjectOf(code, { cores: ['f'] }), 40);
+    expect([executions > 0, executions < runs, cut, failure]).toEqual([true, true, 0, undefined]);
+  });
+
+  it('where a core counts its tries after an assumption was false', () => {
+    const code = `f: mov w0, #0; bl __VERIFIER_assume; brk #1
+      g: mov x3, #0; 1: add x3, x3, #1; ldr w4, [x0]; cbz w4, 1b; str x3, [x0, #8]; ret`;
+    expect(batchOf(subjectOf(code, { cores: ['f', 'g'] }), 2)).toMatchObject({ runs: 2, executions: 0, cut: 0 });
+  });
+});
+
+it('a core that never ends is not followed far past an exit', () => {
+  const code = 'f: mov w0, #0; bl exit\ng: ldr w3, [x0]; add w3, w3, #1; str w3, [x0]; b g';
+  const { executions, moves } = batchOf(subjectOf(code, { cores: ['f', 'g'] }), 10);
+  expect([executions, moves < 100_000]).toEqual([10, true]);
+});
+
+it('uninitialised bits that a register has held for many stretches are a fault', () => {
+  const code = `f: mov x19, x0; mov x0, #8; bl malloc; ldr w5, [x0]; mov w3, #700
+    1: ldr w4, [x19]; add w4, w4, #1; str w4, [x19]; subs w3, w3, #1; b.ne 1b; cbz w5, 2f; nop; 2: mov w0, #0; bl exit
+    g: ldr w4, [x0]; ret`;
+  const subject = subjectOf(code, { cores: ['f', 'g'] });
+  const runs = new Runs(samplingQuery(subject), 1);
+  const { failure } = runs.batch([0], NO_LESSONS);
+  expect(failureOfRun({ subject, runs, ...failure }).finding.execution.ends[0].detail).toBe('Uninitialised');
+});

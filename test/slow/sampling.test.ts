@@ -98,6 +98,22 @@ it('gives the place of an instruction that a worker cannot run', () => {
   });
 });
 
+it.each([
+  [
+    'private work that never ends',
+    'f: mov x3, #1; 1: add x3, x3, x3, lsl #1; add x3, x3, #1; cbnz x3, 1b; brk #1',
+    '0',
+  ],
+  [
+    'a clock that is read until it overflows',
+    'f: mov x5, #40; mov x4, #0; 1: mov x6, x4; mrs x3, cntvct_el0; mul x4, x3, x5; cmp x4, x6; b.ge 1b; brk #1',
+    '3',
+  ],
+])('cuts short %s', (_, code, run) => {
+  const args = ['fuzz', 'a.s', '--cores', 'f', '--seed', '1', '--replay', run];
+  expect(heddleJson(args, { cwd: folderWith({ 'a.s': code }) })).toMatchObject({ verdict: 'inconclusive', cut: 1 });
+});
+
 describe.skipIf(!hasCompiler)('in C', () => {
   it.each(filesIn('litmus/programs', /\.c$/))('%s fails if and only if it is faulty', (file) => {
     const { verdict } = heddleJson(['fuzz', file, '--seed', '1', '--runs', '3000']);
