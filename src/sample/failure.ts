@@ -23,7 +23,7 @@ export interface SampledFailure {
 }
 
 /** In moves, so that one seed gives one report. */
-const SHRINKING_MOVES = 3_000_000;
+const SHRINKING_MOVES = 600_000;
 const MOVES_TO_START = 200;
 /** With fewer tries than this, shrinking would only cost time. */
 const LEAST_TRIES = 10;
