@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { failureOfRun } from '../../src/sample/failure.js';
-import { samplingQuery } from '../../src/sample/report.js';
+import { concludeSample, samplingQuery } from '../../src/sample/report.js';
 import { NO_LESSONS, Runs, runsFrom } from '../../src/sample/runs.js';
 import { subjectOf } from '../support/programs.js';
 
@@ -51,7 +51,9 @@ describe('a long execution', () => {
   });
 
   it('says what its report leaves out', () => {
-    const { verdict, warnings, failsUnderSc } = sample(counting(1200, 'str'), settings, 20);
+    const subject = subjectOf(counting(1200, 'str'), settings);
+    const withoutShrinking = { deadline: 0, isReplay: true };
+    const { verdict, warnings, failsUnderSc } = concludeSample(subject, 1, batchOf(subject, 20), withoutShrinking);
     expect([verdict, failsUnderSc]).toEqual(['assertion', null]);
     expect(warnings).toEqual([expect.stringMatching(/too long to keep, so the schedule lacks [\d,]+ steps/)]);
   });
