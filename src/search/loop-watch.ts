@@ -71,6 +71,7 @@ export class LoopWatch implements LoopWatcher {
       arrivals.record(core, head);
       return Step.Done;
     }
+    if (machine.isClosing && heap.top - words[machine.shared + Shared.Closing] > machine.roomToClose) return Step.Dead;
     if (head.poll !== undefined && !arrivals.hasSlack(head)) return this.arriveInPoll(core, site, head, latest);
     if (machine.isClosing) return this.arriveClosing(core, site, head, latest);
     let provisional: Idleness | undefined;
@@ -132,7 +133,6 @@ export class LoopWatch implements LoopWatcher {
   /** While closing, the scheduler lets through only writes that keep the value or add blindly, and order no longer matters. */
   private arriveClosing(core: number, site: Site, head: LoopHead, latest: number): Step {
     const closing = words[this.machine.shared + Shared.Closing];
-    if (heap.top - closing > this.machine.roomToClose) return Step.Dead;
     for (
       let earlier = latest, age = 0;
       earlier > closing && age < LONGEST_CYCLE;

@@ -120,6 +120,19 @@ describe.skipIf(!hasCompiler)('in C', () => {
     expect(verdict).toBe(file.includes('faulty') ? heddleJson(['verify', file]).verdict : 'passed');
   });
 
+  it('a long counted loop that the check for a hang meets is not held to --unroll', () => {
+    const code = `#include <assert.h>
+#include <time.h>
+long now(void) { struct timespec t; clock_gettime(CLOCK_MONOTONIC, &t); return t.tv_sec * 1000000000 + t.tv_nsec; }
+int main(void) {
+  long before = now();
+  for (int i = 0; i < 250000; i++) { long after = now(); assert(after >= before); before = after; }
+}`;
+    const args = ['fuzz', 'a.c', '--seed', '1', '--runs', '3'];
+    const { verdict, executions, cut } = heddleJson(args, { cwd: folderWith({ 'a.c': code }) });
+    expect([verdict, executions + cut]).toEqual(['passed', 3]);
+  });
+
   const cwd = folderWith({
     'stress.c': `#include <assert.h>
 #include <pthread.h>
