@@ -4,7 +4,6 @@ import type { Explanation } from '../../src/explain/explain.js';
 import type { Trial } from '../../src/fuzz/campaign.js';
 import type { Entry } from '../../src/run/entry.js';
 import type { Explored } from '../../src/run/result.js';
-import type { Totals } from '../../src/sample/campaign.js';
 import type { Limits, Sample } from '../../src/sample/report.js';
 import type { Batch } from '../../src/sample/runs.js';
 import type { Budget, Query, Slice } from '../../src/search/explorer.js';
@@ -100,7 +99,7 @@ const api = {
     answer(job.source.text, Infinity, async () => (await import('../fuzz/sample-job.js')).batchOf(job)),
 
   /** The deadline in `limits` is counted from now. */
-  concludeSample: (source: Source, seed: number, totals: Totals, limits: Limits): Promise<Answer<Sample>> =>
+  concludeSample: (source: Source, seed: number, totals: Batch, limits: Limits): Promise<Answer<Sample>> =>
     answer(source.text, limits.deadline, async (deadline) => {
       const { prepare } = await import('../../src/verify/subject.js');
       const { concludeSample } = await import('../../src/sample/report.js');

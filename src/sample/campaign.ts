@@ -2,24 +2,13 @@
  * Shares numbered runs among workers. A run depends on what the runs before it have taught, so batches count in order,
  * and those that were begun with lessons since outdated are made again. One seed thus gives one result, whatever the workers.
  */
-import { type Outcome, Tally } from '../program/outcome.js';
+import { Tally } from '../program/outcome.js';
 import { type Batch, type FailedRun, type Lessons, NO_LESSONS } from './runs.js';
 
 export interface Order {
   readonly first: number;
   readonly count: number;
   readonly lessons: Lessons;
-}
-
-export interface Totals {
-  readonly runs: number;
-  readonly executions: number;
-  readonly cut: number;
-  readonly moves: number;
-  readonly outcomes: readonly Outcome[];
-  readonly ran: readonly number[];
-  readonly lessons: Lessons;
-  readonly failure: FailedRun | undefined;
 }
 
 /** About a tenth of a second: long enough that messages cost little, and short enough to show progress. */
@@ -55,7 +44,7 @@ export class Campaign {
     return isFull || (this.stopsAtFailure && this.failure !== undefined);
   }
 
-  get totals(): Totals {
+  get totals(): Batch {
     const { runs, executions, cut, moves, lessons, failure } = this;
     return { runs, executions, cut, moves, outcomes: this.tally.outcomes, ran: [...this.ran], lessons, failure };
   }

@@ -8,10 +8,9 @@ import { type Caveats, caveatsOf } from '../verify/caveats.js';
 import type { Failure } from '../verify/failure.js';
 import { outcomeQuery, type Subject } from '../verify/subject.js';
 import { type Coverage, coverageOf, reportFailure, sizeOf, type Verification } from '../verify/verdict.js';
-import type { Totals } from './campaign.js';
 import { accessesNotRun } from './coverage.js';
 import { shrunkFailure } from './failure.js';
-import { type FailedRun, Runs } from './runs.js';
+import { type Batch, type FailedRun, Runs } from './runs.js';
 import { shortestRun } from './shortest-run.js';
 import { onSmallestLock } from './smaller-lock.js';
 
@@ -71,7 +70,7 @@ function describeCondition({ observer, test }: CompiledLitmus, states: readonly 
   return `the condition of ${test.name}, ${observer.propositionText(false)}, is true in ${share}`;
 }
 
-function neverRan({ program }: Subject, { lessons, ran }: Totals): Sample['neverRan'] {
+function neverRan({ program }: Subject, { lessons, ran }: Batch): Sample['neverRan'] {
   return accessesNotRun(program, lessons.assumptions, new Set(ran)).map((index) => {
     const statement = program.statements.at(index);
     return { ...placeOf(statement), instruction: statement.text.replace(/\s+/g, ' ') };
@@ -87,7 +86,7 @@ export interface Limits {
   readonly stoppedBy?: 'timeout' | 'interrupted';
 }
 
-function shortfallOf({ executions, runs, cut }: Totals, { stoppedBy }: Limits): string | undefined {
+function shortfallOf({ executions, runs, cut }: Batch, { stoppedBy }: Limits): string | undefined {
   if (stoppedBy) return `sampling ${stoppedBy === 'timeout' ? 'timed out' : 'was interrupted'}`;
   if (executions > 0) return undefined;
   return runs > cut
@@ -95,7 +94,7 @@ function shortfallOf({ executions, runs, cut }: Totals, { stoppedBy }: Limits): 
     : 'no execution got to its end; allow more --time or --runs';
 }
 
-function ofNoFailure(subject: Subject, totals: Totals, states: Sample['states'], limits: Limits): Findings {
+function ofNoFailure(subject: Subject, totals: Batch, states: Sample['states'], limits: Limits): Findings {
   const caveats = { ...caveatsOf(subject, totals.lessons.assumptions), neverRan: neverRan(subject, totals) };
   const shortfall = shortfallOf(totals, limits);
   if (shortfall) return { verdict: 'inconclusive', message: `no failure was found, but ${shortfall}`, ...caveats };
@@ -105,7 +104,7 @@ function ofNoFailure(subject: Subject, totals: Totals, states: Sample['states'],
   return { verdict: 'passed', message, ...caveats };
 }
 
-export function concludeSample(subject: Subject, seed: number, totals: Totals, limits: Limits): Sample {
+export function concludeSample(subject: Subject, seed: number, totals: Batch, limits: Limits): Sample {
   const { runs, executions, cut, lessons, failure, outcomes } = totals;
   const states = subject.litmus ? statesOf(subject.litmus.observer, outcomes, false) : null;
   const { verdict, message, ...found } = failure

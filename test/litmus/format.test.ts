@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { parseRewrite } from '../../src/fuzz/rewrite.js';
+import { parseRewrite } from '../../src/fuzz/rewrites/rewrite.js';
 import { format, InputError } from '../../src/index.js';
 import { parseKinds } from '../../src/run/kinds.js';
 import { search } from '../../src/search/search.js';
