@@ -147,7 +147,7 @@ describe('any text gives a result or a located error', () => {
 
   it('as a kinds file', () => holds(['MP Allowed\nSB Forbid # why\n'], 300, parseKinds, /gives no kinds/));
 
-  it('as a rewrite', () => holds(filesIn('litmus/rewrites', /./).map(read), 500, parseRewrite));
+  it('as a rewrite', () => holds(filesIn('litmus/rewrites', /./).map(read), 500, (text) => parseRewrite(text, {})));
 });
 
 describe('a number with a leading zero', () => {
