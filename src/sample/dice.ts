@@ -53,7 +53,8 @@ export class Dice {
     const { aims } = this.plan;
     for (let index = 0; index < aims.length; index++) {
       const aim = aims[index];
-      if (aim.departure !== departure || !isZeroIn(mix(this.aimSalt + index, statement), aim.statementBits)) continue;
+      if (aim.departure !== departure) continue;
+      if (!isZeroIn(mix(this.aimSalt + index, aim.picksCores ? core : statement), aim.statementBits)) continue;
       const bits = mix(mix(this.plan.salt + index, core), this.steps[core]);
       if (isZeroIn(bits, aim.stepBits) && (bits & MISS_MASK) !== 0) return true;
     }

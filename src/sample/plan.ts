@@ -30,6 +30,8 @@ export interface Aim {
   /** It picks one statement in two to this power, and one in two to that power of the steps at those. */
   readonly statementBits: number;
   readonly stepBits: number;
+  /** It picks among the cores instead of the statements. */
+  readonly picksCores?: boolean;
 }
 
 export interface Plan {
@@ -50,10 +52,20 @@ function aimsAt(...departures: Departure[]): fc.Arbitrary<Aim> {
   );
 }
 
+/** The cores take turns, write for write. Few departures would hardly ever give that. */
+const IN_STEP: Aim = { departure: Departure.Yield, statementBits: 0, stepBits: 0 };
+/** Some cores move only when the others cannot, and so see where those end up. */
+const SLOW_CORES: Aim = { departure: Departure.Stall, statementBits: 2, stepBits: 0, picksCores: true };
+
+const schedules: fc.Arbitrary<readonly Aim[]> = fc.oneof(
+  { weight: 7, arbitrary: fc.array(aimsAt(Departure.Stall, Departure.Yield, Departure.Switch), { maxLength: 3 }) },
+  { weight: 1, arbitrary: fc.constantFrom([IN_STEP], [IN_STEP, SLOW_CORES]) },
+);
+
 const plans: fc.Arbitrary<Plan> = fc
   .tuple(
     fc.integer(),
-    fc.array(aimsAt(Departure.Stall, Departure.Yield, Departure.Switch), { maxLength: 3 }),
+    schedules,
     fc.array(aimsAt(Departure.StaleRead, Departure.StaleRead, Departure.LateWrite, Departure.LateRead), {
       maxLength: 4,
     }),
