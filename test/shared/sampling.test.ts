@@ -10,7 +10,7 @@ const { failureQuery, prepare } = await import('../../build/src/verify/subject.j
 const { NO_LESSONS, Runs, runsFrom } = await import('../../build/src/sample/runs.js');
 
 const SEEDS = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10];
-/** In steps, not seconds. The benchmark's machine makes more than this in ten seconds. */
+/** In steps, not seconds, so that the result does not depend on the machine. */
 const MOVES_TO_FIND = 5_000_000;
 const MOVES_ON_SOUND = 100_000;
 

@@ -238,7 +238,11 @@ describe.skipIf(!isInstalled(GCC))('real files', () => {
     const unit = unitOf(built(`${GCC} -g -O1 -march=armv8.4-a ${flags} library.c`));
     const [{ section, offset }] = unit.definitions.filter(({ name }) => name === 'work');
     const line = LIBRARY.split('\n').findIndex((text) => text.startsWith('int work')) + 1;
-    expect(placeAll([unit]).contents[0].originAt(section as Section, offset)).toEqual({ file: 'library.c', line });
+    expect(placeAll([unit]).contents[0].originAt(section as Section, offset)).toEqual({
+      file: 'library.c',
+      line,
+      column: expect.any(Number),
+    });
     expect(unit.targetWithLse2).toBe('armv8.4-a');
   });
 

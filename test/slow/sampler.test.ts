@@ -43,7 +43,9 @@ describe('a long execution', () => {
   it('is joined up into one schedule', () => {
     const subject = subjectOf(counting(150, 'str'), settings);
     const runs = new Runs(samplingQuery(subject), 1);
-    const { failure } = runs.batch(runsFrom(0, 100), NO_LESSONS);
+    const failures = [...runsFrom(0, 60)].map((run) => runs.batch([run], NO_LESSONS).failure);
+    // More than one stretch, and too few for any to be left out.
+    const failure = failures.find((each) => each?.moves > 1100 && each.moves < 1600);
     const { execution } = failureOfRun({ subject, runs, ...failure }).finding;
     expect(execution.omitted).toBe(0);
     for (const { sources, bytes } of execution.events.filter(({ isWrite }) => !isWrite))
