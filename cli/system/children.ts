@@ -38,12 +38,16 @@ export function runProgram(
   };
   for (const signal of FATAL_SIGNALS) process.once(signal, passOn);
   const child = spawn(program, args, { detached: HAS_GROUPS, stdio: ['ignore', 'pipe', 'pipe'] });
+  // heddle may exit first, as when another program that runs beside this one fails.
+  const killChild = (): void => killGroup(child.pid);
+  process.once('exit', killChild);
   const output = { stdout: '', stderr: '' };
   return new Promise((resolve) => {
     const end = (status: number | null, failure?: string): void => {
       clearTimeout(timer);
       child.removeAllListeners('close');
-      killGroup(child.pid);
+      killChild();
+      process.off('exit', killChild);
       for (const signal of FATAL_SIGNALS) process.off(signal, passOn);
       resolve({ status, failure, ...output });
     };

@@ -133,6 +133,20 @@ describe.concurrent('another program leaves nothing running', () => {
     await stuck.ended();
   });
 
+  // As when one of two calls of the compiler is the first to time out.
+  it('when heddle exits before it', async () => {
+    const stuck = stuckProgram();
+    const script = `import { runProgram } from './build/cli/system/children.js';
+      runProgram(process.argv[1], []);
+      process.on('SIGUSR2', () => process.exit(3));
+      console.log('ready');`;
+    const { child, firstOutput } = start(['--input-type=module', '-e', script, stuck.path], [process.execPath]);
+    await Promise.all([firstOutput, stuck.started()]);
+    child.kill('SIGUSR2');
+    expect(await endOf(child)).toBe(3);
+    await stuck.ended();
+  });
+
   it('when a command of --against times out', async () => {
     const stuck = stuckProgram();
     const { done } = start(['fuzz', '--runs', '1', '--seed', '1', '--against', stuck.path, '--timeout', '5']);
