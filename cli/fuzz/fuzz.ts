@@ -18,12 +18,13 @@ import { count } from '../../src/text/numbers.js';
 import type { Arguments } from '../arguments/flags.js';
 import { settingsOf } from '../arguments/settings.js';
 import { supervisedFolder } from '../system/children.js';
-import { about, diagnosticOf, onDisk, readSource } from '../system/files.js';
+import { about, onDisk, readSource } from '../system/files.js';
 import { saveTest } from '../system/output-files.js';
-import { Exit, print, printVerdict, reportError, showProgress } from '../system/terminal.js';
+import { Exit, print, printVerdict, showProgress } from '../system/terminal.js';
 import { Coordinator, valueIn } from '../workers/coordinator.js';
 import { checksOf, type FuzzJob, makesLitmusTests, patience, runCommand, runTrials, sourceOf } from './job.js';
 import { Coverage, rewriteText } from './rewrite.js';
+import { saveFailure } from './save-failure.js';
 
 const DEFAULT_RUNS = 1000;
 /** Fewer, since they follow the small contexts. */
@@ -152,14 +153,7 @@ function replayCommand(args: Arguments<'fuzz'>, { property }: Failure, file: str
 /** Undefined if it cannot be saved. The failure is then still printed. */
 function save(args: Arguments<'fuzz'>, name: string, failure: Failure): string | undefined {
   if (args.replay !== undefined) return args.replay;
-  const folder = args.out ?? '.';
-  try {
-    onDisk(folder, () => mkdirSync(folder, { recursive: true }));
-    return saveTest(folder, name, failure.test, isAboutPrograms(failure.property) ? 's' : 'litmus');
-  } catch (error) {
-    reportError(diagnosticOf(error));
-    return undefined;
-  }
+  return saveFailure(args.out ?? '.', name, failure.test, isAboutPrograms(failure.property) ? 's' : 'litmus');
 }
 
 export async function fuzz(args: Arguments<'fuzz'>): Promise<Exit> {

@@ -1,5 +1,4 @@
 /** `fuzz FILE`. */
-import { mkdirSync } from 'node:fs';
 import { basename } from 'node:path';
 import { formatJson } from '../../src/report/json.js';
 import { formatSample } from '../../src/report/sample.js';
@@ -11,14 +10,14 @@ import { grouped } from '../../src/text/numbers.js';
 import type { Subject } from '../../src/verify/subject.js';
 import type { Arguments } from '../arguments/flags.js';
 import { deadlineOf } from '../system/deadline.js';
-import { blame, diagnosticOf, onDisk } from '../system/files.js';
-import { saveTest } from '../system/output-files.js';
-import { Exit, print, printVerdict, reportError, showProgress } from '../system/terminal.js';
+import { blame } from '../system/files.js';
+import { Exit, print, printVerdict, showProgress } from '../system/terminal.js';
 import { loadSubject } from '../verify/source.js';
 import { viewOf } from '../verify/view.js';
 import { Coordinator, valueIn } from '../workers/coordinator.js';
 import { replayCommand } from './replay-command.js';
 import { batchOf } from './sample-job.js';
+import { saveFailure } from './save-failure.js';
 
 type Flags = Arguments<'fuzz'>;
 
@@ -109,18 +108,6 @@ class Sampling {
   }
 }
 
-/** Returns false if it could not. The report is then still printed. */
-function save(folder: string, name: string, report: string): boolean {
-  try {
-    onDisk(folder, () => mkdirSync(folder, { recursive: true }));
-    saveTest(folder, name, report, 'txt');
-    return true;
-  } catch (error) {
-    reportError(diagnosticOf(error));
-    return false;
-  }
-}
-
 export async function sampleCommand(args: Flags): Promise<Exit> {
   const listed = runsToReplay(args);
   const deadline = deadlineOf(args);
@@ -130,7 +117,8 @@ export async function sampleCommand(args: Flags): Promise<Exit> {
   const replay = replayCommand(args, sample);
   const report = formatSample(sample, replay, viewOf(file, args));
   const isToSave = exit === Exit.Violated && args.out !== undefined;
-  const isLost = isToSave && !save(args.out as string, `fuzz-${basename(args.operands[0])}-${sample.seed}`, report);
+  const name = `fuzz-${basename(args.operands[0])}-${sample.seed}`;
+  const isLost = isToSave && saveFailure(args.out as string, name, report, 'txt') === undefined;
   const { replayRuns, shrunkTo, ...fields } = sample;
   if (args.json) print(formatJson('sample', { file, ...fields, replay }));
   else printVerdict(report, exit);

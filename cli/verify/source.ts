@@ -25,7 +25,7 @@ class Loader {
 
   constructor(
     private readonly inputs: readonly Input[],
-    readonly toolchain: Toolchain,
+    toolchain: Toolchain,
     private readonly common: { readonly settings: VerifySettings; readonly state?: string },
     private readonly deadline: number,
   ) {

@@ -7,7 +7,7 @@ import type { SourceResult } from '../repair/source/result.js';
 import { formatChanges } from './edits.js';
 import { printable } from './escape.js';
 import { caveatLines, formatCoverage } from './findings.js';
-import { formatWitness } from './schedule.js';
+import { formatProse, formatWitness } from './schedule.js';
 import type { View } from './view.js';
 import { fillProse, WIDTH } from './wrap.js';
 
@@ -16,8 +16,7 @@ const NO_PROOF = 'This is evidence about Arm, and no proof under C11.';
 type Result = (Repair | Relaxation) & SourceResult;
 
 function paragraphs(...texts: (string | false)[]): string {
-  const lines = texts.flatMap((text) => (text ? fillProse(printable(text), WIDTH) : []));
-  return lines.map((line) => `${line}\n`).join('');
+  return formatProse(texts.filter((text): text is string => Boolean(text)));
 }
 
 const section = (heading: string, items: readonly string[]): string =>
