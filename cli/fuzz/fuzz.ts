@@ -8,6 +8,7 @@ import { PROPERTIES } from '../../src/fuzz/properties.js';
 import { replayRewrite } from '../../src/fuzz/rewrites/apply.js';
 import { parseRewrite } from '../../src/fuzz/rewrites/rewrite.js';
 import { RewriteTrials } from '../../src/fuzz/rewrites/trials.js';
+import { joinVerdicts } from '../../src/fuzz/verdicts.js';
 import { compileLitmus } from '../../src/litmus/compile.js';
 import { parseLitmus } from '../../src/litmus/parse.js';
 import { inOrder } from '../../src/parallel/in-order.js';
@@ -25,11 +26,14 @@ import { Coordinator, valueIn } from '../workers/coordinator.js';
 import { checksOf, type FuzzJob, makesLitmusTests, patience, runCommand, runTrials, sourceOf } from './job.js';
 import { Coverage, rewriteText } from './rewrite.js';
 import { saveFailure } from './save-failure.js';
+import { Scores } from './scores.js';
 
 const DEFAULT_RUNS = 1000;
 /** Fewer, since they follow the small contexts. */
 const DEFAULT_REWRITE_RUNS = 300;
 const BATCH = 10;
+/** For each worker, so that one slow program does not keep the others idle. */
+const PROGRAMS_AHEAD = 30;
 const SMALL_CONTEXT_BATCH = 50;
 const PROBE = 'AArch64 probe\n{ 0:X1=x; }\nP0;\nLDR W0,[X1];\nexists (0:X0=0)\n';
 
@@ -88,13 +92,11 @@ async function* trialsOf(
   const { standIns: workers, interruption } = coordinator;
   const usualRuns = job.rewrite === undefined ? DEFAULT_RUNS : DEFAULT_REWRITE_RUNS;
   const runs = args.runs ?? (args.time === undefined ? usualRuns : Infinity);
-  let started = performance.now();
-  const timeUsed = (): number => (performance.now() - started) / 1000 / (args.time ?? Infinity);
-  const size = job.against || !coordinator.workers ? 1 : BATCH;
+  // One at a time, so that the campaign can end after any program.
+  const isSingly = job.against !== undefined || args.time !== undefined || !coordinator.workers;
+  const size = isSingly ? 1 : BATCH;
   function* tasks(): Generator<() => Promise<Trial[]>> {
     for (let next = -small; next < runs && !interruption.hasHappened; ) {
-      if (next <= 0) started = performance.now();
-      else if (timeUsed() >= 1) return;
       const first = next;
       const length = first < 0 ? Math.min(SMALL_CONTEXT_BATCH, -first) : Math.min(size, runs - first);
       next += length;
@@ -104,16 +106,23 @@ async function* trialsOf(
           : Promise.resolve(runTrials(job, first, length));
     }
   }
+  const tasksAhead = coordinator.workers ? coordinator.workers.size * Math.ceil(PROGRAMS_AHEAD / size) : 1;
+  let started = performance.now();
   let done = 0;
-  for await (const trials of inOrder(tasks(), coordinator.workers ? coordinator.workers.size * 3 : 1)) {
+  for await (const trials of inOrder(tasks(), tasksAhead)) {
     yield* trials;
     done += trials.length;
-    if (done < small) showProgress(done / small, () => count(done, 'small context'));
-    else
-      showProgress(
-        Math.max((done - small) / runs, timeUsed()),
-        () => `${count(done - small, 'program')}, seed ${job.seed}`,
-      );
+    if (done <= small) {
+      started = performance.now();
+      showProgress(done / (small || 1), () => count(done, 'small context'));
+      continue;
+    }
+    const timeUsed = (performance.now() - started) / 1000 / (args.time ?? Infinity);
+    if (timeUsed >= 1) return;
+    showProgress(
+      Math.max((done - small) / runs, timeUsed),
+      () => `${count(done - small, 'program')}, seed ${job.seed}`,
+    );
   }
 }
 
@@ -126,7 +135,7 @@ function replay(file: string, job: FuzzJob): Trial {
   if (trial.failure || job.rewrite === undefined) return trial;
   const rewrite = parseRewrite(job.rewrite, job.settings);
   const rewritten = about(file, text, () => replayRewrite(test, rewrite, job.settings));
-  return { ...rewritten, checked: [...trial.checked, ...rewritten.checked] };
+  return { ...rewritten, ...joinVerdicts(trial, rewritten) };
 }
 
 function coverageOf(job: FuzzJob, { replay: file, families }: Arguments<'fuzz'>): Coverage | undefined {
@@ -163,13 +172,12 @@ export async function fuzz(args: Arguments<'fuzz'>): Promise<Exit> {
   const coordinator = new Coordinator(args);
   const coverage = coverageOf(job, args);
   const small = coverage?.smallContexts ?? 0;
-  const checked = Object.fromEntries(
-    [...Object.keys(checksOf(job)), ...(coverage ? ['rewrite'] : []), ...job.programProperties].map((name) => [
-      name,
-      0,
-    ]),
-  );
-  let [contexts, runs, weak] = [0, 0, 0];
+  const scores = new Scores([
+    ...Object.keys(checksOf(job)),
+    ...(coverage ? ['rewrite'] : []),
+    ...job.programProperties,
+  ]);
+  let [contexts, weak] = [0, 0];
   let failure: Failure | undefined;
   const givesUpAt = patience();
   for await (const trial of args.replay === undefined
@@ -178,19 +186,19 @@ export async function fuzz(args: Arguments<'fuzz'>): Promise<Exit> {
     coverage?.add(trial);
     if (contexts < small) contexts++;
     else {
-      runs++;
+      scores.add(trial);
       weak += trial.isWeak ? 1 : 0;
-      for (const name of trial.checked) checked[name]++;
     }
     if (emit !== undefined && trial.text) saveTest(emit, /\S+(?=\n)/.exec(trial.text)?.[0] ?? 'test', trial.text);
     failure = trial.failure;
-    if (failure || (runs === 0 && givesUpAt(trial))) break;
+    if (failure || (scores.runs === 0 && givesUpAt(trial))) break;
   }
+  const { runs, checked, gaveUp } = scores;
   const file =
     failure &&
     save(args, `fuzz-${failure.property}-${runs > 0 ? `${job.seed}-${runs - 1}` : `context-${contexts}`}`, failure);
   const found = failure && { ...failure, file: file ?? null, replay: file ? replayCommand(args, failure, file) : null };
-  const isIdle = coverage?.isLacking ?? Object.values(checked).every((times) => times === 0);
+  const isIdle = coverage?.isLacking ?? !scores.hasAnyHeld;
   const status = found
     ? 'failed'
     : coordinator.interruption.hasHappened
@@ -201,7 +209,16 @@ export async function fuzz(args: Arguments<'fuzz'>): Promise<Exit> {
   const exit = found ? Exit.Violated : status === 'passed' ? Exit.Done : Exit.Inconclusive;
   if (args.json)
     print(
-      formatJson('fuzz', { status, seed: job.seed, runs, weak, checked, failure: found ?? null, rewrite: coverage }),
+      formatJson('fuzz', {
+        status,
+        seed: job.seed,
+        runs,
+        weak,
+        checked,
+        gaveUp,
+        failure: found ?? null,
+        rewrite: coverage,
+      }),
     );
   else {
     const tried = [
@@ -210,12 +227,6 @@ export async function fuzz(args: Arguments<'fuzz'>): Promise<Exit> {
     ];
     const weakShare = `; ${Math.round((weak * 100) / (runs || 1))}% have an outcome that sc cannot give`;
     const scope = args.replay ?? tried.join(' and ') + (found || coverage || !makesLitmusTests(job) ? '' : weakShare);
-    const held = Object.entries(checked)
-      .filter(([name]) => name !== 'rewrite')
-      .map(
-        ([name, times]) =>
-          `  ${name.padEnd(10)} held on ${times}${times < runs ? ` (${runs - times} skipped: it did not apply, or the search was too long)` : ''}`,
-      );
     const lines = found
       ? [
           `${found.property}: ${found.message}${found.state ? `: ${found.state}` : ''}`,
@@ -225,7 +236,7 @@ export async function fuzz(args: Arguments<'fuzz'>): Promise<Exit> {
           ...(found.other ? [found.other] : []),
           ...(file ? [`Saved as ${file}. To replay it:`, `  ${found.replay}`] : []),
         ]
-      : [...held, ...(coverage?.lines() ?? [])];
+      : [...scores.lines(), ...(coverage?.lines() ?? [])];
     printVerdict(printable(`${status}: ${scope}\n${lines.join('\n')}\n`), exit);
   }
   return found && !file ? Exit.BadInput : exit;

@@ -5,8 +5,10 @@ import type { GeneratorOptions } from '../../src/fuzz/arbitraries.js';
 import { Campaign, type Trial } from '../../src/fuzz/campaign.js';
 import { programTrial } from '../../src/fuzz/programs/campaign.js';
 import { against, type Check, PROPERTIES } from '../../src/fuzz/properties.js';
+import { isDueToBound } from '../../src/fuzz/rewrites/compare.js';
 import { parseRewrite } from '../../src/fuzz/rewrites/rewrite.js';
 import { RewriteTrials } from '../../src/fuzz/rewrites/trials.js';
+import { joinVerdicts } from '../../src/fuzz/verdicts.js';
 import { shellWord } from '../../src/report/escape.js';
 import type { Settings } from '../../src/search/settings.js';
 import { runShell } from '../system/children.js';
@@ -87,14 +89,14 @@ export const makesLitmusTests = (job: FuzzJob): boolean =>
 /** A run has a litmus test and an assembly program, if some property is about one. */
 function trialOf(job: FuzzJob, source: Campaign | RewriteTrials, run: number): Trial {
   const { seed, programProperties, settings, needsTexts } = job;
-  let trial: Trial = { isWeak: false, checked: [] };
+  let trial: Trial = { isWeak: false, checked: [], gaveUp: [] };
   if (source instanceof RewriteTrials) {
     if (run < 0) return source.small(source.smallCount + run);
     trial = source.random(seed, run, checksOf(job), needsTexts);
   } else if (makesLitmusTests(job)) trial = source.trial(run, needsTexts);
   if (trial.failure || programProperties.length === 0) return trial;
-  const { checked, failure } = programTrial(seed, run, programProperties, settings);
-  return { ...trial, checked: [...trial.checked, ...checked], failure };
+  const { failure, ...verdicts } = programTrial(seed, run, programProperties, settings);
+  return { ...trial, ...joinVerdicts(trial, verdicts), failure };
 }
 
 /** Such searches are slow, and one already rules out a pass. */
@@ -103,7 +105,7 @@ const MOST_UNFINISHED = 10;
 /** Gives a test, for the trials of small contexts in turn, of whether it is time to give up. */
 export function patience(): (trial: Trial) => boolean {
   let unfinished = 0;
-  return ({ gap }) => (gap === 'long' || gap === 'cut') && ++unfinished >= MOST_UNFINISHED;
+  return ({ gap }) => isDueToBound(gap) && ++unfinished >= MOST_UNFINISHED;
 }
 
 /** Stops after a failure, or where the whole campaign gives up. */

@@ -4,11 +4,12 @@ import { parseState } from '../litmus/parse.js';
 import { printLitmus } from '../litmus/print.js';
 import type { LitmusTest } from '../litmus/test.js';
 import type { Settings } from '../search/settings.js';
-import { diagnose, type Position } from '../text/input-error.js';
+import type { Position } from '../text/input-error.js';
 import { type GeneratorOptions, litmusTests } from './arbitraries.js';
 import { type Check, type Difference, weakState } from './properties.js';
 import type { Gap } from './rewrites/compare.js';
 import { parametersOf, smallestFailure } from './runs.js';
+import { attempt, checkEach, type Verdicts } from './verdicts.js';
 
 export interface Failure {
   readonly property: string;
@@ -21,10 +22,8 @@ export interface Failure {
   readonly remarks?: readonly string[];
 }
 
-export interface Trial {
+export interface Trial extends Verdicts {
   readonly isWeak: boolean;
-  /** The properties that could be checked. */
-  readonly checked: readonly string[];
   readonly failure?: Failure;
   /** Why a rewrite could not be checked. */
   readonly gap?: Gap;
@@ -36,15 +35,6 @@ export interface Trial {
 
 function withCondition(test: LitmusTest, state: string | undefined): LitmusTest {
   return state ? { ...test, quantifier: 'exists', condition: parseState(state) } : test;
-}
-
-/** A crash on a generated test is a failure like any other. */
-function attempt(check: Check, test: LitmusTest, settings: Settings): ReturnType<Check> {
-  try {
-    return check(test, settings);
-  } catch (error) {
-    return { message: diagnose(error).message };
-  }
 }
 
 /** A generated test as `--emit` saves it. */
@@ -62,13 +52,11 @@ export function describe(property: string, test: LitmusTest, { message, state, o
 
 /** Checks one given test, as `--replay` does. */
 export function checkTest(test: LitmusTest, checks: Record<string, Check>, settings: Settings): Omit<Trial, 'isWeak'> {
-  const checked: string[] = [];
-  for (const [name, check] of Object.entries(checks)) {
-    const verdict = attempt(check, test, settings);
-    if (verdict !== 'skipped') checked.push(name);
-    if (verdict && verdict !== 'skipped') return { checked, failure: describe(name, test, verdict) };
-  }
-  return { checked };
+  return checkEach(
+    Object.keys(checks),
+    (property) => checks[property](test, settings),
+    (property, difference) => describe(property, test, difference),
+  );
 }
 
 export class Campaign {
@@ -85,14 +73,17 @@ export class Campaign {
 
   trial(run: number, needsText = false): Trial {
     const [test] = fc.sample(this.tests, parametersOf(this.seed, run));
-    // A test that cannot be searched to the end would be skipped by each property in turn, slowly.
-    const weak = attempt(weakState, test, this.settings);
-    const { checked, failure } = checkTest(test, weak === 'skipped' ? {} : this.checks, this.settings);
-    if (failure) return { isWeak: false, checked, failure: this.shrink(run, failure) };
-    const state = weak === 'skipped' ? undefined : weak?.state;
+    const weak = attempt(() => weakState(test, this.settings));
+    // A test that cannot be searched to the end would be given up by each property in turn, slowly.
+    const result: Omit<Trial, 'isWeak'> =
+      weak === 'gave-up'
+        ? { checked: [], gaveUp: Object.keys(this.checks) }
+        : checkTest(test, this.checks, this.settings);
+    if (result.failure) return { ...result, isWeak: false, failure: this.shrink(run, result.failure) };
+    const state = typeof weak === 'object' ? weak.state : undefined;
     return {
+      ...result,
       isWeak: state !== undefined,
-      checked,
       text: needsText ? suiteText(test, state, this.seed, run) : undefined,
     };
   }

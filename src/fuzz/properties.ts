@@ -6,7 +6,7 @@ import { parseLitmus } from '../litmus/parse.js';
 import { printLitmus } from '../litmus/print.js';
 import type { LitmusTest } from '../litmus/test.js';
 import type { Outcome } from '../program/outcome.js';
-import type { Model, Program } from '../program/program.js';
+import type { Program } from '../program/program.js';
 import { allOf } from '../program/program.js';
 import { enumerate } from '../reference/enumerate.js';
 import type { Explored } from '../run/result.js';
@@ -24,16 +24,21 @@ export interface Difference {
   readonly other?: LitmusTest;
 }
 
-/** `skipped`: the property does not apply, or a search was too long or had a loop cut. */
-export type Check = (test: LitmusTest, settings: Settings) => Difference | 'skipped' | undefined;
+/** Undefined if the property held. It gives up where a search reaches its bound, or has a loop cut. */
+export type Verdict = Difference | 'inapplicable' | 'gave-up' | undefined;
+
+export type Check = (test: LitmusTest, settings: Settings) => Verdict;
 
 /** Limits in steps rather than seconds, so that one seed gives one result. */
 const KERNEL_STEPS = 100_000;
 const REFERENCE_STEPS = 30_000;
+/** For all the searches of `stronger` together, since it makes several for each access. */
+const STRONGER_STEPS = 500_000;
+const SAMPLED_MOVES = 50_000;
 
 const SAMPLED_RUNS = 128;
 
-class Skip {}
+class GiveUp {}
 
 /** Lets a property give up from anywhere, by way of `complete`. */
 function property(check: Check): Check {
@@ -41,26 +46,28 @@ function property(check: Check): Check {
     try {
       return check(test, settings);
     } catch (signal) {
-      if (signal instanceof Skip) return 'skipped';
+      if (signal instanceof GiveUp) return 'gave-up';
       throw signal;
     }
   };
 }
 
 function complete<T extends Explored>(explored: T, mayBeCut = false): T {
-  if (!explored.isFinished || (explored.wasCut && !mayBeCut)) throw new Skip();
+  if (!explored.isFinished || (explored.wasCut && !mayBeCut)) throw new GiveUp();
   return explored;
 }
 
-const explore = (program: Program, settings: Settings, symmetry = false): Explored =>
-  complete(search({ program, options: searchOptions(settings, false, { symmetry }) }, { steps: KERNEL_STEPS }));
+function explore(program: Program, settings: Settings, { symmetry = false, steps = KERNEL_STEPS } = {}): Explored {
+  const options = searchOptions(settings, false, { symmetry });
+  return complete(search({ program, options }, { steps, weighsDepth: true }));
+}
 
 const statesIn = ({ observer }: CompiledLitmus, { outcomes }: Explored): State[] => statesOf(observer, outcomes, false);
 const texts = (states: readonly State[]): string[] => states.map(({ state }) => state);
 
-function kernelStates(test: LitmusTest, settings: Settings, model: Model | undefined = settings.model): string[] {
+function kernelStates(test: LitmusTest, settings: Settings, steps?: number): string[] {
   const compiled = compileLitmus(test, settings);
-  return texts(statesIn(compiled, explore(compiled.program, { ...settings, model })));
+  return texts(statesIn(compiled, explore(compiled.program, settings, { steps })));
 }
 
 /** The same state whatever the order of its parts. */
@@ -86,7 +93,7 @@ function differing(
 
 /** Finds the first state that Arm allows and sequential consistency does not. */
 export const weakState = property((test, settings) =>
-  extra(kernelStates(test, settings, 'arm'), kernelStates(test, settings, 'sc'), 'weak'),
+  extra(kernelStates(test, { ...settings, model: 'arm' }), kernelStates(test, { ...settings, model: 'sc' }), 'weak'),
 );
 
 const reference: Check = (test, settings) => {
@@ -113,14 +120,16 @@ const reference: Check = (test, settings) => {
 };
 
 const models: Check = (test, settings) => {
-  const [sc, tso, arm] = (['sc', 'tso', 'arm'] as const).map((model) => kernelStates(test, settings, model));
+  const [sc, tso, arm] = (['sc', 'tso', 'arm'] as const).map((model) => kernelStates(test, { ...settings, model }));
   return extra(sc, tso, 'sc has a state that tso lacks') ?? extra(tso, arm, 'tso has a state that arm lacks');
 };
 
 const stronger: Check = (test, settings) => {
   const before = kernelStates(test, settings);
-  for (const { change, test: other } of strengthenings(test)) {
-    const difference = extra(kernelStates(other, settings), before, `${change} adds a state`);
+  const changes = strengthenings(test);
+  const stepsForEach = Math.min(KERNEL_STEPS, Math.ceil(STRONGER_STEPS / changes.length));
+  for (const { change, test: other } of changes) {
+    const difference = extra(kernelStates(other, settings, stepsForEach), before, `${change} adds a state`);
     if (difference) return { ...difference, other };
   }
   return undefined;
@@ -139,7 +148,7 @@ const rename: Check = (test, settings) => {
 
 const spin: Check = (test, settings) => {
   const other = unrolled(test);
-  if (!other) return 'skipped';
+  if (!other) return 'inapplicable';
   const difference = extra(
     kernelStates(other, settings),
     kernelStates(test, settings),
@@ -192,7 +201,9 @@ const symmetry: Check = (test, settings) => {
   const width = registersOf(0, 0).length * 2;
   const describe = ({ words }: Outcome): string =>
     `${[words.slice(0, width), words.slice(width, width * 2)].sort().join('|')}|${words.slice(width * 2)};`;
-  const [reduced, full] = [true, false].map((isOn) => explore(doubled, settings, isOn).outcomes.map(describe));
+  const [reduced, full] = [true, false].map((isOn) =>
+    explore(doubled, settings, { symmetry: isOn }).outcomes.map(describe),
+  );
   const difference = differing(reduced, 'the search with symmetry', full, 'the search without');
   return difference && { message: `${difference.message}, when two cores run the code of P0` };
 };
@@ -206,6 +217,7 @@ const split: Check = (test, settings) => {
   while (!divided.isFinished) {
     const assignments = Array.from({ length: divided.waiting }, () => divided.take());
     for (const assignment of assignments.reverse()) {
+      if (divided.steps >= KERNEL_STEPS) return 'gave-up';
       if (assignment)
         divided.complete(
           assignment,
@@ -222,8 +234,9 @@ const split: Check = (test, settings) => {
 const sample: Check = (test, settings) => {
   const compiled = compileLitmus(test, settings);
   const all = texts(statesIn(compiled, explore(compiled.program, settings)));
-  const runs = new Runs({ program: compiled.program, options: searchOptions(settings) }, 0);
-  const { outcomes } = runs.batch(runsFrom(0, SAMPLED_RUNS), NO_LESSONS);
+  const runs = new Runs({ program: compiled.program, options: searchOptions(settings) }, 0, SAMPLED_MOVES);
+  const { outcomes } = runs.batch(runsFrom(0, SAMPLED_RUNS), NO_LESSONS, { moves: SAMPLED_MOVES });
+  if (outcomes.length === 0 && all.length > 0) return 'gave-up';
   return extra(texts(statesOf(compiled.observer, outcomes, false)), all, 'a sample has a state that the search lacks');
 };
 
@@ -239,7 +252,7 @@ export function against(run: (text: string) => string | undefined): Check {
   return property((test, settings) => {
     const ours = kernelStates(test, settings);
     const log = run(printLitmus(test));
-    if (log === undefined || /^Loop /m.test(log)) return 'skipped';
+    if (log === undefined || /^Loop /m.test(log)) return 'gave-up';
     const [, count, rest] = /^States (\d+)\r?\n([\s\S]*)/m.exec(log) ?? [];
     if (count === undefined)
       return { message: `the command printed no list of states: ${log.trim().split('\n')[0] || 'it printed nothing'}` };

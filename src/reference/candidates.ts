@@ -53,6 +53,9 @@ const UNCHOSEN = Symbol('unchosen');
 /** In steps. One step is about the work of trying one choice for a cell. */
 const [COMBINATION_COST, STRUCTURE_COST] = [4, 20];
 
+/** Work on relations grows with the square of the effects. A test of the usual size costs 1. */
+const costOf = (effects: number): number => Math.max(Math.ceil((effects / 24) ** 2), 1);
+
 /** One trace for each core, with its accesses cut into cells. */
 class Combination {
   private readonly effects: Effect[];
@@ -77,6 +80,8 @@ class Combination {
           : [{ of, index }],
       ),
     );
+    // What a combination of the usual size costs has been paid already.
+    options.tick((this.cost - 1) * COMBINATION_COST);
     this.rmw = readModifyWrites(this.effects);
   }
 
@@ -87,9 +92,8 @@ class Combination {
     return this.built;
   }
 
-  /** Work on relations grows with the square of the effects. A test of the usual size costs 1. */
   private get cost(): number {
-    return Math.ceil((this.effects.length / 24) ** 2);
+    return costOf(this.effects.length);
   }
 
   private choicesFor(cell: number): CellChoice[] {
@@ -98,7 +102,7 @@ class Combination {
       effects.flatMap((effect, number) => (effect.cell === cell && effect.of.kind === kind ? [number] : []));
     const [reads, writes] = [inCell('read'), inCell('write')];
     const isKept = (choice: CellChoice): boolean => {
-      options.tick();
+      options.tick(costOf(writes.length));
       return options.filter === 'any' || !violationWithin(choice, effects, rmw);
     };
     const choices: CellChoice[] = [];
@@ -110,7 +114,7 @@ class Combination {
         [-1, ...writes].filter((source) => isKept({ co, rf: new Map([[read, source]]) })),
       );
       for (const chosen of product(sources)) {
-        options.tick();
+        options.tick(costOf(reads.length));
         choices.push({ co, rf: new Map(reads.map((read, index) => [read, chosen[index]])) });
       }
     }

@@ -9,11 +9,12 @@ export interface Bounds {
   readonly unroll: number;
   /** On the clock of `performance.now()`. */
   readonly deadline?: number;
-  /** A limit that does not depend on the machine. */
+  /** A limit that does not depend on the machine. All that is kept is paid for in steps, so it bounds memory too. */
   readonly steps?: number;
 }
 
 const STOP = Symbol('out of time');
+const STEPS_BETWEEN_CLOCKS = 64;
 
 /** Returns false if a limit stopped it. */
 export function forEachCandidate(
@@ -23,10 +24,13 @@ export function forEachCandidate(
   visit: (candidate: Candidate) => void,
 ): boolean {
   const { model, unroll, deadline = Infinity, steps = Infinity } = bounds;
-  let [ticks, spent] = [0, 0];
+  let [spent, nextClock] = [0, STEPS_BETWEEN_CLOCKS];
   const tick = (cost = 1): void => {
     spent += cost;
-    if (spent > steps || (++ticks % 64 === 0 && performance.now() > deadline)) throw STOP;
+    if (spent > steps) throw STOP;
+    if (spent < nextClock) return;
+    if (performance.now() > deadline) throw STOP;
+    nextClock = spent + STEPS_BETWEEN_CLOCKS;
   };
   try {
     for (const candidate of candidatesOf(program, { model, unroll, filter, tick })) visit(candidate);

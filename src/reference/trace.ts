@@ -87,8 +87,20 @@ export function fixedTerm(value: bigint, ...inputs: Term[]): Term {
   return { evaluate: () => value, dependencies, picks, fixed: value };
 }
 
+/** A term can be an input of many others. Without this, each instruction could double the work of evaluating one. */
+function oncePerReading(evaluate: Term['evaluate']): Term['evaluate'] {
+  let latest: Reading | undefined;
+  let value = 0n;
+  return (reading) => {
+    if (reading !== latest) value = evaluate(reading);
+    latest = reading;
+    return value;
+  };
+}
+
 export function derived(evaluate: Term['evaluate'], ...inputs: Term[]): Term {
-  return { evaluate, dependencies: unionOf(inputs, 'dependencies'), picks: unionOf(inputs, 'picks') };
+  const [dependencies, picks] = [unionOf(inputs, 'dependencies'), unionOf(inputs, 'picks')];
+  return { evaluate: oncePerReading(evaluate), dependencies, picks };
 }
 
 /** `term`, as chosen by `conditions`. */

@@ -22,6 +22,7 @@ import { codeAddress, objectHolding, objectIndex, readBytes, statementAt, writeB
 import { errorAt } from '../program/places.js';
 import type { Program } from '../program/program.js';
 import { InputError } from '../text/input-error.js';
+import { type Addresses, addressesIn } from './addresses.js';
 import {
   derived,
   fixedTerm,
@@ -34,9 +35,12 @@ import {
 } from './trace.js';
 
 const MOST_STEPS = 2000;
+/** A core's traces are all kept, so these bound its memory. */
 const MOST_TRACES = 20_000;
-/** In the steps of an enumeration. */
-const TRACE_COST = 4;
+const MOST_TRACED_INSTRUCTIONS = 1_000_000;
+/** In the steps of an enumeration. A long trace costs more, as it takes more time and memory. */
+const LEAST_TRACE_COST = 4;
+const INSTRUCTIONS_PER_STEP = 16;
 const ZERO = fixedTerm(0n);
 
 /** Ends a run of the core. */
@@ -50,8 +54,9 @@ class Tracer {
   readonly registers = new Map<number, Term>();
   /** How many options each choice of this run had. */
   readonly options: number[] = [];
+  /** How many instructions it has run. */
+  instance = 0;
   private statement: number;
-  private instance = 0;
   private lastAtomicRead: TracedAccess | undefined;
   private monitor: TracedAccess | undefined;
 
@@ -64,8 +69,12 @@ class Tracer {
     for (const [register, value] of program.cores[core].registers) this.registers.set(register, fixedTerm(value));
   }
 
+  private chooseIndex(count: number): number {
+    return this.choices[this.options.push(count) - 1] ?? 0;
+  }
+
   private choose<T>(options: readonly T[]): T {
-    return options[this.choices[this.options.push(options.length) - 1] ?? 0];
+    return options[this.chooseIndex(options.length)];
   }
 
   private guess(test: (reading: Reading) => boolean): boolean {
@@ -172,8 +181,8 @@ class Tracer {
   }
 
   /** One of `values`, or undefined for any other. */
-  private guessAmong(term: Term, values: readonly bigint[]): bigint | undefined {
-    const value = this.choose([...values, undefined]);
+  private guessAmong(term: Term, values: Addresses): bigint | undefined {
+    const value = values.at(this.chooseIndex(values.length + 1));
     this.guesses.push((reading) =>
       value === undefined ? !values.includes(term.evaluate(reading)) : term.evaluate(reading) === value,
     );
@@ -194,10 +203,7 @@ class Tracer {
       this.fault(() => 'SPAlignment', addressTerm);
     const { objects } = this.program;
     const near = objects[objectIndex(Number(base.near ?? 0n))];
-    const candidates = (): bigint[] =>
-      (near ? [near] : objects).flatMap(({ address, size }) =>
-        Array.from({ length: Math.ceil(size / op.size) }, (_, index) => BigInt(address + index * op.size)),
-      );
+    const candidates = (): Addresses => addressesIn(near ? [near] : objects, op.size);
     const address =
       base.fixed === undefined ? this.guessAmong(addressTerm, candidates()) : addressTerm.evaluate(() => []);
     if (address !== undefined && !this.faultType(op, address)) return { address: Number(address), addressTerm };
@@ -326,6 +332,7 @@ class Tracer {
 
 export function tracesOf(program: Program, core: number, unroll: number, tick?: (cost: number) => void): Trace[] {
   const traces: Trace[] = [];
+  let instructions = 0;
   for (let choices: number[] | undefined = []; choices; ) {
     const tracer: Tracer = new Tracer(program, core, choices);
     try {
@@ -334,8 +341,9 @@ export function tracesOf(program: Program, core: number, unroll: number, tick?: 
       if (!(signal instanceof End)) throw signal;
       traces.push({ effects: tracer.effects, guesses: tracer.guesses, registers: tracer.registers, end: signal.end });
     }
-    tick?.(TRACE_COST);
-    if (traces.length > MOST_TRACES)
+    tick?.(Math.max(LEAST_TRACE_COST, tracer.instance / INSTRUCTIONS_PER_STEP));
+    instructions += tracer.instance;
+    if (traces.length > MOST_TRACES || instructions > MOST_TRACED_INSTRUCTIONS)
       throw new InputError('this test has too many paths for the reference engine', 'use the default engine');
     const taken: number[] = tracer.options.map((_, index) => choices?.[index] ?? 0);
     const last = taken.findLastIndex((choice, index) => choice + 1 < tracer.options[index]);

@@ -146,6 +146,7 @@ describe('the command', () => {
       runs: 4,
       weak: expect.any(Number),
       checked: { against: 4 },
+      gaveUp: { against: 0 },
       failure: null,
     });
     expect(against('sc').failure).toMatchObject({

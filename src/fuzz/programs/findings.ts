@@ -114,7 +114,7 @@ export class GeneratedProgram {
     const reductions = { ...usual.reductions, ...switches };
     const unroll = reductions.spins ? usual.unroll : UNREDUCED_TURNS;
     const query: Query = { program, options: { ...usual, reductions, unroll } };
-    const limits = { steps: reductions.spins ? KERNEL_STEPS : UNREDUCED_STEPS };
+    const limits = { steps: reductions.spins ? KERNEL_STEPS : UNREDUCED_STEPS, weighsDepth: true };
     const first = search(query, limits);
     const hangs = first.finding?.kind === 'hang';
     const result = hangs ? search({ ...query, ignoresHangs: true }, limits) : first;
@@ -123,7 +123,10 @@ export class GeneratedProgram {
 
   run(): Findings {
     return this.summarise(
-      search({ program: this.program, options: searchOptions(this.settings) }, { steps: UNREDUCED_STEPS }),
+      search(
+        { program: this.program, options: searchOptions(this.settings) },
+        { steps: UNREDUCED_STEPS, weighsDepth: true },
+      ),
     );
   }
 
@@ -139,7 +142,8 @@ export class GeneratedProgram {
       if (kind) failures.add(kind === 'hang' ? HANG : FAILURE);
       assumptions = sampler.machine.assumptions;
     }
-    return this.summarise({ outcomes: tally.outcomes, isFinished: true, wasCut: true }, [...failures]);
+    const hasAnyEnded = tally.outcomes.length > 0 || failures.size > 0;
+    return this.summarise({ outcomes: tally.outcomes, isFinished: hasAnyEnded, wasCut: true }, [...failures]);
   }
 
   reference(): Findings {

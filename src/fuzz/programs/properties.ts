@@ -1,9 +1,9 @@
 /** What must be true of every assembly program. */
 import type { Reductions } from '../../search/reductions/switches.js';
-import type { Difference } from '../properties.js';
+import type { Difference, Verdict } from '../properties.js';
 import { FAILURE, type Findings, type GeneratedProgram, HANG } from './findings.js';
 
-export type ProgramCheck = (program: GeneratedProgram) => Difference | 'skipped' | undefined;
+type ProgramCheck = (program: GeneratedProgram) => Verdict;
 
 type Named = readonly [name: string, findings: Findings];
 
@@ -19,9 +19,9 @@ function missed(
 }
 
 /** `excused` is what the other search cannot be expected to find. */
-function compare(program: GeneratedProgram, other: Named, excused: readonly string[] = []): ReturnType<ProgramCheck> {
+function compare(program: GeneratedProgram, other: Named, excused: readonly string[] = []): Verdict {
   const usual: Named = ['verify', program.verify()];
-  return missed(usual, other, []) ?? missed(other, usual, excused) ?? (other[1].isFinished ? undefined : 'skipped');
+  return missed(usual, other, []) ?? missed(other, usual, excused) ?? (other[1].isFinished ? undefined : 'gave-up');
 }
 
 const without =
@@ -36,7 +36,7 @@ const threads: ProgramCheck = (program) => {
   const asCores: Named = ['verify', program.verifyWrapped(false)];
   const asThreads: Named = ['verify from a main', program.verifyWrapped(true)];
   const isWhole = asCores[1].isFinished && asThreads[1].isFinished;
-  return missed(asThreads, asCores, []) ?? missed(asCores, asThreads, []) ?? (isWhole ? undefined : 'skipped');
+  return missed(asThreads, asCores, []) ?? missed(asCores, asThreads, []) ?? (isWhole ? undefined : 'gave-up');
 };
 
 export const PROGRAM_PROPERTIES: Record<string, ProgramCheck> = {

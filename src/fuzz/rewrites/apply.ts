@@ -4,7 +4,7 @@ import { formatPlace } from '../../litmus/print.js';
 import { atomsOf, type Line, type LitmusTest, type Place } from '../../litmus/test.js';
 import type { Settings } from '../../search/settings.js';
 import { describe, type Trial } from '../campaign.js';
-import { compare, explore, type Gap } from './compare.js';
+import { compare, explore, type Gap, verdictsGiven } from './compare.js';
 import { GENERAL_REGISTERS } from './register-names.js';
 import type { Rewrite } from './rewrite.js';
 import { linesOf, spelled } from './sequence.js';
@@ -112,8 +112,9 @@ export function replayRewrite(test: LitmusTest, rewrite: Rewrite, settings: Sett
   for (const chosen of choicesOf(sites, rewrite.pattern.length)) {
     const tests = rewritten(test, rewrite, chosen);
     const { difference, gap: own } = compare(explore(tests[0], settings), tests[1], settings);
-    if (difference) return { isWeak: false, checked: ['rewrite'], failure: describe('rewrite', tests[0], difference) };
+    if (difference)
+      return { isWeak: false, checked: [], gaveUp: [], failure: describe('rewrite', tests[0], difference) };
     gap ??= own;
   }
-  return { isWeak: false, checked: gap ? [] : ['rewrite'], gap };
+  return { isWeak: false, ...verdictsGiven(gap), gap };
 }

@@ -7,6 +7,7 @@ import { type SearchResult, search } from '../../search/search.js';
 import { type Settings, searchOptions } from '../../search/settings.js';
 import type { Position } from '../../text/input-error.js';
 import type { Difference } from '../properties.js';
+import type { Verdicts } from '../verdicts.js';
 
 /** Why a context shows nothing. */
 export const GAPS = {
@@ -21,6 +22,13 @@ export const GAPS = {
 
 export type Gap = keyof typeof GAPS;
 
+export const isDueToBound = (gap: Gap | undefined): boolean => gap === 'long' || gap === 'cut';
+
+/** The verdicts of properties that were checked in a context with no failure, unless it has a gap. */
+export function verdictsGiven(gap: Gap | undefined, properties = ['rewrite']): Verdicts {
+  return { checked: gap ? [] : properties, gaveUp: isDueToBound(gap) ? properties : [] };
+}
+
 /** A limit in steps rather than seconds, so that one seed gives one result. */
 const MOST_STEPS = 50_000;
 /** A retry loop goes round once for each write that beats it, and a context has few. */
@@ -33,7 +41,7 @@ export interface Explored extends SearchResult {
 export function explore(test: LitmusTest, settings: Settings, steps = MOST_STEPS): Explored {
   const compiled = compileLitmus(test, settings);
   const options = searchOptions({ ...settings, unroll: settings.unroll ?? UNROLL });
-  const result = search({ program: compiled.program, options }, { steps });
+  const result = search({ program: compiled.program, options }, { steps, weighsDepth: true });
   return { ...result, outcomes: result.outcomes.filter(compiled.observer.passesFilter), compiled };
 }
 

@@ -5,8 +5,9 @@ import type { GeneratorOptions } from '../arbitraries.js';
 import { checkTest, describe, type Failure, suiteText, type Trial } from '../campaign.js';
 import type { Check } from '../properties.js';
 import { parametersOf } from '../runs.js';
+import { joinVerdicts } from '../verdicts.js';
 import { remarksOn } from './assumptions.js';
-import { addedState, type Comparison, compare, type Explored, explore } from './compare.js';
+import { addedState, type Comparison, compare, type Explored, explore, verdictsGiven } from './compare.js';
 import type { Context, Values } from './context.js';
 import { pathValues } from './paths.js';
 import { RandomContexts } from './random-contexts.js';
@@ -58,7 +59,7 @@ export class RewriteTrials {
     const simplest = failure && smallest(context, this.paths, (simpler) => this.judge(simpler).failure !== undefined);
     return {
       isWeak: false,
-      checked: gap ? [] : ['rewrite'],
+      ...verdictsGiven(gap, failure ? [] : ['rewrite']),
       gap,
       failure: simplest && this.judge(simplest).failure,
     };
@@ -82,11 +83,12 @@ export class RewriteTrials {
     const judgement = this.judge(context);
     const trial = this.trialOf(context, judgement);
     const { before, gap } = judgement;
-    if (!before || gap) return trial;
+    if (gap) return { ...trial, ...verdictsGiven(gap, [...Object.keys(checks), 'rewrite']) };
+    if (!before) return trial;
     const { test } = before.compiled;
     const weak = addedState(before, explore(test, { ...settings, model: 'sc' }));
-    const { checked, failure } = checkTest(test, checks, settings);
+    const { failure, ...verdicts } = checkTest(test, checks, settings);
     const text = needsText ? suiteText(test, weak, seed, run) : undefined;
-    return { isWeak: weak !== undefined, checked: [...checked, ...trial.checked], failure, text };
+    return { isWeak: weak !== undefined, ...joinVerdicts(verdicts, trial), failure, text };
   }
 }
