@@ -1,5 +1,5 @@
 // A queue that loses no item, but can say that it is empty after an enqueue has returned. It is not linearizable.
-
+// assertion: --cores add_then_take,add_then_take
 // X0 is the queue: the index of the head, that of the tail, and then the slots, which hold 0 until they are filled.
 
 // void enqueue(queue, int item): claims a slot, and then fills it. Until it does, the later slots are out of sight.
@@ -28,3 +28,16 @@ dequeue:
 2:
     mov     w0, w2
     ret
+
+// A core that has added an item must find one, since no core takes more than it adds.
+add_then_take:
+    stp     x0, x30, [sp, #-16]!
+    mov     w1, #1
+    bl      enqueue
+    ldr     x0, [sp]
+    bl      dequeue
+    cbz     w0, found_none
+    ldp     x0, x30, [sp], #16
+    ret
+found_none:
+    brk     #1

@@ -1,5 +1,5 @@
 // A lock-free queue of nonzero words, in an array whose slots are each used once. It is linearizable.
-
+// verified: --cores add_then_take,add_then_take
 // X0 is the queue: the index of the head, a spare word, and then the slots, which hold 0 until they are filled.
 
 // void enqueue(queue, int item): fills the first empty slot.
@@ -28,3 +28,16 @@ dequeue:
 2:
     mov     w0, w2
     ret
+
+// A core that has added an item must find one, since no core takes more than it adds.
+add_then_take:
+    stp     x0, x30, [sp, #-16]!
+    mov     w1, #1
+    bl      enqueue
+    ldr     x0, [sp]
+    bl      dequeue
+    cbz     w0, found_none
+    ldp     x0, x30, [sp], #16
+    ret
+found_none:
+    brk     #1
