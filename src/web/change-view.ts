@@ -1,10 +1,12 @@
-/** What Fix or Relax did: the verdict, and a diff whose changes lead to their lines in the editor. */
+/** What Fix or Relax said last, and a diff of all that they have changed, whose rows lead to their lines in the editor. */
 import { button, element, markOnly } from './dom.js';
 import type { Editor } from './editor.js';
+import { inPageTerms } from './flags.js';
 import type { DiffLine } from './hunks.js';
 import { verdict } from './views.js';
 import type { Answer } from './worker.js';
 
+const APPLIED = 'Changed in the editor. Choose a change to see its line.';
 const SIGNS = { added: '+', removed: '-', same: ' ' };
 
 function diffView(hunks: readonly DiffLine[][], editor: Editor): HTMLElement {
@@ -22,23 +24,25 @@ function diffView(hunks: readonly DiffLine[][], editor: Editor): HTMLElement {
   return diff;
 }
 
-export function changeView(
-  { status, message, hunks, notes, hasChanges }: Answer<'fix'>,
-  editor: Editor,
-): HTMLElement[] {
+function proposalVerdict({ status, message, hasChanges }: Answer<'fix'>): HTMLElement {
   const tone = hasChanges ? 'good' : status === 'logic-bug' ? 'bad' : 'unsure';
+  return verdict(tone, status, message);
+}
+
+export function changeView(
+  proposal: Answer<'fix'> | undefined,
+  hunks: readonly DiffLine[][],
+  editor: Editor,
+  onUndo: () => void,
+): HTMLElement[] {
   const isApplied = hunks.length > 0;
-  const heading = verdict(
-    tone,
-    status,
-    message,
-    isApplied ? 'Applied in the editor. Choose a change to see its line.' : '',
-  );
-  if (isApplied) heading.append(button('Undo', () => editor.undo()));
+  const isOnlyListed = proposal?.hasChanges === true && proposal.text === null;
+  const undoRow = element('div', 'controls applied', APPLIED, button('Undo', onUndo));
   return [
-    heading,
-    ...(isApplied ? [diffView(hunks, editor)] : []),
-    ...(notes ? [element('pre', 'notes', notes)] : []),
-    ...(isApplied ? [element('h2', '', 'With the change')] : []),
+    ...(proposal ? [proposalVerdict(proposal)] : []),
+    ...(isApplied ? [undoRow, diffView(hunks, editor)] : []),
+    ...(proposal?.notes ? [element('pre', 'notes', inPageTerms(proposal.notes))] : []),
+    ...(isApplied ? [element('h2', '', 'With the changes')] : []),
+    ...(isOnlyListed ? [element('h2', '', 'Without the changes, since the page cannot edit these files')] : []),
   ];
 }

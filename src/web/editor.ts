@@ -1,8 +1,8 @@
 /** The editor and its highlighting. */
-import { defaultKeymap, history, historyKeymap, isolateHistory, undo } from '@codemirror/commands';
+import { defaultKeymap, history, historyKeymap, isolateHistory } from '@codemirror/commands';
 import { StreamLanguage, syntaxHighlighting } from '@codemirror/language';
 import { lintGutter, setDiagnostics } from '@codemirror/lint';
-import { StateEffect, StateField } from '@codemirror/state';
+import { StateEffect, StateField, type Transaction } from '@codemirror/state';
 import { Decoration, type DecorationSet, drawSelection, EditorView, keymap, lineNumbers } from '@codemirror/view';
 import { classHighlighter } from '@lezer/highlight';
 import type { Diagnostic } from '../text/input-error.js';
@@ -31,19 +31,26 @@ const language = StreamLanguage.define({
 const CHOSEN_LINE = Decoration.line({ class: 'chosen-line' });
 const choose = StateEffect.define<DecorationSet>();
 
-/** An edit ends the choice, since what was chosen describes the old text. */
 const chosenLines = StateField.define<DecorationSet>({
   create: () => Decoration.none,
+  // An edit ends the choice, since what was chosen describes the old text.
   update: (lines, { docChanged, effects }) =>
     docChanged ? Decoration.none : (effects.find((effect) => effect.is(choose))?.value ?? lines),
   provide: (field) => EditorView.decorations.from(field),
 });
 
+/** Whether the user pasted over all of the text, typed over it or deleted it. */
+function replacesAll(transaction: Transaction): boolean {
+  const { selection, doc } = transaction.startState;
+  const isAllSelected = selection.main.from === 0 && selection.main.to === doc.length;
+  return isAllSelected && (transaction.isUserEvent('input') || transaction.isUserEvent('delete'));
+}
+
 export class Editor {
   private readonly view: EditorView;
 
   /** Tab is left to move the focus, so that the editor is no trap for the keyboard. */
-  constructor(parent: HTMLElement, onChange: () => void) {
+  constructor(parent: HTMLElement, onChange: (isNewText: boolean) => void) {
     this.view = new EditorView({
       parent,
       extensions: [
@@ -56,7 +63,9 @@ export class Editor {
         language,
         syntaxHighlighting(classHighlighter),
         EditorView.contentAttributes.of({ 'aria-label': 'Litmus test or assembly' }),
-        EditorView.updateListener.of(({ docChanged }) => docChanged && onChange()),
+        EditorView.updateListener.of(
+          ({ docChanged, transactions }) => docChanged && onChange(transactions.some(replacesAll)),
+        ),
       ],
     });
   }
@@ -71,8 +80,7 @@ export class Editor {
     this.view.scrollDOM.scrollTo(0, 0);
   }
 
-  undo(): void {
-    undo(this.view);
+  focus(): void {
     this.view.contentDOM.focus({ preventScroll: true });
   }
 

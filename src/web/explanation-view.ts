@@ -4,14 +4,13 @@ import type { Reason } from '../explain/reasons.js';
 import type { Place } from '../program/places.js';
 import { formatAccess, logicBugAdvice, reasonHeading } from '../report/findings.js';
 import { count } from '../text/numbers.js';
-import type { Witness } from '../verify/witness.js';
 import { button, element, markOnly } from './dom.js';
 import type { Editor } from './editor.js';
+import { inPageTerms } from './flags.js';
 import { boxOf, graph, legend } from './graph.js';
+import type { Replay } from './replay.js';
 import { Stepper } from './stepper.js';
 import type { Answer } from './worker.js';
-
-type Illustrated = Answer<'verify'>['detail'];
 
 const ORDERING_BUG = 'It does not fail if nothing is reordered, so an ordering is missing. Fix finds the cheapest.';
 
@@ -47,12 +46,8 @@ function fullSwitch(hidden: number, onChange: (isFull: boolean) => void): HTMLEl
   return element('label', 'switch', box, label);
 }
 
-function witnessView(
-  witness: Witness,
-  { history, pictures }: Illustrated,
-  editor: Editor,
-  advice?: string,
-): HTMLElement {
+function witnessView(replay: Replay, pictures: readonly string[], editor: Editor, advice?: string): HTMLElement {
+  const { witness } = replay;
   const { steps, unordered } = witness;
   const [essentialPicture, fullPicture = essentialPicture] = pictures;
   const all = [...steps.keys()];
@@ -63,9 +58,7 @@ function witnessView(
     editor.showLines(linesOf(chosen.map((step) => steps[step])));
   };
   const showSteps = (isFull: boolean): void => {
-    const stepper = new Stepper(witness, history, isFull ? all : essential, (step) =>
-      choose(step === undefined ? [] : [step]),
-    );
+    const stepper = new Stepper(replay, isFull ? all : essential, (step) => choose(step === undefined ? [] : [step]));
     const figure = graph(isFull ? fullPicture : essentialPicture, (step) => stepper.choose(step));
     // A graph of only the cycles is small, and belongs with the story.
     const isDigest = !isFull && essential.some((step) => !boxOf(figure, step));
@@ -90,17 +83,18 @@ function witnessView(
 }
 
 export function counterexampleView({ detail, failsUnderSc }: Answer<'verify'>, editor: Editor): HTMLElement[] {
-  if (!detail.witness) return [];
+  const { replay, pictures } = detail;
+  if (!replay) return [];
   const advice = failsUnderSc
-    ? `It fails even if nothing is reordered. This is ${logicBugAdvice(detail.witness)}`
+    ? `It fails even if nothing is reordered. This is ${logicBugAdvice(replay.witness)}`
     : ORDERING_BUG;
-  return [witnessView(detail.witness, detail, editor, failsUnderSc === null ? undefined : advice)];
+  return [witnessView(replay, pictures, editor, failsUnderSc === null ? undefined : advice)];
 }
 
 export function explanationView(explanation: Answer<'explain'>, editor: Editor): HTMLElement[] {
-  const { heading, witness, reasons, pictures } = explanation;
-  const title = element('h2', '', heading);
-  if (witness) return [title, witnessView(witness, explanation, editor)];
+  const { heading, replay, reasons, pictures } = explanation;
+  const title = element('h2', '', inPageTerms(heading));
+  if (replay) return [title, witnessView(replay, pictures, editor)];
   const [first, ...others] = reasons.map((reason, index) => cycleView(reason, pictures[index], editor));
   return first ? [title, first, legend('cycle'), ...others] : [title];
 }

@@ -1,31 +1,43 @@
-/** The fields that say how assembly is verified. They are named as the flags of `heddle verify`. */
-import type { VerifySettings } from '../verify/settings.js';
+/** The fields on the page. What came with a text goes with it, and what the user has typed stays. */
 import { byId } from './dom.js';
+import { coresIn, FIELD_NAMES, type FieldName, type Fields, fieldsFor, fieldsFrom, MOST } from './fields.js';
 
-const FIELDS = ['threads', 'rounds', 'lock', 'unlock', 'cores', 'init'] as const;
+const OF_LOCKS: readonly FieldName[] = ['threads', 'rounds', 'lock', 'unlock'];
 
 const field = (name: string): HTMLInputElement => byId(name);
 
-/** The fields that differ from their defaults. */
-export function readFields(): [name: string, value: string][] {
-  return FIELDS.filter((name) => field(name).value !== field(name).defaultValue).map((name) => [
-    name,
-    field(name).value,
-  ]);
-}
+export class HarnessForm {
+  private readonly typed = new Set<FieldName>();
 
-export function writeFields(given: (name: string) => string | undefined): void {
-  for (const name of FIELDS) field(name).value = given(name) ?? field(name).defaultValue;
-}
+  constructor(onInput: () => void) {
+    for (const [name, most] of Object.entries(MOST)) field(name).max = String(most);
+    for (const name of FIELD_NAMES) {
+      field(name).addEventListener('input', () => {
+        this.typed.add(name);
+        onInput();
+      });
+    }
+  }
 
-export function readSettings(): VerifySettings {
-  // A count that is given asks for a lock, so with the defaults a program's `main` can run.
-  const count = (name: string): number | undefined => {
-    const { value, defaultValue, max } = field(name);
-    return value === defaultValue ? undefined : Math.min(Math.max(Math.trunc(Number(value)) || 1, 1), Number(max));
-  };
-  const cores = field('cores').value.match(/[^\s,]+/g) ?? undefined;
-  for (const name of ['threads', 'rounds', 'lock', 'unlock']) field(name).disabled = cores !== undefined;
-  const [lock, unlock, init] = ['lock', 'unlock', 'init'].map((name) => field(name).value.trim() || undefined);
-  return { threads: count('threads'), rounds: count('rounds'), lock, unlock, cores, init };
+  get fields(): Fields {
+    return fieldsFrom((name) => field(name).value);
+  }
+
+  /** Sets every field, whatever was typed in it. */
+  reset(fields: Fields): void {
+    this.typed.clear();
+    for (const name of FIELD_NAMES) field(name).value = fields[name];
+  }
+
+  /** Gives a new text its own settings, in the fields that the user has left alone. */
+  adopt(text: string): void {
+    const own = fieldsFor(text);
+    for (const name of FIELD_NAMES) if (!this.typed.has(name)) field(name).value = own[name];
+  }
+
+  /** Offers only the fields that have an effect. */
+  offer(isLitmus: boolean): void {
+    byId('harness').hidden = isLitmus;
+    for (const name of OF_LOCKS) field(name).disabled = coresIn(this.fields) !== undefined;
+  }
 }

@@ -1,126 +1,93 @@
 /** The playground: wires the editor, the buttons and the results together. */
 import examples from 'heddle:examples';
-import { grouped } from '../text/numbers.js';
-import { languageOf, mayBeC } from '../verify/language.js';
-import type { Source } from '../verify/subject.js';
 import { changeView } from './change-view.js';
 import { byId, element } from './dom.js';
 import { acceptFiles, type Opened } from './dropping.js';
 import { Editor } from './editor.js';
 import { Engine } from './engine.js';
-import { counterexampleView, explanationView } from './explanation-view.js';
-import { readFields, readSettings, writeFields } from './harness-form.js';
-import { cancelledView, compileFirstView, errorView, outcomesView, verificationView } from './views.js';
-import type { Answer, Method } from './worker.js';
+import { type Fields, fieldsFor, fieldsFrom } from './fields.js';
+import { HarnessForm } from './harness-form.js';
+import { hunksOf } from './hunks.js';
+import { type Input, isLitmus, linkTo } from './input.js';
+import { progressBar } from './progress.js';
+import { Report } from './report.js';
+import type { Answer } from './worker.js';
 
 const FIRST_EXAMPLE = 'classic/MP.litmus';
 const TYPING_PAUSE_MILLISECONDS = 250;
 
-const [results, detail, change, busy] = ['results', 'detail', 'change', 'busy'].map((id) => byId(id));
 const menu = byId<HTMLSelectElement>('examples');
-const bar = byId<HTMLProgressElement>('bar');
+let report: Report;
 let pause: ReturnType<typeof setTimeout> | undefined;
-/** Where the answer that is being waited for will go. */
-let awaited = results;
 /** Dropped machine code, and the note that stands for it in the editor. It counts for as long as that note is there. */
 let dropped: { readonly files: readonly Opened[]; readonly note: string } | undefined;
+/** The text before Fix and Relax changed it. Any other change to the text forgets it. */
+let original: string | undefined;
 
-const engine = new Engine(({ executions, covered }) => {
-  bar.value = covered;
-  byId('progress').textContent = `${grouped(executions)} executions`;
-});
-
-const editor = new Editor(byId('editor'), () => {
-  clearTimeout(pause);
-  engine.cancel();
-  change.replaceChildren();
-  document.body.classList.add('stale');
+const engine = new Engine(progressBar);
+const form = new HarnessForm(() => run());
+const editor = new Editor(byId('editor'), (isNewText) => {
+  original = undefined;
+  if (isNewText) form.adopt(editor.text);
+  startReport();
   pause = setTimeout(run, TYPING_PAUSE_MILLISECONDS);
 });
 
-function currentSource(): Source {
+function currentInput(): Input {
   const { text } = editor;
-  const files = text === dropped?.note ? dropped.files : undefined;
-  const language = languageOf(text);
-  byId<HTMLButtonElement>('share').disabled = files !== undefined;
-  byId('harness').hidden = language === 'litmus';
-  return { language, text: files ? '' : text, files, settings: language === 'litmus' ? {} : readSettings() };
+  return { text, fields: form.fields, files: text === dropped?.note ? dropped.files : undefined };
 }
 
-/** Shows an error in `place`, and then gives no answer. */
-async function ask<Name extends Method>(
-  method: Name,
-  source: Source,
-  place: HTMLElement,
-): Promise<Answer<Name> | undefined> {
-  awaited = place;
-  bar.removeAttribute('value');
-  byId('progress').textContent = 'Searching';
-  busy.hidden = false;
-  const reply = await engine.ask(method, source);
-  busy.hidden = true;
-  if (place === results) document.body.classList.remove('stale');
-  const contents = source.files?.map(({ content }) => content) ?? (source.language === 'assembly' ? [source.text] : []);
-  const isC = 'error' in reply && contents.some((content) => typeof content === 'string' && mayBeC(content));
-  editor.markError('error' in reply && !source.files && !isC ? reply.error : undefined);
-  if ('answer' in reply) return reply.answer;
-  if (isC) results.replaceChildren(...compileFirstView());
-  else place.replaceChildren(errorView(reply.error));
-  return undefined;
-}
-
-async function showExplanation(source: Source): Promise<void> {
-  const explanation = await ask('explain', source, detail);
-  if (explanation) detail.replaceChildren(...explanationView(explanation, editor));
-}
-
-async function run(): Promise<void> {
+/** Replaces all of the output. `proposal` is the answer of the Fix or Relax that has just led to this input. */
+function startReport(proposal?: Answer<'fix'>): void {
   clearTimeout(pause);
-  const source = currentSource();
-  const link = source.files ? '' : new URLSearchParams([...readFields(), ['text', source.text]]);
-  history.replaceState(null, '', `#${link}`);
-  menu.value = Object.keys(examples).find((path) => examples[path] === source.text) ?? '';
-  document.body.classList.add('stale');
-  if (source.language === 'assembly') {
-    const verification = await ask('verify', source, results);
-    if (verification) results.replaceChildren(verificationView(verification));
-    detail.replaceChildren(...(verification ? counterexampleView(verification, editor) : []));
-    return;
-  }
-  const outcomes = await ask('run', source, results);
-  detail.replaceChildren();
-  if (!outcomes) return;
-  const explainState = (state: string): void => {
-    editor.showLines([]);
-    showExplanation({ ...source, state });
-  };
-  results.replaceChildren(...outcomesView(outcomes, explainState));
-  await showExplanation(source);
+  const input = currentInput();
+  report = new Report(input, engine, editor);
+  byId('report').replaceChildren(...report.panes);
+  const hunks = original === undefined ? [] : hunksOf(original, input.text);
+  report.showChange(changeView(proposal, hunks, editor, undo));
+  if (proposal) editor.showLines(hunks.flat().flatMap(({ kind, line }) => (kind === 'same' ? [] : [line])));
+  form.offer(isLitmus(input));
+  menu.value = Object.keys(examples).find((path) => examples[path] === input.text) ?? '';
+  byId<HTMLButtonElement>('share').disabled = input.files !== undefined;
+}
+
+function updateAddress(): void {
+  history.replaceState(null, '', `#${linkTo(report.input)}`);
+}
+
+function run(proposal?: Answer<'fix'>): void {
+  startReport(proposal);
+  report.run();
+  updateAddress();
 }
 
 async function edit(method: 'fix' | 'relax'): Promise<void> {
-  clearTimeout(pause);
-  // The progress, and then the diff, are at the top of the output.
-  byId('top').scrollIntoView({ block: 'nearest' });
-  const answer = await ask(method, currentSource(), change);
-  if (answer?.text) editor.text = answer.text;
-  if (answer) {
-    change.replaceChildren(...changeView(answer, editor));
-    editor.showLines(answer.hunks.flat().flatMap(({ kind, line }) => (kind === 'same' ? [] : [line])));
+  startReport();
+  const before = original ?? editor.text;
+  const proposal = await report.propose(method);
+  if (!proposal) return;
+  if (proposal.text !== null) {
+    editor.text = proposal.text;
+    original = before;
   }
-  if (answer?.text || document.body.classList.contains('stale')) await run();
+  run(proposal);
+  byId('top').scrollIntoView({ block: 'nearest' });
 }
 
-function open(text: string, fieldValue: (name: string) => string | undefined): void {
-  writeFields(fieldValue);
+function undo(): void {
+  editor.text = original ?? editor.text;
+  editor.focus();
+  run();
+}
+
+function open(text: string, fields: Fields): void {
+  form.reset(fields);
   editor.text = text;
   run();
 }
 
-/** A lock's second line gives its verdict and the flags for it. */
-function openExample(path: string): void {
-  open(examples[path], (name) => new RegExp(`--${name} (\\S+)`).exec(examples[path].split('\n')[1])?.[1]);
-}
+const openExample = (path: string): void => open(examples[path], fieldsFor(examples[path]));
 
 function openFiles(files: readonly Opened[]): void {
   const [{ content }] = files;
@@ -129,14 +96,16 @@ function openFiles(files: readonly Opened[]): void {
   const isText = files.length === 1 && typeof content === 'string';
   dropped = isText ? undefined : { files, note };
   editor.text = isText ? content : note;
+  form.adopt(editor.text);
   run();
 }
 
 function openLink(): void {
   const link = new URLSearchParams(location.hash.slice(1));
   const text = link.get('text');
+  const fields = fieldsFrom((name) => link.get(name));
   if (text === null) openExample(FIRST_EXAMPLE);
-  else open(text, (name) => link.get(name) ?? undefined);
+  else open(text, fields);
 }
 
 for (const topic of new Set(Object.keys(examples).map((path) => path.split('/')[0]))) {
@@ -145,22 +114,15 @@ for (const topic of new Set(Object.keys(examples).map((path) => path.split('/')[
   menu.append(Object.assign(element('optgroup', '', ...options), { label: topic }));
 }
 menu.addEventListener('change', () => openExample(menu.value));
-byId('harness').addEventListener('input', () => {
-  editor.showLines([]);
-  run();
-});
-byId('run').addEventListener('click', run);
+byId('run').addEventListener('click', () => run());
 byId('fix').addEventListener('click', () => edit('fix'));
 byId('relax').addEventListener('click', () => edit('relax'));
 byId('cancel').addEventListener('click', () => {
-  engine.cancel();
-  busy.hidden = true;
-  document.body.classList.remove('stale');
-  if (awaited === results) detail.replaceChildren();
-  awaited.replaceChildren(cancelledView());
+  report.cancel();
   byId('run').focus();
 });
 byId('share').addEventListener('click', async () => {
+  updateAddress();
   const isCopied = await navigator.clipboard?.writeText(location.href).then(
     () => true,
     () => false,

@@ -1,8 +1,9 @@
 /** Steps through a witness: the cores side by side, and the one memory that they share. */
-import { frameAt, type MemoryHistory } from '../explain/frames.js';
+import { memoryAt } from '../explain/frames.js';
 import { formatPlace } from '../program/places.js';
-import type { Step, Witness } from '../verify/witness.js';
+import type { Step } from '../verify/witness.js';
 import { button, element } from './dom.js';
+import { lastLoaded, type Replay } from './replay.js';
 
 type Values = Readonly<Record<string, string>>;
 
@@ -53,17 +54,17 @@ export class Stepper {
   private readonly buttons: readonly HTMLElement[];
 
   constructor(
-    private readonly witness: Witness,
-    private readonly history: MemoryHistory,
+    private readonly replay: Replay,
     private readonly shown: readonly number[],
     private readonly onChoose: (step: number | undefined) => void,
   ) {
+    const { witness } = replay;
     const all = new Set(shown);
     this.buttons = shown.map((index, position) => {
       const step = witness.steps[index];
       return stepButton(step, position + 1, markOf(step, all), () => this.goTo(position + 1));
     });
-    this.registers = witness.cores.map(() => element('ul', 'values'));
+    this.registers = witness.cores.map(() => element('ul', 'values loaded'));
     this.slider.max = String(shown.length);
     this.root = element(
       'div',
@@ -90,7 +91,7 @@ export class Stepper {
 
   /** In program order, so that the numbers show what is reordered. */
   private column(core: number): HTMLElement | undefined {
-    const { cores, steps, endings } = this.witness;
+    const { cores, steps, endings } = this.replay.witness;
     const items = this.shown
       .map((index, position) => ({ step: steps[index], position }))
       .filter(({ step }) => step.core === core)
@@ -115,7 +116,8 @@ export class Stepper {
   }
 
   private show(done: number): void {
-    const { witness, history, shown } = this;
+    const { replay, shown } = this;
+    const { witness, history } = replay;
     this.slider.value = String(done);
     this.counter.textContent = `Step ${done} of ${shown.length}`;
     this.root.classList.toggle('finished', done === shown.length);
@@ -124,13 +126,17 @@ export class Stepper {
       each.ariaCurrent = position === done - 1 ? 'step' : null;
     });
     const current = shown[done - 1] ?? -1;
-    const [before, now] = [Math.max(current, 0), current + 1].map((count) => frameAt(witness, history, count));
+    const before = Math.max(current, 0);
+    // The execution may end with steps that are not shown.
+    const now = done === shown.length ? witness.steps.length : current + 1;
     this.registers.forEach((list, core) => {
-      list.replaceChildren(...valueItems(now.registers[core], before.registers[core]));
+      list.replaceChildren(...valueItems(lastLoaded(replay, core, now), lastLoaded(replay, core, before)));
     });
     const touched = new Set(
       shown.map((index) => witness.steps[index]).flatMap(({ name, paraphrase }) => (paraphrase ? [] : [name])),
     );
-    this.memory.replaceChildren(...valueItems(now.memory, before.memory, (name) => touched.has(name)));
+    this.memory.replaceChildren(
+      ...valueItems(memoryAt(history, now), memoryAt(history, before), (name) => touched.has(name)),
+    );
   }
 }

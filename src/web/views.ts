@@ -3,6 +3,7 @@ import { caveatLines } from '../report/findings.js';
 import type { Diagnostic } from '../text/input-error.js';
 import { count } from '../text/numbers.js';
 import { button, element } from './dom.js';
+import { inPageTerms } from './flags.js';
 import type { Answer } from './worker.js';
 
 type Tone = 'good' | 'bad' | 'unsure' | 'neutral';
@@ -12,7 +13,7 @@ export function verdict(tone: Tone, word: string, ...lines: string[]): HTMLEleme
     'div',
     `verdict ${tone}`,
     element('strong', '', word),
-    element('div', '', ...lines.filter(Boolean).map((line) => element('p', '', line))),
+    element('div', '', ...lines.filter(Boolean).map((line) => element('p', '', inPageTerms(line)))),
   );
 }
 

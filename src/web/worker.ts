@@ -2,7 +2,6 @@
 import { type Diagram, diagramsOf } from '../explain/diagram.js';
 import { essentialDiagramOf } from '../explain/essentials.js';
 import { type Explanation, explain } from '../explain/explain.js';
-import { memoryHistoryOf } from '../explain/frames.js';
 import { fix, type Repair } from '../repair/fix.js';
 import { relax } from '../repair/relax.js';
 import { plainSearcher } from '../repair/searcher.js';
@@ -15,7 +14,8 @@ import { diagnose } from '../text/input-error.js';
 import { failureQuery, prepare, type Source, type Subject } from '../verify/subject.js';
 import { conclude } from '../verify/verdict.js';
 import type { Witness } from '../verify/witness.js';
-import { hunksOf } from './hunks.js';
+import { replayOf } from './replay.js';
+import { TableNotation } from './table-notation.js';
 
 const MOST_ROWS = 300;
 const MOST_REASONS = 6;
@@ -31,11 +31,13 @@ function witnessDiagrams(witness: Witness): Diagram[] {
   return isWhole ? [essential] : [essential, ...diagramsOf({ witness, reasons: [] })];
 }
 
-async function illustrated({ program }: Subject, { witness, reasons: all }: Pick<Explanation, 'witness' | 'reasons'>) {
-  const reasons = all.slice(0, MOST_REASONS);
+async function illustrated({ program, litmus }: Subject, found: Pick<Explanation, 'witness' | 'reasons'>) {
+  const notation = litmus && new TableNotation(litmus);
+  const witness = found.witness && (notation?.witness(found.witness) ?? found.witness);
+  const reasons = found.reasons.slice(0, MOST_REASONS).map((reason) => notation?.reason(reason) ?? reason);
   const diagrams = witness ? witnessDiagrams(witness) : diagramsOf({ witness, reasons });
   const pictures = await Promise.all(diagrams.map((diagram) => renderSvg([diagram])));
-  return { witness, reasons, pictures, history: witness ? memoryHistoryOf(program, witness) : [] };
+  return { replay: witness && replayOf(program, witness, notation), reasons, pictures };
 }
 
 const methods = {
@@ -90,7 +92,6 @@ function edit(
     text,
     hasChanges: changes.length > 0,
     notes: (source.files ? formatChanges(changes) : '') + notes,
-    hunks: text === null ? [] : hunksOf(source.text, text),
   };
 }
 

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { diagramsOf, drawable } from '../../src/explain/diagram.js';
-import { frameAt, memoryHistoryOf } from '../../src/explain/frames.js';
+import { memoryAt, memoryHistoryOf } from '../../src/explain/frames.js';
 import { formatDot } from '../../src/report/dot.js';
 import { formatSchedule } from '../../src/report/schedule.js';
 import { search } from '../../src/search/search.js';
@@ -96,8 +96,7 @@ describe('a long witness', () => {
 
   it('keeps only what each step changes, and still gives every frame', () => {
     const history = memoryHistoryOf(program, witness);
-    const ones = (done) =>
-      Object.values(frameAt(witness, history, done).memory).filter((value) => value === '1').length;
+    const ones = (done) => Object.values(memoryAt(history, done)).filter((value) => value === '1').length;
     expect(history.slice(1).flatMap(Object.keys).length).toBe(600);
     expect(ones(700) - ones(600)).toBe(100);
   });

@@ -1,18 +1,19 @@
 import { expect, it } from 'vitest';
-import { mayBeC } from '../../src/verify/language.js';
+import { languageOf, mayBeC } from '../../src/verify/language.js';
+import { inPageTerms } from '../../src/web/flags.js';
 import { hunksOf } from '../../src/web/hunks.js';
 import { manualPage } from '../../src/web/manual.js';
 
 const articleOf = (markdown) =>
-  /<article>\n(.*)\n<\/article>/s.exec(manualPage(markdown, ['README.md', 'docs/model.md']))[1];
+  /<article>\n(.*)\n<\/article>/s.exec(manualPage(markdown, ['README.md', 'docs/model.md', 'docs/graph.png']))[1];
 
 it.each([
   ['## What `fix` does', '<h2 id="what-fix-does">What <code>fix</code> does</h2>'],
   ['A **b** _c_ d_e_f <i> `<_g_>`', '<p>A <strong>b</strong> <em>c</em> d_e_f &lt;i&gt; <code>&lt;_g_&gt;</code></p>'],
-  ['```c\n# a\n\n<b>\n```\nc', '<pre># a\n\n&lt;b&gt;</pre>\n<p>c</p>'],
-  ['    a  <b>', '<pre>a  &lt;b&gt;</pre>'],
-  ['- a\n  b\n- c', '<ul><li>a\n  b</li>\n<li>c</li></ul>'],
-  ['| a |\n| --- |\n| `b \\| c` |', '<table><tr><th>a</th></tr>\n<tr><td><code>b | c</code></td></tr></table>'],
+  ['```\n# a\n\n<b>\n```', '<pre><code># a\n\n&lt;b&gt;\n</code></pre>'],
+  ['<script>a</script>', '&lt;script&gt;a&lt;/script&gt;'],
+  ['- a\n  - *b*', '<ul>\n<li>a<ul>\n<li><em>b</em></li>\n</ul>\n</li>\n</ul>'],
+  ['![a](graph.png) [b](javascript:c)', '<p><img src="manual-graph.png" alt="a"> b</p>'],
   ['[a](docs/model.md#b) [c](../README.md)', '<p><a href="manual-model.html#b">a</a> <a href="manual.html">c</a></p>'],
   ['[licence](LICENSE)', '<p>licence</p>'],
 ])('the manual shows %j', (markdown, html) => {
@@ -40,3 +41,34 @@ it.each([
 ])('whether %j is C to compile', (text, isC) => {
   expect(mayBeC(text)).toBe(isC);
 });
+
+const COMMENTS = [
+  '// Fails on Arm',
+  '// Fails on Arm \r',
+  '// AArch64 lock',
+  '// a\n// unlike x86 (TSO)',
+  '/* ARM only */',
+];
+
+it.each(COMMENTS)('the first comment %j does not decide the language', (comment) => {
+  expect(languageOf(`${comment}\nlock: ret\n`)).toBe('assembly');
+  expect(languageOf(`${comment}\nint main(void) {\n}\n`)).toBe('assembly');
+  expect(languageOf(`${comment}\nAArch64 unfinished\n`)).toBe('litmus');
+});
+
+it.each([
+  ['name one with --lock (or use --cores)', 'name one with Lock (or use Cores)'],
+  ['cut at --unroll\nand so on', 'cut at --unroll (only the command line has --unroll)\nand so on'],
+  [
+    'try --trylock f --zero-succeeds',
+    'try --trylock f --zero-succeeds (only the command line has --trylock and --zero-succeeds)',
+  ],
+  ['--lock-size gives more', '--lock-size gives more (only the command line has --lock-size)'],
+])('the advice %j is put in the terms of the page', (advice, reworded) => {
+  expect(inPageTerms(advice)).toBe(reworded);
+});
+
+it.each(['P0 fails assert(a == --lock)', 'found "a --init"', 'use clang --target=aarch64-linux-gnu'])(
+  '%j names no flag of heddle',
+  (text) => expect(inPageTerms(text)).toBe(text),
+);
