@@ -6,11 +6,12 @@ import { printLitmus } from '../litmus/print.js';
 import type { LitmusTest } from '../litmus/test.js';
 import { buildTest } from './build.js';
 import { type AccessFamily, FAMILIES, type Family } from './families.js';
+import { checkGeneratorOptions } from './generator-options.js';
 import { type AccessPlan, type CorePlan, DEPENDENCIES, type Dependency, type StepPlan, type TestPlan } from './plan.js';
 import { simplerPlans } from './shrink.js';
 
 export interface GeneratorOptions {
-  /** The most cores in a test, from 2 to 8. The default is 3. */
+  /** The most cores in a test, from 2 to 64. The default is 3. */
   readonly maxCores?: number;
   /** The most accesses on a core, counting an atomic or an exclusive pair as one. The default is 4. */
   readonly maxAccesses?: number;
@@ -221,5 +222,6 @@ class Tests extends fc.Arbitrary<LitmusTest> {
 
 /** Litmus tests built around a cycle of communication. They shrink to a small, valid test. */
 export function litmusTests(options: GeneratorOptions = {}): fc.Arbitrary<LitmusTest> {
+  checkGeneratorOptions(options);
   return new Tests(new Generator(options).plans());
 }

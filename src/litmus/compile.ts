@@ -125,7 +125,8 @@ export function columnOf({ cores }: Program, statement: number): number {
 
 /** Checks a test and turns it into a program. Features in `processor` override the test's own variants. */
 export function compileLitmus(test: LitmusTest, processor: Processor = {}): CompiledLitmus {
-  const features = Object.assign(featuresOfVariants(test.info), processor.features);
+  const given = Object.entries(processor.features ?? {}).filter(([, isOn]) => isOn !== undefined);
+  const features = Object.assign(featuresOfVariants(test.info), Object.fromEntries(given));
   const bigEndian = processor.endian === 'big';
   const scope = new Scope(test);
   const statements = compileCode(scope, { features, unpredictable: processor.unpredictable });

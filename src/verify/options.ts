@@ -1,8 +1,7 @@
 /** Checks the options of the API's `verify`. One that is misspelt or ignored would verify something else than was meant. */
 import { BEHAVIOURS, FEATURES } from '../isa/features.js';
 import { MODELS } from '../program/program.js';
-import { InputError } from '../text/input-error.js';
-import { didYouMean } from '../text/nearest.js';
+import { checkByRules, isRecord, oneOf, type Rule, SWITCH, within } from '../text/rules.js';
 import { conflictIn, RANGES, type VerifySettings } from './settings.js';
 
 export interface VerifyOptions extends VerifySettings {
@@ -10,25 +9,12 @@ export interface VerifyOptions extends VerifySettings {
   readonly timeout?: number;
 }
 
-export type Rule = readonly [what: string, holds: (value: unknown) => boolean];
-
 const NAME: Rule = ['the name of a function', (value) => typeof value === 'string' && value !== ''];
-export const SWITCH: Rule = ['true or false', (value) => typeof value === 'boolean'];
 
-const oneOf = (choices: readonly string[]): Rule => [
-  `one of ${choices.join(', ')}`,
-  (value) => choices.includes(value as string),
-];
-
-export const within = ([lowest, highest]: readonly [number, number]): Rule => [
-  `a whole number from ${lowest} to ${highest}`,
-  (value) => Number.isInteger(value) && (value as number) >= lowest && (value as number) <= highest,
-];
+const isFeature = (name: string): boolean => Object.hasOwn(FEATURES, name) || name === 'telechat';
 
 const areFeatures = (value: unknown): boolean =>
-  typeof value === 'object' &&
-  value !== null &&
-  Object.entries(value).every(([name, isOn]) => Object.hasOwn(FEATURES, name) && typeof isOn === 'boolean');
+  isRecord(value) && Object.entries(value).every(([name, isOn]) => isFeature(name) && typeof isOn === 'boolean');
 
 export const RULES: Record<keyof VerifyOptions, Rule> = {
   model: oneOf(MODELS),
@@ -58,20 +44,6 @@ export const RULES: Record<keyof VerifyOptions, Rule> = {
   constructors: SWITCH,
   symmetry: SWITCH,
 };
-
-/** `where` follows an option's name in a message. */
-export function checkByRules(options: object, rules: Readonly<Record<string, Rule>>, where = ''): void {
-  const names = Object.keys(rules);
-  for (const [name, value] of Object.entries(options)) {
-    if (!names.includes(name))
-      throw new InputError(
-        `unknown option "${name}"${where}`,
-        didYouMean(name, names) ?? `options are ${names.join(', ')}`,
-      );
-    const [what, holds] = rules[name];
-    if (value !== undefined && !holds(value)) throw new InputError(`the option ${name}${where} must be ${what}`);
-  }
-}
 
 export function checkOptions(options: VerifyOptions, isLitmus: boolean): void {
   checkByRules(options, RULES);

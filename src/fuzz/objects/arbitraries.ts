@@ -1,7 +1,7 @@
 /** Generates scenarios. Their calls are one list, so that any of them can be dropped, or moved to an earlier core. */
 import fc from 'fast-check';
 import { InputError } from '../../text/input-error.js';
-import { checkByRules, type Rule, SWITCH, within } from '../../verify/options.js';
+import { checkByRules, type Rule, SWITCH, within } from '../../text/rules.js';
 import { Lists } from './lists.js';
 import { isGenerated, MOST_CORES, type Signatures } from './options.js';
 import { type Call, formatScenario, type Scenario } from './scenario.js';

@@ -1,7 +1,8 @@
 /** What the user says about an object, and the checks of that. */
 import type fc from 'fast-check';
 import { InputError } from '../../text/input-error.js';
-import { checkByRules, RULES, type Rule, SWITCH, type VerifyOptions, within } from '../../verify/options.js';
+import { checkByRules, isRecord, type Rule, SWITCH, within } from '../../text/rules.js';
+import { RULES, type VerifyOptions } from '../../verify/options.js';
 import { RANGES } from '../../verify/settings.js';
 import { BYTES, isValueType, type Value, type ValueType } from './values.js';
 
@@ -44,9 +45,6 @@ const ARGUMENT_REGISTERS = 8;
 const TYPES = Object.keys(BYTES).join(', ');
 /** Two cores are kept for the calls before and after. */
 export const MOST_CORES = RANGES.threads[1];
-
-export const isRecord = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
 
 /** The user's copy of fast-check may not be heddle's, so `instanceof` would not do. */
 export const isGenerated = (parameter: unknown): parameter is fc.Arbitrary<Value> =>

@@ -2,9 +2,9 @@
 import { InputError } from '../../text/input-error.js';
 import { didYouMean } from '../../text/nearest.js';
 import { count } from '../../text/numbers.js';
-import { checkByRules, type Rule } from '../../verify/options.js';
+import { checkByRules, isRecord, type Rule } from '../../text/rules.js';
 import type { Argument, Script, ScriptedCall } from '../../verify/script.js';
-import { isGenerated, isOut, isRecord, type Signatures } from './options.js';
+import { isGenerated, isOut, type Signatures } from './options.js';
 import { BYTES, isValue, type Value } from './values.js';
 
 export interface Call<Name extends string = string> {
