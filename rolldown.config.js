@@ -14,7 +14,8 @@ const external = [/^node:/, 'workerpool', 'fast-check', 'diff', '@viz-js/viz'];
 const command = (name, source, plugins) => ({
   input: { [name]: `build/cli/${source}.js` },
   platform: 'node',
-  external,
+  external: [...external, './commands.cjs'],
+  makeAbsoluteExternalsRelative: false,
   plugins,
   output: {
     dir: 'dist/cli',
@@ -121,6 +122,7 @@ export default defineConfig([
   web('main', [playground, manual]),
   web('worker'),
   command('main', 'main', [yargs, licences('main-licences.txt')]),
+  command('commands', 'commands'),
   command('worker', 'workers/worker'),
   command('heddle', 'heddle', [codeCache]),
 ]);

@@ -1,9 +1,9 @@
 #!/usr/bin/env node
 /**
- * The entry of the command and of its workers. It loads the bundles beside it from V8's code cache, which the build
+ * The entry of every thread. It loads the bundles beside it from V8's code cache, which the build
  * writes by running with HEDDLE_WRITE_CACHE set. That halves the start-up time. Another version of V8 ignores the cache.
  */
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { Script } from 'node:vm';
 
@@ -24,4 +24,22 @@ function load(name: string): object {
   return module.exports;
 }
 
-load(process.argv[2] === '--worker' ? './worker.cjs' : './main.cjs');
+/** Node would print a stack and exit with 1, which means that a failure was found. */
+function crash(error: unknown): never {
+  const cause = JSON.stringify(error instanceof Error ? error.message : String(error));
+  const hint = 'heddle may be short of memory; if not, this is a bug in it, so please report it';
+  try {
+    writeSync(2, `heddle: error: internal error: ${cause}\n  hint: ${hint}\n`);
+  } finally {
+    process.exit(2);
+  }
+}
+
+const role = process.argv[2];
+if (role === '--worker') load('./worker.cjs');
+else if (role === '--command') (load('./commands.cjs') as typeof import('./commands.js')).awaitCommand();
+else {
+  process.on('uncaughtException', crash);
+  process.on('beforeExit', () => crash('the command ended with no result'));
+  load('./main.cjs');
+}

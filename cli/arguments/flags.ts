@@ -33,8 +33,8 @@ const flag = <Type extends Flag['type']>(type: Type, describe: string, more?: Pa
 });
 const count = (describe: string, lowest: number, highest: number) =>
   flag('count', describe, { range: [lowest, highest] });
-const size = (what: string, fallback: number | string) =>
-  count(`Bytes in ${what} (default ${fallback})`, ...RANGES.size);
+const size = (what: string, fallback: number | string, range: readonly [number, number] = RANGES.size) =>
+  count(`Bytes in ${what} (default ${fallback})`, ...range);
 
 export const PROPERTY_NAMES = [
   'reference',
@@ -104,7 +104,11 @@ export const HARNESS = {
   constructors: flag('boolean', "Run the input's constructors first; --no-constructors turns this off"),
   'lock-size': size('the lock, at X0', DEFAULTS.lockSize),
   'node-size': size("each core's node, at X1", DEFAULTS.nodeSize),
-  'stack-size': size("each core's stack", `${DEFAULTS.stackSize}, or ${DEFAULTS.stackSizeOfMain} with main`),
+  'stack-size': size(
+    "each core's stack",
+    `${DEFAULTS.stackSize}, or ${DEFAULTS.stackSizeOfMain} with main`,
+    RANGES.stackSize,
+  ),
   symmetry: flag('boolean', 'Explore identical cores once; --no-symmetry turns this off'),
   cc: flag('string', 'The compiler for C, C++ and .S files; its flags go after --'),
 };

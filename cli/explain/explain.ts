@@ -1,19 +1,23 @@
 /** `explain`. */
+
 import { type Diagram, diagramsOf } from '../../src/explain/diagram.js';
+import { type Explanation, explainResult, explanationOf } from '../../src/explain/explain.js';
 import { formatDot } from '../../src/report/dot.js';
 import { explanationHeading, formatExplanation } from '../../src/report/findings.js';
 import { explanationHtml, PAGE_CLOSING, pageOpening, sourceHtml } from '../../src/report/html.js';
 import { formatJson } from '../../src/report/json.js';
 import { renderSvg } from '../../src/report/svg.js';
+import { outcomeQuery } from '../../src/verify/subject.js';
 import type { Arguments } from '../arguments/flags.js';
 import { requireOneFormat } from '../arguments/settings.js';
 import { deadlineOf } from '../system/deadline.js';
-import { blame } from '../system/files.js';
+import { about, blame } from '../system/files.js';
 import { outletTo } from '../system/outlet.js';
 import { checkOutputs } from '../system/output-files.js';
-import { Exit, print } from '../system/terminal.js';
+import { enterPhase } from '../system/supervision.js';
+import { Exit, print, type Report } from '../system/terminal.js';
+import { failureKeeper } from '../verify/known-failure.js';
 import { loadSubject } from '../verify/source.js';
-import { explainIn } from '../verify/subject-search.js';
 import { viewOf } from '../verify/view.js';
 import { Coordinator } from '../workers/coordinator.js';
 
@@ -26,15 +30,26 @@ export async function explainCommand(args: Arguments<'explain'>): Promise<Exit> 
   checkOutputs({ dot, svg, html }, args.operands);
   const deadline = deadlineOf(args);
   const { file, subject } = await loadSubject(args, deadline);
-  const { text } = subject.source;
-  const coordinator = new Coordinator(args);
-  const explanation = await explainIn(coordinator, file, subject, deadline).catch(blame(file, text));
+  const { source } = subject;
+  const { text } = source;
+  const reportOf = (explanation: Explanation): Report => ({
+    text: json ? formatJson('explain', { file, ...explanation }) : formatExplanation(explanation, viewOf(file, args)),
+    exit: explanation.reachable === null ? Exit.Inconclusive : Exit.Done,
+  });
+  const isDrawn = [dot, svg, html].some((target) => target !== undefined);
+  const keepFailure = failureKeeper(subject, deadline, (failure) => reportOf(explanationOf(failure)));
+  const result = await new Coordinator(args)
+    .search(file, { command: 'explain', source }, outcomeQuery(subject), { deadline })
+    .catch(blame(file, text));
+  const explanation = about(file, text, () => {
+    const until = subject.litmus || isDrawn ? deadline : keepFailure(result);
+    return explainResult(subject, result, result.stoppedBy, until);
+  });
+  enterPhase(`drawing ${file}`);
   const title = subject.litmus?.test.name ?? file;
   const diagrams = (): Diagram[] => diagramsOf(explanation).slice(0, MOST_DIAGRAMS);
   const caption = `${title}: ${explanationHeading(explanation)}`;
-  // Opening a named pipe waits for its reader.
-  const write = (target: string, content: string): void =>
-    coordinator.interruption.unheeded(() => outletTo(target)).write(content);
+  const write = (target: string, content: string): void => outletTo(target).write(content);
   if (dot !== undefined) write(dot, formatDot(diagrams(), caption));
   if (svg !== undefined) write(svg, await renderSvg(diagrams(), caption));
   if (html !== undefined)
@@ -45,7 +60,7 @@ export async function explainCommand(args: Arguments<'explain'>): Promise<Exit> 
         (subject.litmus ? sourceHtml(text) : '') +
         PAGE_CLOSING,
     );
-  if (json) print(formatJson('explain', { file, ...explanation }));
-  else if (![dot, svg, html].includes('')) print(formatExplanation(explanation, viewOf(file, args)));
-  return explanation.reachable === null ? Exit.Inconclusive : Exit.Done;
+  const report = reportOf(explanation);
+  if (![dot, svg, html].includes('')) print(report.text);
+  return report.exit;
 }

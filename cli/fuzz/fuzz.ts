@@ -1,4 +1,5 @@
 /** `fuzz` with no file: properties of programs that it makes. */
+
 import { mkdirSync } from 'node:fs';
 import { checkTest, type Failure, type Trial } from '../../src/fuzz/campaign.js';
 import { FAMILIES } from '../../src/fuzz/families.js';
@@ -14,6 +15,7 @@ import { parseLitmus } from '../../src/litmus/parse.js';
 import { inOrder } from '../../src/parallel/in-order.js';
 import { printable, shellWord } from '../../src/report/escape.js';
 import { formatJson } from '../../src/report/json.js';
+import { isInterrupted } from '../../src/text/deadline.js';
 import { InputError } from '../../src/text/input-error.js';
 import { count } from '../../src/text/numbers.js';
 import type { Arguments } from '../arguments/flags.js';
@@ -21,6 +23,7 @@ import { settingsOf } from '../arguments/settings.js';
 import { supervisedFolder } from '../system/children.js';
 import { about, onDisk, readSource } from '../system/files.js';
 import { saveTest } from '../system/output-files.js';
+import { unlessInterrupted } from '../system/supervision.js';
 import { Exit, print, printVerdict, showProgress } from '../system/terminal.js';
 import { Coordinator, valueIn } from '../workers/coordinator.js';
 import { checksOf, type FuzzJob, makesLitmusTests, patience, runCommand, runTrials, sourceOf } from './job.js';
@@ -89,20 +92,20 @@ async function* trialsOf(
   small: number,
 ): AsyncGenerator<Trial> {
   // Even one job goes to a worker, since shrinking or a command can keep a thread for minutes.
-  const { standIns: workers, interruption } = coordinator;
+  const { standIns: workers } = coordinator;
   const usualRuns = job.rewrite === undefined ? DEFAULT_RUNS : DEFAULT_REWRITE_RUNS;
   const runs = args.runs ?? (args.time === undefined ? usualRuns : Infinity);
   // One at a time, so that the campaign can end after any program.
   const isSingly = job.against !== undefined || args.time !== undefined || !coordinator.workers;
   const size = isSingly ? 1 : BATCH;
   function* tasks(): Generator<() => Promise<Trial[]>> {
-    for (let next = -small; next < runs && !interruption.hasHappened; ) {
+    for (let next = -small; next < runs && !isInterrupted(); ) {
       const first = next;
       const length = first < 0 ? Math.min(SMALL_CONTEXT_BATCH, -first) : Math.min(size, runs - first);
       next += length;
       yield () =>
         workers
-          ? interruption.race(workers.call('fuzz', job, first, length).then(valueIn), [])
+          ? unlessInterrupted(workers.call('fuzz', job, first, length).then(valueIn), [])
           : Promise.resolve(runTrials(job, first, length));
     }
   }
@@ -199,13 +202,7 @@ export async function fuzz(args: Arguments<'fuzz'>): Promise<Exit> {
     save(args, `fuzz-${failure.property}-${runs > 0 ? `${job.seed}-${runs - 1}` : `context-${contexts}`}`, failure);
   const found = failure && { ...failure, file: file ?? null, replay: file ? replayCommand(args, failure, file) : null };
   const isIdle = coverage?.isLacking ?? !scores.hasAnyHeld;
-  const status = found
-    ? 'failed'
-    : coordinator.interruption.hasHappened
-      ? 'interrupted'
-      : isIdle
-        ? 'inconclusive'
-        : 'passed';
+  const status = found ? 'failed' : isInterrupted() ? 'interrupted' : isIdle ? 'inconclusive' : 'passed';
   const exit = found ? Exit.Violated : status === 'passed' ? Exit.Done : Exit.Inconclusive;
   if (args.json)
     print(

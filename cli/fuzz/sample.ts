@@ -1,17 +1,22 @@
 /** `fuzz FILE`. */
+
 import { basename } from 'node:path';
+import { nextTurn } from '../../src/parallel/split-search.js';
 import { formatJson } from '../../src/report/json.js';
 import { formatSample } from '../../src/report/sample.js';
 import { Campaign, type Order } from '../../src/sample/campaign.js';
-import { concludeSample, type Limits, type Sample } from '../../src/sample/report.js';
+import { concludeSample, type Sample, unshrunkSample } from '../../src/sample/report.js';
 import type { Batch } from '../../src/sample/runs.js';
+import { hasPassed, isInterrupted, stoppedBy } from '../../src/text/deadline.js';
 import { InputError } from '../../src/text/input-error.js';
 import { grouped } from '../../src/text/numbers.js';
 import type { Subject } from '../../src/verify/subject.js';
 import type { Arguments } from '../arguments/flags.js';
 import { deadlineOf } from '../system/deadline.js';
 import { blame } from '../system/files.js';
-import { Exit, print, printVerdict, showProgress } from '../system/terminal.js';
+import { enterPhase } from '../system/supervision.js';
+import { Exit, printReport, type Report, showProgress } from '../system/terminal.js';
+import { failureKeeper } from '../verify/known-failure.js';
 import { loadSubject } from '../verify/source.js';
 import { viewOf } from '../verify/view.js';
 import { Coordinator, valueIn } from '../workers/coordinator.js';
@@ -48,6 +53,7 @@ class Sampling {
 
   constructor(
     private readonly args: Flags,
+    private readonly file: string,
     private readonly subject: Subject,
     private readonly deadline: number,
   ) {
@@ -56,24 +62,13 @@ class Sampling {
     this.seed = args.seed ?? Math.floor(Math.random() * 2 ** 31);
   }
 
-  /** Even one job goes to a worker, since one execution can keep a thread for a minute. */
-  private async make(order: Order): Promise<Batch | undefined> {
-    const { standIns, interruption } = this.coordinator;
+  private async make(order: Order): Promise<Batch> {
+    const { workers } = this.coordinator;
     const job = { source: this.subject.source, seed: this.seed, order, end: performance.timeOrigin + this.end };
-    if (standIns) return interruption.race(standIns.call('sample', job).then(valueIn), undefined);
-    await interruption.pause();
-    return interruption.hasHappened ? undefined : interruption.unheeded(() => batchOf(job));
-  }
-
-  private async conclude(campaign: Campaign, limits: Limits): Promise<Sample> {
-    const { standIns, interruption } = this.coordinator;
-    const { subject, seed } = this;
-    const { totals } = campaign;
-    const here = (deadline: number): Sample => concludeSample(subject, seed, totals, { ...limits, deadline });
-    if (!totals.failure || !standIns) return interruption.unheeded(() => here(limits.deadline));
-    const left = { ...limits, deadline: limits.deadline - performance.now() };
-    const shrunk = standIns.call('concludeSample', subject.source, seed, totals, left).then(valueIn);
-    return (await interruption.race<Sample | undefined>(shrunk, undefined)) ?? here(0);
+    if (workers) return valueIn(await workers.call('sample', job));
+    // Lets the progress bar move.
+    await nextTurn();
+    return batchOf(job);
   }
 
   private showProgressOf(campaign: Campaign, mostRuns: number, started: number): void {
@@ -84,8 +79,8 @@ class Sampling {
   }
 
   private async explore(campaign: Campaign, listed: readonly number[] | undefined, mostRuns: number): Promise<void> {
-    const { interruption, workers } = this.coordinator;
-    const mayGoOn = (): boolean => performance.now() < this.end && !interruption.hasHappened;
+    const { workers } = this.coordinator;
+    const mayGoOn = (): boolean => !hasPassed(this.end);
     if (listed) return campaign.replay(listed);
     // The first run pays for analysing the program, which --time does not count.
     await campaign.run(1, 1, mayGoOn);
@@ -94,7 +89,11 @@ class Sampling {
   }
 
   async run(listed: readonly number[] | undefined): Promise<Sample> {
-    const { args, coordinator, deadline } = this;
+    const { args, file, subject, seed, deadline } = this;
+    const keepFailure = failureKeeper(subject, deadline, (failure) =>
+      reportOf(file, unshrunkSample(subject, seed, campaign.totals, failure), args),
+    );
+    enterPhase(`sampling ${file}`);
     const campaign = new Campaign((order) => this.make(order), !this.subject.litmus);
     const mostRuns = listed?.length ?? args.runs ?? Infinity;
     const started = performance.now();
@@ -103,24 +102,37 @@ class Sampling {
     const hasOwnBudget = (args.time ?? args.runs ?? listed) !== undefined;
     const hasTimedOut =
       hasOwnBudget && this.end === deadline && campaign.runs < mostRuns && performance.now() >= deadline;
-    const stoppedBy = coordinator.interruption.hasHappened || hasTimedOut ? coordinator.stoppedBy : undefined;
-    return this.conclude(campaign, { deadline, stoppedBy, isReplay: listed !== undefined });
+    enterPhase(`making the report on ${file}`);
+    return concludeSample(subject, seed, campaign.totals, {
+      deadline,
+      stoppedBy: isInterrupted() || hasTimedOut ? stoppedBy() : undefined,
+      isReplay: listed !== undefined,
+      onFailure: (failure) => keepFailure({ ...failure, usedSymmetry: false }),
+    });
   }
+}
+
+function reportOf(file: string, sample: Sample, args: Flags, json = args.json): Report {
+  const { replayRuns, shrunkTo, ...fields } = sample;
+  const exit = replayRuns ? Exit.Violated : sample.verdict === 'inconclusive' ? Exit.Inconclusive : Exit.Done;
+  const replay = replayCommand(args, sample);
+  const text = json
+    ? formatJson('sample', { file, ...fields, replay })
+    : formatSample(sample, replay, viewOf(file, args));
+  return { text, exit };
 }
 
 export async function sampleCommand(args: Flags): Promise<Exit> {
   const listed = runsToReplay(args);
   const deadline = deadlineOf(args);
   const { file, subject } = await loadSubject(args, deadline);
-  const sample = await new Sampling(args, subject, deadline).run(listed).catch(blame(file, subject.source.text));
-  const exit = sample.witness ? Exit.Violated : sample.verdict === 'inconclusive' ? Exit.Inconclusive : Exit.Done;
-  const replay = replayCommand(args, sample);
-  const report = formatSample(sample, replay, viewOf(file, args));
-  const isToSave = exit === Exit.Violated && args.out !== undefined;
+  const sample = await new Sampling(args, file, subject, deadline).run(listed).catch(blame(file, subject.source.text));
+  const report = reportOf(file, sample, args);
+  const isToSave = report.exit === Exit.Violated && args.out !== undefined;
   const name = `fuzz-${basename(args.operands[0])}-${sample.seed}`;
-  const isLost = isToSave && saveFailure(args.out as string, name, report, 'txt') === undefined;
-  const { replayRuns, shrunkTo, ...fields } = sample;
-  if (args.json) print(formatJson('sample', { file, ...fields, replay }));
-  else printVerdict(report, exit);
-  return isLost ? Exit.BadInput : exit;
+  const save = (): string | undefined =>
+    saveFailure(args.out as string, name, reportOf(file, sample, args, false).text, 'txt');
+  const isLost = isToSave && save() === undefined;
+  printReport(report);
+  return isLost ? Exit.BadInput : report.exit;
 }

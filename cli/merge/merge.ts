@@ -1,8 +1,10 @@
 /** `merge`. */
+
 import type { Entry } from '../../src/run/entry.js';
 import { mergeResults } from '../../src/search/shard.js';
 import { InputError } from '../../src/text/input-error.js';
 import { failureQuery, prepare } from '../../src/verify/subject.js';
+import { conclude, type Verification } from '../../src/verify/verdict.js';
 import type { Arguments } from '../arguments/flags.js';
 import { requireOneFormat } from '../arguments/settings.js';
 import { entryOf } from '../run/one-test.js';
@@ -10,9 +12,10 @@ import { RunOutput } from '../run/output.js';
 import { deadlineOf } from '../system/deadline.js';
 import { about } from '../system/files.js';
 import { checkOutputs } from '../system/output-files.js';
-import { type Exit, warn } from '../system/terminal.js';
-import { concludeIn } from '../verify/subject-search.js';
-import { reportVerification } from '../verify/verify.js';
+import { enterPhase } from '../system/supervision.js';
+import { type Exit, printReport, type Report, warn } from '../system/terminal.js';
+import { failureKeeper } from '../verify/known-failure.js';
+import { reportOf } from '../verify/verify.js';
 import { Coordinator } from '../workers/coordinator.js';
 import { litmusQuery } from '../workers/jobs.js';
 import { FIRST_RELEASE_WARNING, readShard, type ShardFile } from './shard-file.js';
@@ -60,6 +63,7 @@ export async function merge(args: Arguments<'merge'>): Promise<Exit> {
   requireOneFormat({ json: args.json, summary: args.summary });
   checkOutputs({ junit: args.junit }, args.operands);
   const deadline = deadlineOf(args);
+  enterPhase('reading the shards');
   const shards = readShards(args.operands, deadline);
   const warnings = shards[0].writtenBy === undefined ? [FIRST_RELEASE_WARNING] : [];
   const shares = shards.map(({ share }) => share);
@@ -74,8 +78,11 @@ export async function merge(args: Arguments<'merge'>): Promise<Exit> {
     const coordinator = new Coordinator(isStale ? {} : { jobs: 1 });
     const job = { command: 'verify', source: subject.source } as const;
     const result = isStale ? await coordinator.search(first.file, job, failureQuery(subject), { deadline }) : merged;
-    const verification = await concludeIn(coordinator, subject, result, deadline);
-    return reportVerification(first.file, { ...verification, warnings: [...warnings, ...verification.warnings] }, args);
+    const render = (verification: Verification): Report =>
+      reportOf(first.file, { ...verification, warnings: [...warnings, ...verification.warnings] }, args);
+    enterPhase(`making the report on ${first.file}`);
+    const until = failureKeeper(subject, deadline, render)(result);
+    return printReport(render(conclude(subject, result, result.stoppedBy, until)));
   }
   for (const warning of warnings) warn(`heddle: warning: ${warning}`);
   let entries: Entry[];
@@ -94,6 +101,6 @@ export async function merge(args: Arguments<'merge'>): Promise<Exit> {
     ];
   }
   const output = new RunOutput(args, first.kindsLines);
-  for (const entry of entries) output.add(entry, true);
+  for (const entry of entries) output.add(entry);
   return output.finish();
 }

@@ -1,4 +1,5 @@
 /** Prints what `fix` or `relax` found, and applies it. `patch` skips the lines around the diff, so it takes the output. */
+
 import { isAbsolute, relative } from 'node:path';
 import type { Repair } from '../../src/repair/fix.js';
 import type { Relaxation } from '../../src/repair/relax.js';
@@ -10,6 +11,7 @@ import type { InputError } from '../../src/text/input-error.js';
 import type { Arguments } from '../arguments/flags.js';
 import { diagnosticOf } from '../system/files.js';
 import { editFile, requireUnchanged } from '../system/output-files.js';
+import { beginAnswer } from '../system/supervision.js';
 import { Exit, print, printVerdict, reportError } from '../system/terminal.js';
 
 export type Result = Repair | Relaxation;
@@ -70,6 +72,7 @@ function printDiff(revision: Revision): void {
 export function conclude(command: string, args: Arguments<'fix'>, file: string, finished: Finished): Exit {
   const { result, revisions, obstacle, opening, notes, json = result } = finished;
   const exit = exitOf(result);
+  beginAnswer();
   const isToWrite = args.write === true && (revisions.length > 0 || obstacle !== undefined);
   const written = isToWrite && exit === Exit.Done && apply(finished);
   if (args.json) print(formatJson(command, { file, ...json, diff: revisions.map(diffOf).join('') || null, written }));

@@ -46,7 +46,7 @@ const ACQUIRING = 'int load(int *p) { return __atomic_load_n(p, __ATOMIC_ACQUIRE
 
 /** clang before 16 takes +rcpc, and still emits LDAR. */
 async function emitsLdapr(compiler: string, target: string, deadline: number): Promise<boolean> {
-  const rebuilding = { targetWithLse2: null, kept: new Map(), isInterrupted: (): boolean => false };
+  const rebuilding = { targetWithLse2: null, kept: new Map() };
   const toolchain = new Toolchain(compiler, [target], deadline, rebuilding);
   try {
     const job = { name: compiler, path: toolchain.temporary(ACQUIRING), text: ACQUIRING, keep: (): string[] => [] };

@@ -1,4 +1,5 @@
 /** Compiles the user's source with changes, from scratch copies that last only as long as each compilation. */
+
 import { writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import type { InputFile } from '../../src/link/inputs.js';
@@ -8,11 +9,11 @@ import { rewrite } from '../../src/repair/source/rewrite.js';
 import { keyOf, type Plan, type SourceFile, UNCHANGED } from '../../src/repair/source/sites.js';
 import { passagesOf } from '../../src/repair/source/tokens.js';
 import { type Mapping, type Project, Unsettled } from '../../src/repair/source/trials.js';
+import { describeStop, hasPassed, stoppedBy } from '../../src/text/deadline.js';
 import { InputError } from '../../src/text/input-error.js';
 import { prepare, type Source, type Subject } from '../../src/verify/subject.js';
 import { TimedOut } from '../system/deadline.js';
 import { FileError, onDisk } from '../system/files.js';
-import type { Interruption } from '../system/interruption.js';
 import { showProgress } from '../system/terminal.js';
 import { findCompiler } from '../verify/find-compiler.js';
 import { Builder, type Input, isSource, type TextInput } from '../verify/inputs.js';
@@ -29,7 +30,6 @@ export interface Given {
   readonly deadline: number;
   /** How many compilers may run at once. */
   readonly jobs: number;
-  readonly interruption: Interruption;
 }
 
 /** An expansion already has what these would include. */
@@ -63,9 +63,7 @@ export class CompiledProject implements Project {
   }
 
   private stopIfDue(): void {
-    const { interruption, deadline } = this.given;
-    if (interruption.hasHappened) throw new Unsettled('the search was interrupted');
-    if (performance.now() > deadline) throw new Unsettled('the search timed out');
+    if (hasPassed(this.given.deadline)) throw new Unsettled(`the search ${describeStop(stoppedBy())}`);
   }
 
   /** Runs `work` with a toolchain whose flags are the user's, then the mapping's, and then any that `work` adds. */
@@ -73,8 +71,7 @@ export class CompiledProject implements Project {
     mapping: CompilerMapping,
     work: (toolchain: Toolchain, flags: string[]) => Promise<T>,
   ): Promise<T> {
-    const { source, deadline, interruption } = this.given;
-    await interruption.pause();
+    const { source, deadline } = this.given;
     this.stopIfDue();
     showProgress(0, () => `compiling with ${mapping.name}`);
     const flags = [...this.given.flags];
@@ -82,7 +79,6 @@ export class CompiledProject implements Project {
       targetWithLse2: source.files?.find(({ name }) => name === this.units[0].name)?.targetWithLse2 ?? null,
       kept: this.kept,
       revise: mapping.revise,
-      isInterrupted: () => interruption.hasHappened,
     });
     try {
       return await work(toolchain, flags);

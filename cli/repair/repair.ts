@@ -80,7 +80,6 @@ async function edit<OfText extends Result, OfSource extends Result & SourceResul
   }
 
   async function ofSource(): Promise<Finished> {
-    const { interruption } = coordinator;
     const project = await CompiledProject.of({
       inputs,
       compiler: args.cc,
@@ -88,7 +87,6 @@ async function edit<OfText extends Result, OfSource extends Result & SourceResul
       jobs: coordinator.workers?.size ?? 1,
       source,
       deadline,
-      interruption,
     });
     const found = await command.ofSource(subject, project, searcher);
     const revisions = found.files.map(({ file, text }) => project.files.revisionOf(file, text));

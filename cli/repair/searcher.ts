@@ -1,7 +1,10 @@
 /** The searches of `fix` and `relax`, run within a coordinator. */
+
 import type { Workers } from '../../src/parallel/pool.js';
+import { nextTurn } from '../../src/parallel/split-search.js';
 import { Lookahead, type Scouts } from '../../src/repair/lookahead.js';
 import type { Searcher } from '../../src/repair/searcher.js';
+import { hasPassed } from '../../src/text/deadline.js';
 import { outcomeQuery } from '../../src/verify/subject.js';
 import { showProgress } from '../system/terminal.js';
 import type { Coordinator } from '../workers/coordinator.js';
@@ -19,17 +22,18 @@ function scoutsOf(workers: Workers<WorkerApi>): Scouts {
 
 /** For a series of searches, which may each be too short to pause. `name` is for the progress bar. */
 export function searcherOf(coordinator: Coordinator, name: string, deadline: number): Searcher {
-  const { interruption, workers } = coordinator;
-  const mustStop = (): boolean => interruption.hasHappened || performance.now() > deadline;
+  const { workers } = coordinator;
+  const mustStop = (): boolean => hasPassed(deadline);
   const lookahead = workers && new Lookahead(scoutsOf(workers), mustStop);
   return async (subject, { steps, purpose, upcoming } = {}) => {
-    await interruption.pause();
+    // Lets the workers' answers in.
+    await nextTurn();
     if (mustStop()) return coordinator.unbegun();
     const label = purpose ? `${purpose}, ${name}` : name;
     showProgress(0, () => label);
     const begun = upcoming && steps === undefined ? await lookahead?.begin(subject, upcoming) : undefined;
     if (mustStop()) return coordinator.unbegun();
-    const limits = { deadline, steps, begun };
-    return coordinator.search(label, { command: 'explain', source: subject.source }, outcomeQuery(subject), limits);
+    const limits = { deadline, steps, begun, purpose };
+    return coordinator.search(name, { command: 'explain', source: subject.source }, outcomeQuery(subject), limits);
   };
 }

@@ -17,7 +17,6 @@ import { witnessOf } from '../../src/verify/witness.js';
 import { type Arguments, DEFAULT_GRAPHS } from '../arguments/flags.js';
 import { deadlineOf } from '../system/deadline.js';
 import { diagnosticOf, onDisk, readSource } from '../system/files.js';
-import type { Interruption } from '../system/interruption.js';
 import { type OutputGuard, outputGuard } from '../system/output-files.js';
 import { reportError, warn } from '../system/terminal.js';
 import { litmusQuery, type RunSettings } from '../workers/jobs.js';
@@ -46,7 +45,6 @@ export class Graphs {
     private readonly folder: string,
     private readonly args: Arguments<'run'>,
     private readonly settings: RunSettings,
-    private readonly interruption: Interruption,
     inputFiles: readonly string[],
   ) {
     this.guard = outputGuard(inputFiles, 'give -o another folder');
@@ -55,7 +53,7 @@ export class Graphs {
 
   /** Searches the test again, and draws each execution that is shown as the search comes to it. */
   private async draw(text: string, { name, kind }: TestResult, most: number): Promise<string[]> {
-    const { settings, interruption } = this;
+    const { settings } = this;
     const { compiled, query } = litmusQuery(text, settings);
     const { observer, program } = compiled;
     const search = new Search();
@@ -74,8 +72,6 @@ export class Graphs {
     };
     await drive(search, new Runner({ ...query, isSought, accepts }), {
       deadline: deadlineOf(settings),
-      isInterrupted: () => interruption.hasHappened,
-      onProgress: () => interruption.listen(),
     });
     return drawn.graphs;
   }

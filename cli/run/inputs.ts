@@ -33,7 +33,7 @@ function kindOf(entry: Dirent, path: string): Pick<Dirent, 'isDirectory' | 'isFi
   return existsSync(path) ? statSync(path) : undefined;
 }
 
-/** Pipes are read here and now, before there is a signal handler that waiting for one would starve. */
+/** Pipes are read here and now, since a test may be read again and on any thread. */
 class Collector {
   readonly inputs: Input[] = [];
   readonly lists: string[] = [];

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { formatTestCase, JUNIT_CLOSING, junitOpening } from '../../src/report/junit.js';
 import type { Entry } from '../../src/run/entry.js';
 import { onDisk } from '../system/files.js';
-import { drained, Outlet, outletTo } from '../system/outlet.js';
+import { Outlet, outletTo } from '../system/outlet.js';
 
 /** A file with no name: beside `file` if that folder can be written, and otherwise among the temporary files. */
 function openScratch(file: string): number {
@@ -37,14 +37,12 @@ export class JunitFile {
   }
 
   async finish(counts: readonly number[]): Promise<void> {
-    await drained();
     if (this.cases.isClosed) return;
     this.target.write(junitOpening(counts));
     const buffer = Buffer.alloc(65536);
     for (let position = 0, read = 1; read > 0; position += read) {
       read = readSync(this.scratch, buffer, 0, buffer.length, position);
       this.target.write(buffer.subarray(0, read));
-      await drained();
     }
     this.target.write(JUNIT_CLOSING);
   }

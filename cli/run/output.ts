@@ -20,8 +20,6 @@ export interface Formats {
 }
 
 const EXITS = [Exit.Done, Exit.Inconclusive, Exit.Violated, Exit.BadInput];
-/** Output is gathered, but never held back for long. */
-const FLUSH_MILLISECONDS = 50;
 /** One test is often run against the kinds of a whole catalogue. */
 const MOST_UNMATCHED_SHOWN = 20;
 
@@ -35,7 +33,6 @@ export class RunOutput {
   private notRun = 0;
   private isFirst = true;
   private pending: string;
-  private timer: NodeJS.Timeout | undefined;
 
   /** `kindsLines` is only for the output of a whole run, since a share of one lacks most tests. */
   constructor(
@@ -51,8 +48,6 @@ export class RunOutput {
   private flush(): void {
     if (!this.formats.isUnprinted) print(this.pending);
     this.pending = '';
-    clearTimeout(this.timer);
-    this.timer = undefined;
   }
 
   private format(entry: Entry): string {
@@ -64,7 +59,6 @@ export class RunOutput {
   private note(file: string, { name, warnings = [] }: TestResult): void {
     this.unmatched.delete(name);
     if (warnings.length === 0 || this.formats.quiet) return;
-    this.flush();
     for (const warning of warnings) warn(`${file}: warning: ${warning}`);
   }
 
@@ -78,21 +72,19 @@ export class RunOutput {
     this.unmatched.clear();
   }
 
-  add(entry: Entry, isLast: boolean): void {
+  add(entry: Entry): void {
     const standing = standingOf(entry);
     this.counts[standing]++;
     this.pending += this.format(entry);
+    this.flush();
     this.isFirst = false;
     this.junit?.add(entry);
     if ('result' in entry) this.note(entry.file, entry.result);
     if ('notRun' in entry && !entry.timedOut) this.notRun++;
     else if (standing !== Standing.Fine) {
-      this.flush();
       if ('error' in entry) reportError(entry.error);
       else warn(`${entry.file}: ${standing === Standing.Mismatch ? 'mismatch' : 'warning'}: ${complaintAbout(entry)}`);
     }
-    if (this.pending.length > 65536) this.flush();
-    else if (!isLast) this.timer ??= setTimeout(() => this.flush(), FLUSH_MILLISECONDS);
   }
 
   async finish(): Promise<Exit> {

@@ -3,8 +3,8 @@ import { InputError } from '../../src/text/input-error.js';
 import type { Arguments } from '../arguments/flags.js';
 import { requireOneFormat, settingsOf, shardOf } from '../arguments/settings.js';
 import { STDIN } from '../system/files.js';
-import { drained, standardOutput } from '../system/outlet.js';
-import { Exit, hideProgress, showProgress, warn } from '../system/terminal.js';
+import { standardOutput } from '../system/outlet.js';
+import { Exit, hideProgress, isTerminal, showProgress, warn } from '../system/terminal.js';
 import { Coordinator } from '../workers/coordinator.js';
 import type { RunSettings } from '../workers/jobs.js';
 import { collectInputs, type Input } from './inputs.js';
@@ -30,7 +30,7 @@ function checkFlags({ json, summary, html, graphs, show = 'none', exit, shard, o
   if (graphs === '-' && (json || summary || html === ''))
     throw new InputError('-o - prints graphs within the log, and there is none', 'give -o a folder');
   if (exit && shard) throw new InputError('--exit cannot stop the other shards', 'leave out --exit or --shard');
-  if (operands.length === 0 && process.stdin.isTTY)
+  if (operands.length === 0 && isTerminal(0))
     throw new InputError('no tests were given', 'heddle run takes files, folders, @lists, or - for standard input');
   if (show !== 'none' && graphs === undefined) warn('heddle: warning: --show draws nothing without -o and a folder');
 }
@@ -66,9 +66,7 @@ async function runAndReport(args: Arguments<'run'>, plan: Plan, coordinator: Coo
   const { json, summary, html, junit, graphs: folder, quiet } = args;
   const { settings, inputs, kindsLines, filesRead } = plan;
   const graphs =
-    folder === undefined
-      ? undefined
-      : new (await import('./graphs.js')).Graphs(folder, args, settings, coordinator.interruption, filesRead());
+    folder === undefined ? undefined : new (await import('./graphs.js')).Graphs(folder, args, settings, filesRead());
   const page =
     html === undefined ? undefined : new (await import('./suite-page.js')).SuitePage(html, settings, coordinator);
   const output = new RunOutput({ json, summary, junit, quiet, isUnprinted: html === '' }, kindsLines);
@@ -77,9 +75,9 @@ async function runAndReport(args: Arguments<'run'>, plan: Plan, coordinator: Coo
   for await (const entry of runSuite(inputs, settings, coordinator)) {
     if (page) await page.add(entry, inputs[done]);
     if (graphs) output.insert(await graphs.add(entry, inputs[done]));
-    output.add(entry, ++done === inputs.length);
+    output.add(entry);
+    done++;
     showProgress(done / inputs.length, () => `${done} of ${inputs.length} tests`);
-    await drained();
     if ((args.exit && 'error' in entry) || (standardOutput.isClosed && isOnlyForReader)) {
       output.abandon();
       break;

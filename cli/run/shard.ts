@@ -34,7 +34,8 @@ async function shareOfSuite(
   const output = new RunOutput({ isUnprinted: true, quiet });
   const entries: Entry[] = [];
   for await (const entry of runSuite(mine, settings, coordinator)) {
-    output.add(entry, entries.push(entry) === mine.length);
+    output.add(entry);
+    entries.push(entry);
   }
   const finished = entries.every(
     (entry) => 'error' in entry || ('result' in entry && ['complete', 'loop'].includes(entry.result.status)),
@@ -54,7 +55,7 @@ async function shareOfTest(
   { file, text: given, error, timedOut }: Input,
   { settings, kindsLines, shard, coordinator }: ShardRun,
 ): Promise<Exit> {
-  if (timedOut) throw new TimedOut(file, 'waiting for input');
+  if (timedOut) throw new TimedOut(file);
   if (error) throw new FileError(error);
   if (settings.engine === 'reference')
     throw new InputError('the reference engine cannot divide one test', 'leave out --engine or --shard');

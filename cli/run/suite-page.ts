@@ -1,10 +1,12 @@
 /** `run --html`: one page for a suite, written as the tests finish. */
+
+import { explainResult } from '../../src/explain/explain.js';
 import { entryHtml, explanationHtml, PAGE_CLOSING, pageOpening, sourceHtml } from '../../src/report/html.js';
 import type { Entry } from '../../src/run/entry.js';
-import { prepare } from '../../src/verify/subject.js';
+import { isInterrupted } from '../../src/text/deadline.js';
+import { outcomeQuery, prepare } from '../../src/verify/subject.js';
 import { readSource } from '../system/files.js';
 import { type Outlet, outletTo } from '../system/outlet.js';
-import { explainIn } from '../verify/subject-search.js';
 import type { Coordinator } from '../workers/coordinator.js';
 import type { RunSettings } from '../workers/jobs.js';
 import type { Input } from './inputs.js';
@@ -29,15 +31,20 @@ export class SuitePage {
   private async detailOf({ file, text = readSource(file).text }: Input, spent: number): Promise<string> {
     const { settings, coordinator } = this;
     const deadline = performance.now() + Math.min(EXPLAIN_SECONDS, (settings.timeout ?? Infinity) - spent) * 1000;
-    const explanation = await explainIn(coordinator, file, prepare({ language: 'litmus', text, settings }), deadline);
+    const subject = prepare({ language: 'litmus', text, settings });
+    const result = await coordinator.search(
+      file,
+      { command: 'explain', source: subject.source },
+      outcomeQuery(subject),
+      { deadline },
+    );
+    const explanation = explainResult(subject, result, result.stoppedBy, deadline);
     return (await explanationHtml(explanation)) + sourceHtml(text);
   }
 
   async add(entry: Entry, input: Input): Promise<void> {
     if (this.outlet.isClosed) return;
-    const { interruption } = this.coordinator;
-    await interruption.pause();
-    const isExplained = 'result' in entry && entry.result.status === 'complete' && !interruption.hasHappened;
+    const isExplained = 'result' in entry && entry.result.status === 'complete' && !isInterrupted();
     this.outlet.write(entryHtml(entry, isExplained ? await this.detailOf(input, entry.result.seconds) : ''));
   }
 

@@ -5,17 +5,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { LIMITS } from '../../src/text/limits.js';
 import { onDisk } from './files.js';
-
-const HAS_GROUPS = process.platform !== 'win32';
-const FATAL_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
-
-function killGroup(leader: number | undefined): void {
-  try {
-    if (leader) process.kill(HAS_GROUPS ? -leader : leader, 'SIGKILL');
-  } catch {
-    // All its processes have ended.
-  }
-}
+import { HAS_GROUPS, killGroup } from './process-group.js';
+import { tellSupervisor } from './supervision.js';
 
 export interface Finished {
   readonly status: number | null;
@@ -25,30 +16,18 @@ export interface Finished {
   readonly failure?: string;
 }
 
-/** No shell is involved. A signal meanwhile ends the program, and then heddle, unless `outlives` says otherwise. */
-export function runProgram(
-  program: string,
-  args: readonly string[],
-  milliseconds?: number,
-  outlives?: () => boolean,
-): Promise<Finished> {
-  const passOn = (signal: NodeJS.Signals): void => {
-    killGroup(child.pid);
-    if (!outlives?.()) process.kill(process.pid, signal);
-  };
-  for (const signal of FATAL_SIGNALS) process.once(signal, passOn);
+/** No shell is involved. The supervisor ends the program at a signal, or if heddle exits first. */
+export function runProgram(program: string, args: readonly string[], milliseconds?: number): Promise<Finished> {
   const child = spawn(program, args, { detached: HAS_GROUPS, stdio: ['ignore', 'pipe', 'pipe'] });
-  // heddle may exit first, as when another program that runs beside this one fails.
-  const killChild = (): void => killGroup(child.pid);
-  process.once('exit', killChild);
+  const leader = child.pid;
+  if (leader) tellSupervisor({ kind: 'made', leftover: leader });
   const output = { stdout: '', stderr: '' };
   return new Promise((resolve) => {
     const end = (status: number | null, failure?: string): void => {
       clearTimeout(timer);
       child.removeAllListeners('close');
-      killChild();
-      process.off('exit', killChild);
-      for (const signal of FATAL_SIGNALS) process.off(signal, passOn);
+      killGroup(leader);
+      if (leader) tellSupervisor({ kind: 'gone', leftover: leader });
       resolve({ status, failure, ...output });
     };
     const timer = milliseconds === undefined ? undefined : setTimeout(() => end(null, 'ETIMEDOUT'), milliseconds);

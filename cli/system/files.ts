@@ -102,7 +102,7 @@ function readBytes(file: string, descriptor: number, limitFor: LimitFor, deadlin
     awaitsWriter &&= read === 0;
     length += read ?? 0;
     if ((read === 0 && !awaitsWriter) || (read && length === size)) return bytes.subarray(0, length);
-    if (isOverdue(deadline)) throw new TimedOut(file === STDIN ? '<stdin>' : file, 'waiting for input');
+    if (isOverdue(deadline)) throw new TimedOut(file === STDIN ? '<stdin>' : file);
     if (!read) waitBriefly();
     const known = Math.max(size, length);
     if (known > LIMITS.fileBytes) checkSize(known, limitFor(bytes.subarray(0, length)));
@@ -110,13 +110,27 @@ function readBytes(file: string, descriptor: number, limitFor: LimitFor, deadlin
   }
 }
 
-/** With a deadline, reads must not block. Node makes standard input so when it makes a stream of it. */
+/** Node keeps a descriptor from blocking when it makes a stream of it. Only the main thread has `process.stdin`. */
+function unblockStandardInput(): void {
+  const { isatty, ReadStream }: typeof import('node:tty') = require('node:tty');
+  const { Socket }: typeof import('node:net') = require('node:net');
+  const stats = fstatSync(0);
+  if (isatty(0)) new ReadStream(0);
+  else if (stats.isFIFO() || stats.isSocket()) new Socket({ fd: 0, readable: false, writable: false });
+}
+
+let isStandardInputUnblocked = false;
+
+/** With a deadline, reads must not block: nothing can end a thread that is in a system call. */
 function openForReading(file: string, deadline: number): number {
-  if (file === STDIN) return deadline < Infinity ? process.stdin.fd : 0;
+  if (file === STDIN) {
+    if (deadline < Infinity && !isStandardInputUnblocked) unblockStandardInput();
+    isStandardInputUnblocked ||= deadline < Infinity;
+    return 0;
+  }
   return openSync(file, constants.O_RDONLY | (deadline < Infinity ? constants.O_NONBLOCK : 0));
 }
 
-/** A pipe can block this thread, so read one before any signal handler is installed. */
 export function readFile(file: string, { limit, deadline }: { limit: LimitFor; deadline: number }): Uint8Array {
   return onDisk(file, () => {
     const descriptor = openForReading(file, deadline);

@@ -1,11 +1,12 @@
 /** Results, messages and progress, on standard output and standard error. */
 import { fstatSync } from 'node:fs';
+import type { WriteStream } from 'node:tty';
 import { formatDiagnostic } from '../../src/report/diagnostic.js';
 import { printable } from '../../src/report/escape.js';
 import type { Progress } from '../../src/search/search.js';
 import type { Diagnostic } from '../../src/text/input-error.js';
 import { grouped } from '../../src/text/numbers.js';
-import { standardError, standardOutput } from './outlet.js';
+import { outputFailure, standardError, standardOutput } from './outlet.js';
 
 export const enum Exit {
   Done = 0,
@@ -16,12 +17,21 @@ export const enum Exit {
 
 const [STDOUT, STDERR] = [1, 2];
 
-/** Asking `process.stderr` loads Node's streams, which a redirected run can do without. */
-const isTerminal = (descriptor: number): boolean =>
-  fstatSync(descriptor).isCharacterDevice() && (descriptor === STDOUT ? process.stdout : process.stderr).isTTY;
+/** Only the main thread has `process.stdout`. This module loads Node's streams, which a redirected run can do without. */
+const tty = (): typeof import('node:tty') => require('node:tty');
+
+export const isTerminal = (descriptor: number): boolean =>
+  fstatSync(descriptor).isCharacterDevice() && tty().isatty(descriptor);
+
+const terminals: WriteStream[] = [];
+
+function columnsOf(descriptor: number): number | undefined {
+  terminals[descriptor] ??= new (tty().WriteStream)(descriptor);
+  return terminals[descriptor].columns || undefined;
+}
 
 /** The columns that standard output has, or undefined if it is not a terminal that says. */
-export const terminalWidth = (): number | undefined => (isTerminal(STDOUT) && process.stdout.columns) || undefined;
+export const terminalWidth = (): number | undefined => (isTerminal(STDOUT) ? columnsOf(STDOUT) : undefined);
 
 const status = { isShown: false, nextAt: 400, isWanted: undefined as boolean | undefined };
 
@@ -42,7 +52,7 @@ export function showProgress(fraction: number, describe: () => string): void {
   if (!status.isWanted) return;
   const share = Math.min(Math.max(fraction, 0), 1);
   const line = `[${'#'.repeat(Math.round(share * 20)).padEnd(20, '-')}] ${printable(describe())}`;
-  standardError.write(`\r${line.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`);
+  standardError.write(`\r${line.slice(0, (columnsOf(STDERR) ?? 80) - 1)}\x1b[K`);
   status.isShown = true;
 }
 
@@ -67,6 +77,17 @@ export function printVerdict(text: string, exit: Exit): void {
   print(!process.env.NO_COLOR && isTerminal(STDOUT) ? text.replace(/^[\w-]+/, `\x1b[1;${colour}m$&\x1b[0m`) : text);
 }
 
+/** A verdict and what follows it, or a JSON document. */
+export interface Report {
+  readonly text: string;
+  readonly exit: Exit;
+}
+
+export function printReport({ text, exit }: Report): Exit {
+  printVerdict(text, exit);
+  return exit;
+}
+
 export function warn(message: string): void {
   clearStatus();
   standardError.write(`${printable(message)}\n`);
@@ -75,4 +96,12 @@ export function warn(message: string): void {
 export function reportError(diagnostic: Diagnostic): void {
   clearStatus();
   standardError.write(formatDiagnostic(diagnostic));
+}
+
+/** Comes after the last output. If some could not be written, that decides the exit code. */
+export function finalExit(earned: Exit): Exit {
+  clearStatus();
+  const failure = outputFailure();
+  if (failure) reportError(failure.diagnostic);
+  return failure ? Exit.BadInput : earned;
 }

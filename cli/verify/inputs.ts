@@ -1,4 +1,5 @@
 /** Reads the files that are named, and turns those that need a toolchain into machine code. */
+
 import { mayAssemble, readAssembly } from '../../src/assembly/read.js';
 import { isBinary, needsCompiler } from '../../src/binary/read.js';
 import type { InputFile } from '../../src/link/inputs.js';
@@ -7,6 +8,7 @@ import { InputError } from '../../src/text/input-error.js';
 import { checkLimit } from '../../src/text/limits.js';
 import type { VerifySettings } from '../../src/verify/settings.js';
 import { about, blame, readFile, STDIN } from '../system/files.js';
+import { enterPhase } from '../system/supervision.js';
 import { functionsToKeep } from './keep-functions.js';
 import { kindOf, type TextKind } from './kinds.js';
 import type { Job, Toolchain } from './toolchain.js';
@@ -33,6 +35,7 @@ export const lineDirective = (name: string): string => `#line 1 ${JSON.stringify
 
 export function readInput(path: string, hasFlags: boolean, deadline: number): Input {
   const name = path === STDIN ? '<stdin>' : path;
+  enterPhase(`reading ${name}`);
   const bytes = readFile(path, { limit: (start) => (isBinary(start) ? LARGEST_BINARY : undefined), deadline });
   return about(name, undefined, () => {
     if (isBinary(bytes)) return { name, kind: 'binary', bytes };
@@ -83,6 +86,7 @@ export class Builder {
 
   private async ofAssembly(input: TextInput): Promise<InputFile> {
     const { name, text } = input;
+    enterPhase(`reading ${name}`);
     try {
       readAssembly(text, name);
       return { name, content: text };

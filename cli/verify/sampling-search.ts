@@ -1,9 +1,12 @@
 /** The search of `verify`, which gives a share of its time to sampling once it sees that it will be long. */
+
 import type { Aside } from '../../src/sample/aside.js';
 import { weightAt } from '../../src/search/explorer.js';
 import { Search } from '../../src/search/search.js';
+import { hasPassed } from '../../src/text/deadline.js';
 import { failureQuery, type Subject } from '../../src/verify/subject.js';
 import type { Coordinator, Ended } from '../workers/coordinator.js';
+import type { KeepFailure } from './known-failure.js';
 
 /** A search that is shorter, or that is over half done, pays nothing. */
 const MILLISECONDS_BEFORE_SAMPLING = 1500;
@@ -18,13 +21,14 @@ function millisecondsDue(elapsed: number): number {
   return Math.min(since * SHARES.first, SHARES.until + since * SHARES.later);
 }
 
+/** `keepFailure` is told of a failure before time goes into choosing between it and others. */
 export async function searchAndSample(
   coordinator: Coordinator,
   file: string,
   subject: Subject,
   deadline: number,
+  keepFailure: KeepFailure,
 ): Promise<Ended> {
-  const { interruption } = coordinator;
   const search = new Search();
   const started = performance.now();
   let aside: Promise<Aside> | undefined;
@@ -36,7 +40,7 @@ export async function searchAndSample(
   const between = async (): Promise<boolean> => {
     const now = performance.now();
     const due = search.covered < GOOD_HEADWAY ? millisecondsDue(now - started) - spent : 0;
-    while (!hasSampledFailure && performance.now() < Math.min(now + due, deadline) && !(await load()).hasGivenUp)
+    while (!hasSampledFailure && !hasPassed(Math.min(now + due, deadline)) && !(await load()).hasGivenUp)
       hasSampledFailure = (await load()).takeTurn(deadline);
     if (due > 0) spent += performance.now() - now;
     return hasSampledFailure;
@@ -46,6 +50,6 @@ export async function searchAndSample(
   const isEarly = search.steps * weightAt(result.path?.length ?? 0) <= FIRST_STEPS / 2;
   if (!hasSampledFailure && (!result.finding || isEarly)) return result;
   const loaded = await load();
-  const until = interruption.hasHappened ? 0 : deadline;
-  return { ...result, ...interruption.unheeded(() => loaded.settle(result, FIRST_STEPS, until)) };
+  const until = keepFailure(loaded.firstFailure(result));
+  return { ...result, ...loaded.settle(result, FIRST_STEPS, until) };
 }

@@ -1,4 +1,5 @@
 /** Loads what `verify`, `explain`, `fix` and `relax` take. */
+
 import { mayAssemble } from '../../src/assembly/read.js';
 import type { InputFile } from '../../src/link/inputs.js';
 import { InputError } from '../../src/text/input-error.js';
@@ -6,8 +7,8 @@ import { hasUnreadInstruction } from '../../src/verify/reach.js';
 import type { VerifySettings } from '../../src/verify/settings.js';
 import { prepare, type Source, type Subject } from '../../src/verify/subject.js';
 import type { Arguments } from '../arguments/flags.js';
-import { cutOffAt, TimedOut } from '../system/deadline.js';
 import { about, blame, STDIN } from '../system/files.js';
+import { enterPhase } from '../system/supervision.js';
 import { harnessSettingsOf } from './harness-flags.js';
 import { Builder, type Input, readInput, type TextInput } from './inputs.js';
 import { Toolchain } from './toolchain.js';
@@ -27,13 +28,13 @@ class Loader {
     private readonly inputs: readonly Input[],
     toolchain: Toolchain,
     private readonly common: { readonly settings: VerifySettings; readonly state?: string },
-    private readonly deadline: number,
   ) {
     this.builder = new Builder(toolchain, common.settings, inputs);
   }
 
   private prepare(file: string, fields: Omit<Source, 'settings'>): Subject {
-    return cutOffAt(this.deadline, new TimedOut(file, 'reading it'), () => prepare({ ...fields, ...this.common }));
+    enterPhase(`reading ${file}`);
+    return prepare({ ...fields, ...this.common });
   }
 
   private ofFiles(files: readonly InputFile[]): Loaded {
@@ -102,7 +103,7 @@ export async function loadSubject(
   const settings = harnessSettingsOf(args, litmus !== undefined);
   const toolchain = new Toolchain(args.cc, passed, deadline);
   try {
-    return { ...(await new Loader(inputs, toolchain, { state, settings }, deadline).load()), inputs };
+    return { ...(await new Loader(inputs, toolchain, { state, settings }).load()), inputs };
   } finally {
     toolchain.cleanUp();
   }

@@ -1,4 +1,5 @@
 /** Has the user's compiler make machine code. No shell is involved. */
+
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
@@ -7,6 +8,7 @@ import { checkLimit } from '../../src/text/limits.js';
 import { type Finished, runProgram } from '../system/children.js';
 import { TimedOut, timerFor } from '../system/deadline.js';
 import { onDisk } from '../system/files.js';
+import { enterPhase, tellSupervisor } from '../system/supervision.js';
 import { warn } from '../system/terminal.js';
 import { targetWithLse2 } from './compiler-target.js';
 import { findCompiler, INSTALL } from './find-compiler.js';
@@ -31,8 +33,6 @@ export interface Rebuilding {
   readonly kept: Map<string, readonly string[]>;
   /** Changes the compiler's assembly before it is assembled. */
   readonly revise?: (assembly: string) => string;
-  /** Whether a signal has been noted, so that heddle can go on to report. */
-  isInterrupted(): boolean;
 }
 
 export const isClang = (compiler: string): boolean => /clang|zig/i.test(basename(compiler));
@@ -58,19 +58,18 @@ export class Toolchain {
     return this.found;
   }
 
-  readonly cleanUp = (): void => {
-    if (this.folder !== undefined) rmSync(this.folder, { recursive: true, force: true });
-  };
-
-  private readonly outlivesSignal = (): boolean => {
-    if (this.rebuilding?.isInterrupted()) return true;
-    this.cleanUp();
-    return false;
-  };
+  cleanUp(): void {
+    if (this.folder === undefined) return;
+    rmSync(this.folder, { recursive: true, force: true });
+    tellSupervisor({ kind: 'gone', leftover: this.folder });
+  }
 
   /** A folder that lasts until `cleanUp`. */
   get scratch(): string {
-    this.folder ??= onDisk(tmpdir(), () => mkdtempSync(join(tmpdir(), 'heddle-')));
+    if (this.folder === undefined) {
+      this.folder = onDisk(tmpdir(), () => mkdtempSync(join(tmpdir(), 'heddle-')));
+      tellSupervisor({ kind: 'made', leftover: this.folder });
+    }
     return this.folder;
   }
 
@@ -83,9 +82,11 @@ export class Toolchain {
 
   private async run(name: string, args: readonly string[], compiler = this.compiler): Promise<Finished> {
     const target = isClang(compiler) ? ['--target=aarch64-linux-gnu'] : [];
-    const finished = await runProgram(compiler, [...target, ...args], timerFor(this.deadline), this.outlivesSignal);
+    const doing = `compiling ${name}`;
+    enterPhase(doing);
+    const finished = await runProgram(compiler, [...target, ...args], timerFor(this.deadline));
     const { failure } = finished;
-    if (failure === 'ETIMEDOUT') throw new TimedOut(name, 'compiling it');
+    if (failure === 'ETIMEDOUT') throw new TimedOut(name, doing);
     if (failure === 'ENOBUFS') checkLimit('fileBytes', Infinity);
     if (failure) throw new InputError(`the compiler ${compiler} could not be run (${failure})`, INSTALL);
     return finished;

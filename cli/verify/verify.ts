@@ -2,26 +2,27 @@
 import { formatVerification } from '../../src/report/findings.js';
 import { formatJson } from '../../src/report/json.js';
 import { failureQuery } from '../../src/verify/subject.js';
-import type { Verification } from '../../src/verify/verdict.js';
+import { conclude, type Verification } from '../../src/verify/verdict.js';
 import type { Arguments } from '../arguments/flags.js';
 import { shardOf } from '../arguments/settings.js';
 import { deadlineOf } from '../system/deadline.js';
-import { blame } from '../system/files.js';
-import { Exit, print, printVerdict } from '../system/terminal.js';
+import { about, blame } from '../system/files.js';
+import { Exit, print, printReport, type Report } from '../system/terminal.js';
 import { Coordinator } from '../workers/coordinator.js';
+import { failureKeeper } from './known-failure.js';
 import { searchAndSample } from './sampling-search.js';
 import { loadSubject } from './source.js';
-import { concludeIn } from './subject-search.js';
 import { viewOf } from './view.js';
 
 type ReportFlags = Pick<Arguments<'verify'>, 'json' | 'asm' | 'full'>;
 
-export function reportVerification(file: string, verification: Verification, flags: ReportFlags = {}): Exit {
+export function reportOf(file: string, verification: Verification, flags: ReportFlags): Report {
   const { verdict } = verification;
   const exit = verdict === 'verified' ? Exit.Done : verdict === 'inconclusive' ? Exit.Inconclusive : Exit.Violated;
-  if (flags.json) print(formatJson('verify', { file, ...verification }));
-  else printVerdict(formatVerification(verification, viewOf(file, flags)), exit);
-  return exit;
+  const text = flags.json
+    ? formatJson('verify', { file, ...verification })
+    : formatVerification(verification, viewOf(file, flags));
+  return { text, exit };
 }
 
 export async function verify(args: Arguments<'verify'>): Promise<Exit> {
@@ -30,14 +31,19 @@ export async function verify(args: Arguments<'verify'>): Promise<Exit> {
   const { file, subject } = await loadSubject(args, deadline);
   const { source } = subject;
   const coordinator = new Coordinator(args);
-  const searching = shard
-    ? coordinator.search(file, { command: 'verify', source }, failureQuery(subject), { deadline, shard })
-    : searchAndSample(coordinator, file, subject, deadline);
-  const result = await searching.catch(blame(file, source.text));
   if (!shard) {
-    const verification = await concludeIn(coordinator, subject, result, deadline).catch(blame(file, source.text));
-    return reportVerification(file, verification, args);
+    const keepFailure = failureKeeper(subject, deadline, (failure) => reportOf(file, failure, args));
+    const result = await searchAndSample(coordinator, file, subject, deadline, keepFailure).catch(
+      blame(file, source.text),
+    );
+    const verification = about(file, source.text, () =>
+      conclude(subject, result, result.stoppedBy, keepFailure(result)),
+    );
+    return printReport(reportOf(file, verification, args));
   }
+  const result = await coordinator
+    .search(file, { command: 'verify', source }, failureQuery(subject), { deadline, shard })
+    .catch(blame(file, source.text));
   const { digest, formatShard } = await import('../merge/shard-file.js');
   const stored = (await import('../merge/stored-source.js')).toStored(source);
   print(

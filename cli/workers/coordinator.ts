@@ -1,20 +1,18 @@
-/** The workers of one command, and its Ctrl-C. */
+/** The workers of one command. */
 import { availableParallelism } from 'node:os';
 import { Workers } from '../../src/parallel/pool.js';
 import { type Control, drive, type Helpers } from '../../src/parallel/split-search.js';
 import type { Query } from '../../src/search/explorer.js';
 import { Runner, Search, type SearchResult } from '../../src/search/search.js';
 import { PlanningStopped, type Shard, shardSearch } from '../../src/search/shard.js';
-import { cutOffAt, TimedOut } from '../system/deadline.js';
+import { type StoppedBy, stoppedBy } from '../../src/text/deadline.js';
+import { roomForThreads, THREAD_LIMITS } from '../system/address-space.js';
 import { FileError, packagePath } from '../system/files.js';
-import { Interruption } from '../system/interruption.js';
-import { drained } from '../system/outlet.js';
+import { enterPhase, tellSupervisor } from '../system/supervision.js';
 import { searchProgress, warn } from '../system/terminal.js';
-import { roomForWorkers } from './address-space.js';
 import type { Job } from './jobs.js';
 import type { Answer, WorkerApi } from './worker.js';
 
-export type StoppedBy = 'timeout' | 'interrupted';
 export type Ended = SearchResult & { readonly stoppedBy: StoppedBy };
 
 export interface SearchLimits {
@@ -25,18 +23,9 @@ export interface SearchLimits {
   /** The same search, partly done, to go on with. */
   readonly begun?: Search;
   readonly between?: Control['between'];
+  /** What it is for, if it is one of several. */
+  readonly purpose?: string;
 }
-
-/** Work that cannot pause, and that gives up at a deadline with what it has. */
-export interface Undivided<T> {
-  here(deadline: number): T;
-  /** Whether more time could add nothing to a result, where that shows. */
-  isWhole(result: T): boolean;
-  onWorker(workers: Workers<WorkerApi>, milliseconds: number): Promise<Answer<T>>;
-}
-
-/** How long work that cannot pause may keep a signal waiting. */
-const BRIEF_MILLISECONDS = 300;
 
 export function valueIn<T>(answer: Answer<T>): T {
   if ('error' in answer) throw new FileError(answer.error);
@@ -44,7 +33,6 @@ export function valueIn<T>(answer: Answer<T>): T {
 }
 
 export class Coordinator {
-  readonly interruption = new Interruption();
   /** Workers for sharing the work, if it is to be shared. */
   readonly workers: Workers<WorkerApi> | undefined;
   /** The same, or else one worker to work in this thread's place. There is none only if memory is short. */
@@ -52,22 +40,18 @@ export class Coordinator {
   private jobs = 0;
 
   constructor({ jobs }: { readonly jobs?: number }) {
-    const size = Math.min(jobs ?? availableParallelism(), roomForWorkers());
+    const size = Math.min(jobs ?? availableParallelism(), roomForThreads());
     const threads = Math.max(size, 1);
     if (jobs !== undefined && threads < jobs)
       warn(`heddle: warning: going on with --jobs ${threads}, since ulimit -v leaves no room for more`);
-    this.standIns = size > 0 ? new Workers(packagePath('dist', 'cli', 'heddle.cjs'), size) : undefined;
+    this.standIns = size > 0 ? new Workers(packagePath('dist', 'cli', 'heddle.cjs'), size, THREAD_LIMITS) : undefined;
     this.workers = size > 1 ? this.standIns : undefined;
-  }
-
-  /** Why work is unfinished, if it is. */
-  get stoppedBy(): StoppedBy {
-    return this.interruption.hasHappened ? 'interrupted' : 'timeout';
+    tellSupervisor({ kind: 'searching' });
   }
 
   /** The result of a search that there was no time to begin. */
   unbegun(): Ended {
-    return { ...new Search().result(), stoppedBy: this.stoppedBy };
+    return { ...new Search().result(), stoppedBy: stoppedBy() };
   }
 
   private helpersFor(job: Job): Helpers | undefined {
@@ -88,50 +72,28 @@ export class Coordinator {
     name: string,
     job: Job,
     query: Query,
-    { deadline, steps, shard, begun, between }: SearchLimits,
+    { deadline, steps, shard, begun, between, purpose }: SearchLimits,
   ): Promise<Ended> {
-    const { interruption } = this;
-    const mayBeLarge = job.command !== 'run' && job.source.files !== undefined;
-    const runner = new Runner(query, (analyse) =>
-      cutOffAt(mayBeLarge ? deadline : Infinity, new TimedOut(name, 'analysing it'), analyse),
-    );
-    const show = searchProgress(name);
+    const label = purpose ? `${purpose}, ${name}` : name;
+    // A test of a suite is soon done, and has a report of its own.
+    const announce = (verb: string): void => {
+      if (job.command !== 'run') enterPhase(`${verb} ${name}${purpose ? ` (${purpose})` : ''}`);
+    };
+    const runner = new Runner(query, (analyse) => {
+      announce('analysing');
+      const explorer = analyse();
+      announce('searching');
+      return explorer;
+    });
     try {
-      const search = shard
-        ? shardSearch(runner, shard, deadline, (plan) => interruption.unheeded(plan))
-        : (begun ?? new Search());
-      await drive(
-        search,
-        runner,
-        {
-          deadline,
-          steps,
-          between,
-          isInterrupted: () => interruption.hasHappened,
-          onProgress: (progress) => {
-            interruption.listen();
-            show(progress);
-          },
-        },
-        steps === undefined ? this.helpersFor(job) : undefined,
-      );
-      return Object.assign(search.result(), { stoppedBy: this.stoppedBy });
+      const search = shard ? shardSearch(runner, shard, deadline) : (begun ?? new Search());
+      const control = { deadline, steps, between, onProgress: searchProgress(label) };
+      await drive(search, runner, control, steps === undefined ? this.helpersFor(job) : undefined);
+      announce('making the report on');
+      return Object.assign(search.result(), { stoppedBy: stoppedBy() });
     } catch (error) {
       if (error instanceof PlanningStopped) return this.unbegun();
       throw error;
     }
-  }
-
-  /** Such work is mostly brief. What is not starts again on a worker, and an interruption settles for the brief try. */
-  async complete<T>(work: Undivided<T>, deadline: number): Promise<T> {
-    const { interruption, standIns } = this;
-    const briefEnd = performance.now() + (interruption.hasHappened ? 0 : BRIEF_MILLISECONDS);
-    const brief = work.here(Math.min(deadline, briefEnd));
-    if (performance.now() < briefEnd || performance.now() >= deadline || work.isWhole(brief)) return brief;
-    await interruption.pause();
-    await drained();
-    if (interruption.hasHappened) return brief;
-    if (!standIns) return interruption.unheeded(() => work.here(deadline));
-    return interruption.race(work.onWorker(standIns, deadline - performance.now()).then(valueIn), brief);
   }
 }

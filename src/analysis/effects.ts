@@ -73,7 +73,8 @@ export class Effects {
         return { defines: registerSet(result), steers: registerSet(first) };
       case Kind.Service: {
         const wakers = site.maySleep ? registerSet(Register.Event, Register.Monitor) : 0n;
-        return { defines: registerSet(result), steers: registerSet(first, second, site.operation.compare) | wakers };
+        const { compare, compare2 } = site.operation;
+        return { defines: registerSet(result), steers: registerSet(first, second, compare, compare2) | wakers };
       }
       case Kind.ClearExclusive:
         return { defines: registerSet(Register.Monitor) };

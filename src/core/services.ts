@@ -57,7 +57,10 @@ export function serve(
   watcher: ThreadWatcher | undefined,
 ): Step {
   const op = site.operation;
-  const obstacle = awaitOperand(machine, core, site, op.first) ?? awaitOperand(machine, core, site, op.second);
+  const obstacle =
+    awaitOperand(machine, core, site, op.first) ??
+    awaitOperand(machine, core, site, op.second) ??
+    awaitOperand(machine, core, site, op.compare2);
   if (obstacle !== undefined) return obstacle;
   switch (op.service) {
     case Service.Spawn:

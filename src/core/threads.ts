@@ -11,7 +11,11 @@ import { Core, readRegister, Status, statusOf, writeRegister } from './state.js'
 import type { ThreadWatcher } from './watchers.js';
 
 const isSame = (a: Thread, b: Thread | undefined): boolean =>
-  a.parent === b?.parent && a.ordinal === b.ordinal && a.start === b.start && a.argument === b.argument;
+  a.parent === b?.parent &&
+  a.ordinal === b.ordinal &&
+  a.start === b.start &&
+  a.argument === b.argument &&
+  a.stackSize === b.stackSize;
 
 export const hasEnded = (core: number): boolean =>
   statusOf(core) === Status.Finished && words[core + Core.FirstOpen] === NONE;
@@ -30,6 +34,7 @@ export function spawn(
     ordinal: lowOf(readRegister(core, op.compare)),
     start: String(bigintOf(readRegister(core, op.first))),
     argument: String(bigintOf(readRegister(core, op.second))),
+    stackSize: Number(bigintOf(readRegister(core, op.compare2))) || undefined,
   };
   const number = machine.program.cores.findIndex((candidate) => isSame(thread, candidate.thread));
   // The search starts again with a core for it, once its parent has shown the rest of its threads.

@@ -1,14 +1,16 @@
 /** How an outcome happens, or why it cannot. */
+
 import type { Execution } from '../program/execution.js';
 import type { Model } from '../program/program.js';
 import type { Finding, Query } from '../search/explorer.js';
 import { type Limits, type SearchResult, search } from '../search/search.js';
+import { hasPassed, type StoppedBy } from '../text/deadline.js';
 import { InputError } from '../text/input-error.js';
 import type { Caveats } from '../verify/caveats.js';
 import { isInProgramOrder } from '../verify/schedule.js';
 import { shortestLike } from '../verify/shortest.js';
 import { outcomeQuery, type Subject, underSc } from '../verify/subject.js';
-import { conclude, describeShortfall } from '../verify/verdict.js';
+import { conclude, describeShortfall, type Verification } from '../verify/verdict.js';
 import { type Witness, witnessOf } from '../verify/witness.js';
 import { outcomeCaveats } from './caveats.js';
 import { type Reason, reasonsAgainst } from './reasons.js';
@@ -45,7 +47,7 @@ function whyNot(subject: Subject, query: Query, deadline: number): Pick<Explanat
       (outcome) => subject.isSingledOut?.(outcome) === true,
     );
     if (!isComplete) {
-      const cause = performance.now() > deadline ? 'there was no time' : 'the test has too many candidate executions';
+      const cause = hasPassed(deadline) ? 'there was no time' : 'the test has too many candidate executions';
       return { reasons, message: `${cause} to give ${reasons.length > 0 ? 'every' : 'a'} reason` };
     }
     if (reasons.length === 0)
@@ -64,29 +66,23 @@ function whyNot(subject: Subject, query: Query, deadline: number): Pick<Explanat
   }
 }
 
+/** For code, what is explained is a failure. */
+export function explanationOf({ verdict, model, message, witness, assumptions, warnings }: Verification): Explanation {
+  const reachable = verdict === 'inconclusive' ? null : verdict !== 'verified';
+  return { question: 'a failure', model, reachable, message, assumptions, warnings, witness, reasons: [] };
+}
+
 /** Makes the explanation from the result of `outcomeQuery`'s search, however that was run. */
 export function explainResult(
   subject: Subject,
   result: SearchResult,
-  stoppedBy: 'timeout' | 'interrupted',
+  stoppedBy: StoppedBy,
   deadline = Infinity,
 ): Explanation {
   const query = outcomeQuery(subject);
   const { model } = query.options;
   const { litmus } = subject;
-  if (!litmus) {
-    const { verdict, message, witness, assumptions, warnings } = conclude(subject, result, stoppedBy, deadline);
-    return {
-      question: 'a failure',
-      model,
-      reachable: verdict === 'inconclusive' ? null : verdict !== 'verified',
-      message,
-      assumptions,
-      warnings,
-      witness,
-      reasons: [],
-    };
-  }
+  if (!litmus) return explanationOf(conclude(subject, result, stoppedBy, deadline));
   const proposition = litmus.observer.propositionText(false);
   const answer = {
     question: litmus.test.quantifier === 'forall' ? `not (${proposition})` : proposition,

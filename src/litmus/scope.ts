@@ -1,7 +1,9 @@
 /** Gives addresses and numbers to a litmus test's names. */
+
 import { parseRegister, Register } from '../isa/registers.js';
 import { areaOfRegister, unsupported } from '../isa/unsupported.js';
-import { allocate, codeAddress, type MemoryObject, nameOfAddress } from '../program/layout.js';
+import { allocate, codeAddress, type MemoryObject } from '../program/layout.js';
+import { nameOfAddress } from '../program/symbol-index.js';
 import { InputError, type Position } from '../text/input-error.js';
 import { didYouMean } from '../text/nearest.js';
 import { translatedName } from './system-terms.js';

@@ -16,11 +16,13 @@ export class Workers<Api extends Methods> {
   constructor(
     private readonly script: string,
     readonly size: number,
+    private readonly limits: { readonly codeRangeSizeMb?: number } = {},
   ) {}
 
   private async open(): Promise<Pool> {
     const { default: workerpool } = await import('workerpool');
-    const workerThreadOpts = { argv: ['--worker'], resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB } };
+    const resourceLimits = { ...this.limits, maxYoungGenerationSizeMb: YOUNG_GENERATION_MB };
+    const workerThreadOpts = { argv: ['--worker'], resourceLimits };
     return workerpool.pool(this.script, {
       maxWorkers: this.size,
       workerType: 'thread',

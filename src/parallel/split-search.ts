@@ -1,6 +1,8 @@
 /** One search on many workers. Work goes out in short slices, and what a slice leaves over is divided again. */
+
 import type { Budget, Slice } from '../search/explorer.js';
 import type { Assignment, Progress, Runner, Search } from '../search/search.js';
+import { hasPassed } from '../text/deadline.js';
 
 export interface Helpers {
   readonly count: number;
@@ -16,8 +18,7 @@ export interface Control {
   readonly steps?: number;
   /** Other work for this thread, between its slices. The search stops if that gives true. */
   readonly between?: () => Promise<boolean>;
-  isInterrupted(): boolean;
-  onProgress(progress: Progress): void;
+  onProgress?(progress: Progress): void;
 }
 
 /** Short enough to stop promptly and keep workers fed, and long enough that messages cost little. */
@@ -37,7 +38,7 @@ export const nextTurn = (): Promise<void> => new Promise((resolve) => setImmedia
 export async function drive(search: Search, runner: Runner, control: Control, helpers?: Helpers): Promise<void> {
   const started = performance.now();
   const { deadline, steps = Infinity } = control;
-  const mustStop = (): boolean => control.isInterrupted() || performance.now() >= deadline || search.steps >= steps;
+  const mustStop = (): boolean => hasPassed(deadline) || search.steps >= steps;
   const crew = helpers && new Crew(helpers, search);
   for (;;) {
     const share = crew?.feed();
@@ -47,7 +48,7 @@ export async function drive(search: Search, runner: Runner, control: Control, he
     runner.advance(search, { milliseconds, pieces: share?.pieces ?? 1, steps: steps - search.steps });
     if (steps === Infinity) runner.scoutFor(search, milliseconds);
     if (search.isFinished || mustStop()) return;
-    control.onProgress(search);
+    control.onProgress?.(search);
     if (control.between && (await control.between())) return;
     if (search.isFinished) return;
     if (performance.now() - started >= ALONE_MILLISECONDS) crew?.start();

@@ -54,6 +54,8 @@ export interface CoreEnd {
   readonly awaited?: number;
   /** The statement at which it last gave up a poll, where one idle turn stood for all that were left. */
   readonly gaveUpAt?: number;
+  /** At a fault or a failed assertion. */
+  readonly stackPointer?: number;
   /** W0 to W3 at a failed assertion, which say where its text is. */
   readonly registers?: readonly number[];
   /** Its place in `Trace.frames`. */

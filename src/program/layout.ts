@@ -103,14 +103,17 @@ export function tryInitialBytes(space: AddressSpace, address: number, length: nu
 
 /** The most that fits in a slot, with room after it. */
 export const LARGEST_BLANK = 0xc_0000;
+/** As much as Linux gives by default. */
+export const LARGEST_STACK = 8 * 2 ** 20;
+const ROOM_AFTER = 2 ** SLOT_BITS - LEAD - LARGEST_BLANK;
 let blank: Uint8Array | undefined;
 
-/** Adds an object that starts as zeros and costs nothing until it is touched. */
+/** Adds an object that starts as zeros and costs nothing until it is touched. It is listed once for each slot that it takes. */
 export function allocateBlank(
   objects: MemoryObject[],
   { name, size, owner, isStack, isThreadBlock, isHeap = false }: Omit<MemoryObject, 'address' | 'bytes'>,
 ): MemoryObject {
-  blank ??= new Uint8Array(LARGEST_BLANK);
+  blank ??= new Uint8Array(LARGEST_STACK);
   const object = {
     name,
     size,
@@ -121,7 +124,8 @@ export function allocateBlank(
     address: objectAddress(objects.length),
     bytes: blank.subarray(0, size),
   };
-  objects.push(object);
+  const slots = Math.ceil((LEAD + size + ROOM_AFTER) / 2 ** SLOT_BITS);
+  for (let slot = 0; slot < slots; slot++) objects.push(object);
   return object;
 }
 
@@ -132,7 +136,7 @@ export function allocate(
   capacity = fields.size,
 ): MemoryObject {
   checkLimit('locations', objects.length + 1);
-  checkLimit('objectBytes', capacity);
+  if (!fields.isThreadBlock) checkLimit('objectBytes', capacity);
   checkLimit(
     'memoryBytes',
     objects.reduce((sum, object) => sum + (object.bytes.buffer === blank?.buffer ? 0 : object.bytes.length), capacity),
@@ -164,17 +168,4 @@ export function readBytes(bytes: ArrayLike<number>, offset: number, size: number
     value = (value << 8n) | BigInt(bytes[offset + (bigEndian ? index : size - 1 - index)]);
   }
   return value;
-}
-
-/** `x`, `x+8` or `x-4` for an address in or near a symbol. */
-export function nameOfAddress(symbols: readonly NamedRange[], value: bigint): string | undefined {
-  if (value >> 31n !== 0n) return undefined;
-  const address = Number(value);
-  const distance = ({ address: start, size }: NamedRange): number =>
-    address < start ? start - address + 1 : Math.max(0, address - (start + Math.max(size, 1) - 1));
-  let nearest: NamedRange | undefined;
-  for (const symbol of symbols) if (distance(symbol) <= (nearest ? distance(nearest) - 1 : 4096)) nearest = symbol;
-  if (!nearest) return undefined;
-  const offset = address - nearest.address;
-  return nearest.name + (offset === 0 ? '' : offset > 0 ? `+${offset}` : offset);
 }

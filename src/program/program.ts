@@ -52,6 +52,8 @@ export interface Thread {
   readonly ordinal: number;
   readonly start: string;
   readonly argument: string;
+  /** The bytes of stack that its attributes ask for, if they do. */
+  readonly stackSize?: number;
 }
 
 /** A `pthread_t` is this plus the number of the thread's core. */

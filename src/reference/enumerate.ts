@@ -1,6 +1,8 @@
 /** The reference engine's entry points. */
+
 import { type Outcome, Tally } from '../program/outcome.js';
 import type { Model, Program } from '../program/program.js';
+import { hasPassed } from '../text/deadline.js';
 import { type Candidate, candidatesOf, type Filter } from './candidates.js';
 
 export interface Bounds {
@@ -29,7 +31,7 @@ export function forEachCandidate(
     spent += cost;
     if (spent > steps) throw STOP;
     if (spent < nextClock) return;
-    if (performance.now() > deadline) throw STOP;
+    if (hasPassed(deadline)) throw STOP;
     nextClock = spent + STEPS_BETWEEN_CLOCKS;
   };
   try {

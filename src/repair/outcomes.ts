@@ -1,8 +1,10 @@
 /** The ways in which `fix` and `relax` can end, for assembly and for source alike. */
+
 import { outcomeCaveats } from '../explain/caveats.js';
 import type { Finding } from '../search/explorer.js';
 import { count } from '../text/numbers.js';
 import { describeFinding } from '../verify/message.js';
+import { overflowWarnings } from '../verify/overflow.js';
 import type { Source, Subject } from '../verify/subject.js';
 import { coverageOf, failureOf } from '../verify/verdict.js';
 import { witnessOf } from '../verify/witness.js';
@@ -23,6 +25,12 @@ export function searchUnderSc(subject: Subject, searcher: Searcher): ReturnType<
 /** For a failure that needs no reordering. */
 export function logicBug(subject: Subject, finding: Finding): Outcome {
   const witness = witnessOf(subject.program, finding.execution);
+  const [overflow] = overflowWarnings(subject.program, finding.execution);
+  if (overflow)
+    return {
+      status: 'unfixable',
+      message: `no ordering can help: ${describeFinding(subject, finding, witness)}; ${overflow}`,
+    };
   const message = `no ordering can help: even under sc, ${describeFinding(subject, finding, witness)}`;
   return { status: 'logic-bug', message, witness };
 }

@@ -43,6 +43,8 @@ export function logicBugAdvice(witness: Witness): string {
 }
 
 function scAdvice({ failsUnderSc, model }: Verdict, witness: Witness): string {
+  if (witness.endings.some(({ overflowsStack }) => overflowsStack))
+    return 'Unless its recursion runs away, the program may be correct on a larger stack: see --stack-size.';
   if (failsUnderSc === null) return 'Whether it also fails under sc was not settled; run with --model sc to find out.';
   if (!failsUnderSc) return 'It does not fail under sc, so an ordering is missing: heddle fix can find it.';
   return `It ${model === 'sc' ? 'fails' : 'also fails'} under sc, so this is ${logicBugAdvice(witness)}`;

@@ -66,8 +66,9 @@ const INTRINSICS: Record<string, Meaning> = {
   print: asking(Service.Print),
 
   core_number: onRegisters((result) => move(true, result, CORE_NUMBER)),
-  spawn: onRegisters((result, first, second) => [
-    operation(Kind.Service, { service: Service.Spawn, result, first, second, compare: Register.Spawned }),
+  // The thread's function, its argument, and the size of its stack or zero.
+  spawn: onRegisters((result, first, second, compare2) => [
+    operation(Kind.Service, { service: Service.Spawn, result, first, second, compare: Register.Spawned, compare2 }),
     compute(Fn.Add, true, Register.Spawned, Register.Spawned, 1n),
   ]),
   join: asking(Service.Join),

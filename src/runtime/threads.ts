@@ -10,10 +10,16 @@ export const AFTER_MAIN = 'heddle.after_main';
 
 const MOST_KEYS = 16;
 
+/** Where glibc keeps the size in a `pthread_attr_t`, and the least that it takes on AArch64. */
+const STACK_SIZE = 32;
+const LEAST_STACK = 131072;
+const EINVAL = 22;
+const SET_STACK_SIZE = `cmp x1, #${LEAST_STACK}; b.lo 1f; str x1, [x0, #${STACK_SIZE}]; ${returns(0)}; 1: ${returns(EINVAL)}`;
+
 const SELF = `core_number x0; add x0, x0, #${FIRST_THREAD_ID}; ret`;
 /** The address that a thread starts at is named here so that it is linked. */
-const create = (start: string, argument: string): string =>
-  `adr x9, ${THREAD_START}; spawn x9, ${start}, ${argument}; str x9, [x0]; ${returns(0)}`;
+const create = (start: string, argument: string, stackSize = 'xzr'): string =>
+  `adr x9, ${THREAD_START}; spawn x9, ${start}, ${argument}, ${stackSize}; str x9, [x0]; ${returns(0)}`;
 const join = (result: string): string => `join x9, x0, x1; cbz x1, 1f; str ${result}, [x1]; 1: ${returns(0)}`;
 
 /** The two kinds of destructor are linked only into a program that registers one. */
@@ -53,7 +59,7 @@ export const THREADS: Routines = {
   [THREAD_START]: `blr x${THREAD_FUNCTION_REGISTER}; b pthread_exit`,
   [AFTER_MAIN]: 'cbz w0, 1f; fails; 1: end_thread xzr',
   ...each('exit _exit _Exit quick_exit', 'tst w0, #255; b.eq 1f; fails; 1: end_process'),
-  pthread_create: create('x2', 'x3'),
+  pthread_create: `cbz x1, 1f; ldr x1, [x1, #${STACK_SIZE}]; 1: ${create('x2', 'x3', 'x1')}`,
   thrd_create: create('x1', 'x2'),
   pthread_join: join('x9'),
   thrd_join: join('w9'),
@@ -61,10 +67,12 @@ export const THREADS: Routines = {
   ...each('pthread_self thrd_current gettid', SELF),
   ...each('pthread_equal thrd_equal', 'cmp x0, x1; cset w0, eq; ret'),
   ...each(
-    `pthread_detach thrd_detach pthread_attr_init pthread_attr_destroy pthread_attr_setdetachstate
-     pthread_attr_setstacksize pthread_attr_setscope pthread_attr_setguardsize`,
+    `pthread_detach thrd_detach pthread_attr_destroy pthread_attr_setdetachstate
+     pthread_attr_setscope pthread_attr_setguardsize`,
     returns(0),
   ),
+  pthread_attr_init: `str xzr, [x0, #${STACK_SIZE}]; ${returns(0)}`,
+  pthread_attr_setstacksize: SET_STACK_SIZE,
   ...STD_THREAD,
 
   ...perThread('heddle.errno', 4),

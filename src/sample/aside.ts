@@ -4,11 +4,13 @@
  * Which of the two finds a failure first depends on timing, so that must not decide the report. It has, in this order:
  * the failure that one thread's search meets in its first steps, the one in the first samples, and whichever was found.
  */
+
 import type { SearchResult } from '../search/search.js';
+import { hasPassed } from '../text/deadline.js';
 import { InputError } from '../text/input-error.js';
 import { followUp } from '../verify/shortest.js';
 import { failureQuery, type Subject } from '../verify/subject.js';
-import { shrunkFailure } from './failure.js';
+import { failureOfRun, shrunkFailure } from './failure.js';
 import { type FailedRun, NO_LESSONS, Runs, runsFrom } from './runs.js';
 import { shortestRun } from './shortest-run.js';
 
@@ -46,12 +48,18 @@ export class Aside {
     return this.failure !== undefined;
   }
 
+  /** The search's result, with the failure of a sample if it has none of its own. */
+  firstFailure(result: SearchResult): SearchResult {
+    const { subject, runs, failure } = this;
+    return result.finding || !failure ? result : { ...result, ...failureOfRun({ subject, runs, ...failure }) };
+  }
+
   /** Once the search or a sample has found a failure. */
   settle(result: SearchResult, firstSteps: number, deadline: number): SearchResult {
     const { subject, runs } = this;
     const early = followUp(failureQuery(subject), { steps: firstSteps, deadline });
     if (early?.finding) return early;
-    const mayGoOn = (): boolean => !this.failure && !this.hasGivenUp && performance.now() < deadline;
+    const mayGoOn = (): boolean => !this.failure && !this.hasGivenUp && !hasPassed(deadline);
     while (this.moves < FIRST_MOVES && mayGoOn()) this.takeTurn(deadline);
     const { failure } = this;
     if (!failure || (!failure.isEarly && result.finding)) return result;

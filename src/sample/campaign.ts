@@ -32,9 +32,8 @@ export class Campaign {
   /** The latest batch taught nothing, so the next ones will probably not be wasted. */
   private isSettled = false;
 
-  /** `make` gives undefined for a batch that was interrupted. */
   constructor(
-    private readonly make: (order: Order) => Promise<Batch | undefined>,
+    private readonly make: (order: Order) => Promise<Batch>,
     private readonly stopsAtFailure: boolean,
   ) {}
 
@@ -67,14 +66,13 @@ export class Campaign {
   async replay(listed: readonly number[]): Promise<void> {
     for (const [index, first] of listed.entries()) {
       const batch = await this.make({ first, count: 1, lessons: this.lessons });
-      if (!batch) return;
       this.count(index === listed.length - 1 ? batch : { ...batch, failure: undefined });
     }
   }
 
   /** Until a run fails, `mostRuns` are made, or `mayGoOn` is false. Up to `width` batches are under way at once. */
   async run(mostRuns: number, width: number, mayGoOn: () => boolean): Promise<void> {
-    let underWay: { order: Order; batch: Promise<Batch | undefined> }[] = [];
+    let underWay: { order: Order; batch: Promise<Batch> }[] = [];
     while (!this.isOver) {
       while (underWay.length < (this.isSettled ? width : 1) && this.next < mostRuns && mayGoOn()) {
         const order = { first: this.next, count: Math.min(this.size, mostRuns - this.next), lessons: this.lessons };
@@ -85,8 +83,8 @@ export class Campaign {
         this.next += order.count;
       }
       const oldest = underWay.shift();
-      const batch = await oldest?.batch;
-      if (!oldest || !batch) return;
+      if (!oldest) return;
+      const batch = await oldest.batch;
       this.count(batch);
       if (this.isSettled) continue;
       underWay = [];

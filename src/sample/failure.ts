@@ -1,9 +1,11 @@
 /** Makes a failing run again, with as few departures as fast-check can leave it, and copies out its execution. */
+
 import fc from 'fast-check';
 import type { Assumptions } from '../analysis/assumptions.js';
 import { captureExecution, listedAccesses } from '../search/capture.js';
 import { startTrace } from '../search/capture-trace.js';
 import type { Finding } from '../search/explorer.js';
+import { hasPassed } from '../text/deadline.js';
 import { InputError } from '../text/input-error.js';
 import { type Failure, failureOf } from '../verify/failure.js';
 import type { Subject } from '../verify/subject.js';
@@ -114,7 +116,7 @@ export function shrunkFailure(find: Find, deadline: number): SampledFailure {
     }
   };
   const passes = (departures: readonly number[]): boolean =>
-    movesLeft <= 0 || performance.now() >= deadline || !fails(departures);
+    movesLeft <= 0 || hasPassed(deadline) || !fails(departures);
   const [departures] =
     fc.check(fc.property(new Parts(allDepartures), passes), { numRuns: 1, seed: 0 }).counterexample ?? [];
   return departures

@@ -1,15 +1,17 @@
 /** From the totals of a campaign to what is reported. None of it may read as a proof. */
+
 import type { CompiledLitmus } from '../litmus/compile.js';
 import { type Place, placeOf } from '../program/places.js';
 import { type State, statesOf } from '../run/states.js';
 import type { Query } from '../search/explorer.js';
+import { describeStop, type StoppedBy } from '../text/deadline.js';
 import { count, grouped } from '../text/numbers.js';
 import { type Caveats, caveatsOf } from '../verify/caveats.js';
 import type { Failure } from '../verify/failure.js';
 import { outcomeQuery, type Subject } from '../verify/subject.js';
 import { type Coverage, coverageOf, reportFailure, sizeOf, type Verification } from '../verify/verdict.js';
 import { accessesNotRun } from './coverage.js';
-import { shrunkFailure } from './failure.js';
+import { failureOfRun, type SampledFailure, shrunkFailure } from './failure.js';
 import { type Batch, type FailedRun, Runs } from './runs.js';
 import { shortestRun } from './shortest-run.js';
 import { onSmallestLock } from './smaller-lock.js';
@@ -43,15 +45,13 @@ export function samplingQuery(subject: Subject): Query {
 
 type Findings = Partial<Sample> & Pick<Sample, 'verdict' | 'message'>;
 
-/** For each search for a clearer failure. Most programs that are sampled are too large for more to settle anything. */
-const FOLLOW_UP_STEPS = 200_000;
-
-function ofFailure(given: Subject, seed: number, failure: FailedRun, { isReplay, deadline }: Limits): Findings {
+function ofFailure(given: Subject, seed: number, failure: FailedRun, limits: Limits): Findings {
   const first = { subject: given, runs: new Runs(samplingQuery(given), seed), ...failure };
-  const find = isReplay ? first : shortestRun(onSmallestLock(first, deadline), deadline);
+  const deadline = limits.onFailure?.(failureOfRun(first)) ?? limits.deadline;
+  const find = limits.isReplay ? first : shortestRun(onSmallestLock(first, deadline), deadline);
   const { subject, lessons, run } = find;
   const { finding, assumptions } = shrunkFailure(find, deadline);
-  const report = reportFailure(subject, finding, assumptions, deadline, FOLLOW_UP_STEPS);
+  const report = reportFailure(subject, finding, assumptions, deadline);
   const shrunkTo = subject === given ? null : sizeOf(subject);
   const cores = coverageOf(given, { assumptions }).cores;
   return {
@@ -80,14 +80,16 @@ function neverRan({ program }: Subject, { lessons, ran }: Batch): Sample['neverR
 export interface Limits {
   /** For shrinking, on the clock of `performance.now()`. */
   readonly deadline: number;
+  /** Is shown a failure before it is shrunk, and gives the deadline for that. */
+  readonly onFailure?: (failure: SampledFailure) => number;
   /** The runs were listed, so their size is not to be shrunk. */
   readonly isReplay: boolean;
   /** Why the campaign ended before it had made its runs or used its time, if it did. */
-  readonly stoppedBy?: 'timeout' | 'interrupted';
+  readonly stoppedBy?: StoppedBy;
 }
 
 function shortfallOf({ executions, runs, cut }: Batch, { stoppedBy }: Limits): string | undefined {
-  if (stoppedBy) return `sampling ${stoppedBy === 'timeout' ? 'timed out' : 'was interrupted'}`;
+  if (stoppedBy) return `sampling ${describeStop(stoppedBy)}`;
   if (executions > 0) return undefined;
   return runs > cut
     ? 'no run was an execution that counts'
@@ -104,12 +106,15 @@ function ofNoFailure(subject: Subject, totals: Batch, states: Sample['states'], 
   return { verdict: 'passed', message, ...caveats };
 }
 
-export function concludeSample(subject: Subject, seed: number, totals: Batch, limits: Limits): Sample {
-  const { runs, executions, cut, lessons, failure, outcomes } = totals;
+function sampleOf(
+  subject: Subject,
+  seed: number,
+  totals: Batch,
+  findings: (states: Sample['states']) => Findings,
+): Sample {
+  const { runs, executions, cut, lessons, outcomes } = totals;
   const states = subject.litmus ? statesOf(subject.litmus.observer, outcomes, false) : null;
-  const { verdict, message, ...found } = failure
-    ? ofFailure(subject, seed, failure, limits)
-    : ofNoFailure(subject, totals, states, limits);
+  const { verdict, message, ...found } = findings(states);
   return {
     verdict,
     message,
@@ -118,4 +123,19 @@ export function concludeSample(subject: Subject, seed: number, totals: Batch, li
     ...{ failsUnderSc: null, failsOn: null, witness: null, shownWith: null, shrunkTo: null, replayRuns: null },
     ...found,
   };
+}
+
+export function concludeSample(subject: Subject, seed: number, totals: Batch, limits: Limits): Sample {
+  const { failure } = totals;
+  return sampleOf(subject, seed, totals, (states) =>
+    failure ? ofFailure(subject, seed, failure, limits) : ofNoFailure(subject, totals, states, limits),
+  );
+}
+
+/** The report of a campaign whose failure has not been shrunk. */
+export function unshrunkSample(subject: Subject, seed: number, totals: Batch, failure: Verification): Sample {
+  const { lessons, run } = totals.failure as FailedRun;
+  const { executions, symmetry, ...report } = failure;
+  const verdict = failure.verdict as Failure;
+  return sampleOf(subject, seed, totals, () => ({ ...report, verdict, replayRuns: [...lessons.teachers, run] }));
 }

@@ -1,10 +1,12 @@
 /** Samples numbered runs, and learns about the program as it goes. */
+
 import { type Assumptions, OPTIMISTIC, Revision } from '../analysis/assumptions.js';
 import { Flow } from '../analysis/flow.js';
 import { type Outcome, Tally } from '../program/outcome.js';
 import { OutcomeReader } from '../search/capture.js';
 import type { Finding, Query } from '../search/explorer.js';
 import type { SearchOptions } from '../search/settings.js';
+import { hasPassed } from '../text/deadline.js';
 import { AccessesRun } from './coverage.js';
 import { type Plan, plansFrom } from './plan.js';
 import { type Bounds, type Ending, Sampler } from './sampler.js';
@@ -112,7 +114,7 @@ export class Runs {
     for (let assumptions = first; ; ) {
       const { sampler, reader } = this.samplerFor(assumptions);
       try {
-        const ending = performance.now() < bounds.deadline ? sampler.sample(plan, bounds) : 'stopped';
+        const ending = hasPassed(bounds.deadline) ? 'stopped' : sampler.sample(plan, bounds);
         if (ending !== 'complete')
           return { ending, kind: ending === 'failure' || ending === 'hang' ? ending : undefined, sampler };
         const outcome = reader.read() as Outcome;

@@ -1,4 +1,5 @@
 /** Runs one execution at a time, as a plan says, on the cores, the memory and the rules that the search uses. */
+
 import type { Assumptions } from '../analysis/assumptions.js';
 import type { Flow } from '../analysis/flow.js';
 import { staysAsleep } from '../core/events.js';
@@ -14,6 +15,7 @@ import { ExploredMachine } from '../search/explored-machine.js';
 import { canJoin, hasCore, isOver, mayHang, startNextStage } from '../search/progress.js';
 import { Reached, Scheduler } from '../search/scheduler.js';
 import type { SearchOptions } from '../search/settings.js';
+import { hasPassed } from '../text/deadline.js';
 import { Dice } from './dice.js';
 import { forgetStretch } from './forgetting.js';
 import { Mover, type Run } from './mover.js';
@@ -109,7 +111,7 @@ export class Sampler {
       if (!verifying || arePagesNearlyUsed()) return 'cut';
       if (this.hasProcessEnded) lastMove = Math.min(lastMove, this.moves + movesAfterEnd(plan));
       if (this.moves >= lastMove) return this.hasProcessEnded ? 'complete' : 'cut';
-      if (performance.now() >= bounds.deadline) return 'stopped';
+      if (hasPassed(bounds.deadline)) return 'stopped';
       bounds.onStretch?.(machine, this.moves, this.run.dice.count);
       base = this.forget(base);
       if (isHeapHalfFull()) return 'cut';

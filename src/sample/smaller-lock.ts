@@ -1,5 +1,7 @@
 /** Has fast-check shrink a lock's cores and rounds, for as long as a short campaign finds the same failure there. */
+
 import fc from 'fast-check';
+import { hasPassed } from '../text/deadline.js';
 import { InputError } from '../text/input-error.js';
 import { failsAtSamePlaces, type Shown } from '../verify/clearest.js';
 import { failureQuery, prepare } from '../verify/subject.js';
@@ -25,7 +27,7 @@ function findAt(size: Size, first: Find, original: Shown, deadline: number): Fin
   const runs = new Runs(failureQuery(subject), first.runs.seed);
   const count = Math.min(RUNS_PER_SIZE + first.run * 4, MOST_RUNS_PER_SIZE);
   let [next, moves, lessons] = [0, 0, NO_LESSONS];
-  while (next < count && moves < MOST_MOVES_PER_SIZE && performance.now() < deadline) {
+  while (next < count && moves < MOST_MOVES_PER_SIZE && !hasPassed(deadline)) {
     const batch = runs.batch(runsFrom(next, count - next), lessons, { deadline, moves: MOST_MOVES_PER_SIZE - moves });
     [next, moves, lessons] = [next + batch.runs, moves + batch.moves, batch.lessons];
     const find = batch.failure && { subject, runs, ...batch.failure };

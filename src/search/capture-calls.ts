@@ -23,14 +23,14 @@ function blocksOf(machine: ExploredMachine, core: number): HeapBlock[] {
   const blocks: HeapBlock[] = [];
   for (let block = words[core + Core.Blocks]; block !== NONE; block = words[block + Block.Previous]) {
     const free = words[block + Block.FreedBy];
-    blocks.unshift({
+    blocks.push({
       address: startOf(block),
       size: words[block + Block.Size],
       made: deedAt(machine, core, machine.sites[words[block + Block.Site]]),
       freed: free === NONE ? undefined : deedAt(machine, coreOf(free), machine.siteOfAccess(free)),
     });
   }
-  return blocks;
+  return blocks.reverse();
 }
 
 /** Printing makes no access, so a string is shown as it is at the end. */

@@ -202,11 +202,19 @@ function describeEnd(machine: ExploredMachine, core: number): CoreEnd {
   if (statusOf(core) !== Status.Stopped) return { ...describeWait(machine, core), statement };
   const cause: Stop = machine.causeOfStop(core);
   if (cause.reason === 'unsupported') throw machine.errorAt(machine.siteOf(core), cause.error);
+  const stackPointer = lowOf(readRegister(core, Register.Stack));
   if (cause.reason === 'fault')
-    return { state: 'fault', statement, detail: cause.type, address: cause.address?.toString(), by: cause.by };
+    return {
+      state: 'fault',
+      statement,
+      stackPointer,
+      detail: cause.type,
+      address: cause.address?.toString(),
+      by: cause.by,
+    };
   const registers = [0, 1, 2, 3].map((register) => lowOf(readRegister(core, register)));
   if (cause.reason !== 'assertion') return { state: 'mutual-exclusion', statement };
-  return { state: 'assertion', statement, detail: cause.callee, registers };
+  return { state: 'assertion', statement, detail: cause.callee, registers, stackPointer };
 }
 
 function describeHurry(machine: ExploredMachine, core: number): Pick<CoreEnd, 'gaveUpAt'> {

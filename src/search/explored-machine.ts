@@ -40,7 +40,7 @@ export class ExploredMachine extends Machine {
     const classOf = ({ owner = -1 }: MemoryObject): number => alike?.[owner] ?? owner;
     const isAlike = (other: MemoryObject): boolean =>
       other.isStack === true && other.isThreadBlock === stack.isThreadBlock && classOf(other) === classOf(stack);
-    const ranges = program.objects
+    const ranges = [...new Set(program.objects)]
       .filter(isAlike)
       .map((other): Range => [other.address + address - stack.address, size]);
     return this.revise({ exposed: [...assumptions.exposed, ...ranges] });

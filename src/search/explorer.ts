@@ -7,6 +7,7 @@ import { heap, rewind, words } from '../memory/heap.js';
 import type { Execution } from '../program/execution.js';
 import { type Outcome, Tally } from '../program/outcome.js';
 import type { Program } from '../program/program.js';
+import { hasPassed } from '../text/deadline.js';
 import { type Diagnostic, diagnose, InputError } from '../text/input-error.js';
 import { captureExecution, OutcomeReader } from './capture.js';
 import { withTrace } from './capture-trace.js';
@@ -236,7 +237,7 @@ export class Explorer {
       if (++this.steps >= mostSteps) return undefined;
       if (this.steps % STEPS_BETWEEN_CLOCKS === 0) {
         if (budget.weighsDepth) this.steps += (weightAt(this.depth) - 1) * STEPS_BETWEEN_CLOCKS;
-        if (performance.now() >= deadline) return undefined;
+        if (hasPassed(deadline)) return undefined;
       }
       reached = scheduler.choose(decisions[this.depth - 1], taken[this.depth - 1]);
     }

@@ -1,6 +1,8 @@
 /** A whole search: its work, the slices that come back, and its result. */
+
 import { type Assumptions, OPTIMISTIC } from '../analysis/assumptions.js';
 import { type Outcome, Tally } from '../program/outcome.js';
+import { hasPassed } from '../text/deadline.js';
 import { InputError } from '../text/input-error.js';
 import {
   type Budget,
@@ -187,7 +189,7 @@ export class Runner {
   private cached: { key: string; explorer: Explorer } | undefined;
   private scout: Scout | undefined;
 
-  /** The analysis never looks at the clock, so a caller that can cut it off passes a `guard`. */
+  /** The analysis may be long and never pauses. It runs within `guard`, so that a caller can say so. */
   constructor(
     private readonly query: Query,
     private readonly guard = (analyse: () => Explorer): Explorer => analyse(),
@@ -236,6 +238,6 @@ export function search(query: Query, { deadline = Infinity, steps, onProgress, .
     runner.advance(state, { milliseconds, pieces: 1, steps: steps && steps - state.steps, ...rest });
     if (steps === undefined) runner.scoutFor(state, milliseconds);
     if (!state.isFinished) onProgress?.(state);
-  } while (!state.isFinished && performance.now() < deadline && state.steps < (steps ?? Infinity));
+  } while (!state.isFinished && !hasPassed(deadline) && state.steps < (steps ?? Infinity));
   return state.result();
 }

@@ -2,6 +2,7 @@
 
 import type { Assumptions } from '../analysis/assumptions.js';
 import { Tally } from '../program/outcome.js';
+import { hasPassed } from '../text/deadline.js';
 import { InputError } from '../text/input-error.js';
 import type { Slice, Work } from './explorer.js';
 import { comparePaths } from './frontier.js';
@@ -28,7 +29,7 @@ const SHARED_STEPS = 100_000;
 export class PlanningStopped {}
 
 function checkTime(deadline: number): void {
-  if (performance.now() > deadline) throw new PlanningStopped();
+  if (hasPassed(deadline)) throw new PlanningStopped();
 }
 
 /**
@@ -46,10 +47,9 @@ class ShardSearch extends Search {
     private readonly runner: Runner,
     private readonly shard: Shard,
     private readonly deadline: number,
-    private readonly planning: (plan: () => void) => void,
   ) {
     super(assumptions);
-    planning(() => this.plan());
+    this.plan();
   }
 
   /** A shard reports on its share alone. */
@@ -86,7 +86,7 @@ class ShardSearch extends Search {
   protected override restart(assumptions: Assumptions): void {
     super.restart(assumptions);
     this.extras.clear();
-    if (!this.isPlanning) this.planning(() => this.plan());
+    if (!this.isPlanning) this.plan();
   }
 
   protected override waitFrom(assignment: Assignment, work: Work): Assignment {
@@ -116,13 +116,8 @@ class ShardSearch extends Search {
   }
 }
 
-/** The share is planned again at each restart, without a pause, and always within `planning`. */
-export function shardSearch(
-  runner: Runner,
-  shard: Shard,
-  deadline = Infinity,
-  planning = (plan: () => void): void => plan(),
-): Search {
+/** The share is planned again at each restart. */
+export function shardSearch(runner: Runner, shard: Shard, deadline = Infinity): Search {
   const survey = new Search();
   while (!survey.isFinished && survey.steps < SHARED_STEPS) {
     runner.advance(survey, {
@@ -132,7 +127,7 @@ export function shardSearch(
     });
     checkTime(deadline);
   }
-  return new ShardSearch(survey.assumptions, runner, shard, deadline, planning);
+  return new ShardSearch(survey.assumptions, runner, shard, deadline);
 }
 
 /** The result of the whole search, from the finished results of all its shards. */

@@ -8,3 +8,14 @@ export function grouped(number: number): string {
 export function count(number: number, noun: string): string {
   return `${grouped(number)} ${noun}${number === 1 ? '' : 's'}`;
 }
+
+/** How many items pass a test, in a list where those that do come first. */
+export function countLeading<Item>(items: ArrayLike<Item>, passes: (item: Item) => boolean): number {
+  let [low, high] = [0, items.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (passes(items[middle])) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

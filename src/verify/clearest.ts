@@ -1,7 +1,9 @@
 /** From the first failure that a search meets to the one that is reported. */
+
 import { isUsers } from '../program/places.js';
 import type { Finding, Query } from '../search/explorer.js';
 import type { Limits } from '../search/search.js';
+import { hasPassed } from '../text/deadline.js';
 import { failureOf } from './failure.js';
 import { isInProgramOrder } from './schedule.js';
 import { followUp, shortestLike } from './shortest.js';
@@ -14,7 +16,7 @@ export interface Shown {
 }
 
 /** The limits are in steps, so that the report does not depend on the machine. */
-const FOLLOW_UP_STEPS = 1_000_000;
+const FOLLOW_UP_STEPS = 200_000;
 const SMALLER_STEPS = 50_000;
 /** A lock that fails mostly does so within these. */
 const SMALL_CORES = [1, 2, 3, 4];
@@ -68,7 +70,7 @@ function* smallerLocks({
 
 function onSmallerLock(original: Shown, deadline: number): Shown | undefined {
   for (const subject of smallerLocks(original.subject)) {
-    if (performance.now() >= deadline) break;
+    if (hasPassed(deadline)) break;
     const accepts: Query['accepts'] = (execution, kind) =>
       failsAlike({ subject, finding: { kind, execution } }, original);
     const query = failureQuery(subject);
@@ -95,9 +97,8 @@ export function clearestFailure(
   subject: Subject,
   first: Finding,
   deadline: number,
-  steps = FOLLOW_UP_STEPS,
 ): Shown & { readonly failsUnderSc: boolean | null } {
-  const limits = { steps, deadline };
+  const limits = { steps: FOLLOW_UP_STEPS, deadline };
   const telling = mostTelling(failureQuery(subject), first, limits);
   const [finding, failsUnderSc] = trySequential(subject, telling, limits);
   const shown = onSmallerLock({ subject, finding }, deadline) ?? { subject, finding };

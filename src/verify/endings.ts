@@ -1,4 +1,5 @@
 /** Says how the cores that did not finish ended: what failed, and who waits for what. */
+
 import { plainName } from '../binary/names/index.js';
 import type { CoreEnd, Deed, Event, Execution, HeapBlock } from '../program/execution.js';
 import { tryInitialBytes } from '../program/layout.js';
@@ -8,6 +9,7 @@ import { AFTER_MAIN } from '../runtime/threads.js';
 import { count } from '../text/numbers.js';
 import { nameOfBlock, nameOfLocation } from './locations.js';
 import type { Names } from './names.js';
+import { overflownStack } from './overflow.js';
 import { holderOf } from './paraphrase.js';
 
 const LONGEST_STRING = 4096;
@@ -30,6 +32,8 @@ export interface Ending extends Place {
   readonly text: string;
   /** The text without its places, for a schedule. */
   readonly summary: string;
+  /** Its core has gone beyond the stack that heddle gave it. */
+  readonly overflowsStack?: true;
 }
 
 /** With a longer expression, the place would not be on a report's first line. */
@@ -135,8 +139,9 @@ class Teller {
     return `${deed} (${nameOfBlock(this.execution, block)} has ${count(block.size, 'byte')}, made ${this.by(block.made)}${freed})`;
   }
 
-  private fault(end: CoreEnd): string {
+  private fault(core: number, end: CoreEnd): string {
     const { statement, detail, address } = end;
+    if (overflownStack(this.program, this.execution, core)) return `overflows its stack${this.at(end)}`;
     if (detail === 'Breakpoint')
       return `reaches ${this.program.statements.at(statement).text.replace(/\s+/g, ' ')}${this.at(end)}`;
     const on = address === undefined ? '' : ` on ${this.nameOf(address)}`;
@@ -171,7 +176,7 @@ class Teller {
       case 'asleep':
         return this.sleep(end);
       case 'fault':
-        return this.fault(end);
+        return this.fault(core, end);
       case 'assertion':
         return this.assertion(end);
       default:
@@ -196,7 +201,8 @@ export function describeEndings(program: Program, execution: Execution, names: N
     const moment = culpritOf(execution, end);
     const shown = program.statements.at(moment.statement);
     const where = { instruction: shown.text.replace(/\s+/g, ' '), ...placeWithin(shown, names.originsOf(moment)) };
-    return [{ core: end.by?.core ?? number, state: end.state, text, summary, ...where }];
+    const overflow = overflownStack(program, execution, number) && ({ overflowsStack: true } as const);
+    return [{ core: end.by?.core ?? number, state: end.state, text, summary, ...overflow, ...where }];
   });
   // A join that never ends only follows from another core's wait.
   return endings.sort((a, b) => Number(a.state === 'joining') - Number(b.state === 'joining'));

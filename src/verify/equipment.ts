@@ -1,7 +1,14 @@
 /** The memory that the harness gives each core, and the registers that point to it. */
 import { Register } from '../isa/registers.js';
 import type { Image } from '../link/image.js';
-import { allocate, allocateBlank, LARGEST_BLANK, type MemoryObject, type NamedRange } from '../program/layout.js';
+import {
+  allocate,
+  allocateBlank,
+  LARGEST_BLANK,
+  LARGEST_STACK,
+  type MemoryObject,
+  type NamedRange,
+} from '../program/layout.js';
 import type { Core } from '../program/program.js';
 import { CORE_NUMBER } from '../runtime/intrinsics.js';
 import { checkLimit } from '../text/limits.js';
@@ -26,21 +33,27 @@ export interface Role extends Pick<Core, 'name' | 'entry' | 'stage' | 'thread'> 
 
 export class Quartermaster {
   private readonly threadLocal: Uint8Array;
-  private readonly stackSize: number;
 
   constructor(
     private readonly image: Image,
     private readonly settings: VerifySettings,
-    defaultStackSize: number,
+    private readonly defaultStackSize: number,
   ) {
     this.threadLocal = image.threadLocalPattern();
-    this.stackSize = Math.ceil((settings.stackSize ?? defaultStackSize) / 16) * 16;
-    checkLimit('objectBytes', this.stackSize);
+    checkLimit('objectBytes', this.threadLocal.length);
+  }
+
+  /** A thread gets the stack that it asks for, unless `--stack-size` gives more. */
+  private stackSizeOf({ thread }: Pick<Role, 'thread'>): number {
+    const { stackSize: given } = this.settings;
+    const size = thread?.stackSize ? Math.max(thread.stackSize, given ?? 0) : (given ?? this.defaultStackSize);
+    return Math.min(Math.ceil(size / 16) * 16, LARGEST_STACK);
   }
 
   /** Adds the memory of the core with the index `owner` to `objects`. */
   equip(objects: MemoryObject[], owner: number, { number, ...role }: Role): Core & { registers: Map<number, bigint> } {
-    const { settings, threadLocal, stackSize } = this;
+    const { settings, threadLocal } = this;
+    const stackSize = this.stackSizeOf(role);
     const node = allocate(objects, { name: `node${owner}`, size: settings.nodeSize ?? DEFAULTS.nodeSize, owner });
     const stack = allocateBlank(objects, { name: `stack${owner}`, size: stackSize, owner, isStack: true });
     const size = THREAD_POINTER_OFFSET + threadLocal.length;
@@ -70,6 +83,6 @@ export class Quartermaster {
         size,
       })),
     );
-    return [...names.variables(false), ...copies, ...objects.filter(({ isHeap }) => !isHeap)];
+    return [...names.variables(false), ...copies, ...new Set(objects.filter(({ isHeap }) => !isHeap))];
   }
 }

@@ -1,10 +1,9 @@
 /** Turns a race with a free into what it allows: a use that takes effect after the free. */
 import { HEADER } from '../memory/blocks.js';
-import type { Event, Execution, HeapBlock } from '../program/execution.js';
+import type { Execution, HeapBlock } from '../program/execution.js';
 import { isOrderedBefore } from './influences.js';
 
-export const isFreeOf = ({ address }: HeapBlock, event: Event): boolean =>
-  event.isWrite && event.address === address - HEADER;
+export const headerOf = ({ address }: HeapBlock): number => address - HEADER;
 
 /** The events of a use after free, if there is one. A use that still waits for its value is not an event. */
 export function useAfterFree({ events, ends, blocks = [] }: Execution): { use: number; free: number } | undefined {
@@ -15,7 +14,7 @@ export function useAfterFree({ events, ends, blocks = [] }: Execution): { use: n
   const use = events.findLastIndex(
     (event) => event.core === by.core && event.statement === by.statement && event.address === at,
   );
-  const free = events.findIndex((event) => isFreeOf(block, event));
+  const free = events.findIndex((event) => event.isWrite && event.address === headerOf(block));
   return use < 0 || free < 0 ? undefined : { use, free };
 }
 

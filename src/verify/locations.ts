@@ -1,15 +1,19 @@
 /** Names for the addresses and the values of an execution. */
+
 import type { Execution, HeapBlock } from '../program/execution.js';
-import { nameOfAddress, readBytes } from '../program/layout.js';
+import { readBytes } from '../program/layout.js';
 import { type Program, withThreads } from '../program/program.js';
+import { nameOfAddress } from '../program/symbol-index.js';
+
+export const nameOfBlockAt = (position: number): string => `block${position + 1}`;
 
 export const nameOfBlock = ({ blocks = [] }: Execution, block: HeapBlock): string =>
-  `block${blocks.indexOf(block) + 1}`;
+  nameOfBlockAt(blocks.indexOf(block));
 
 /** The program as one execution has it: with its threads, and with a name for each block of its heap. */
 export function programOf(given: Program, execution: Execution): Program {
   const program = withThreads(given, execution.threads);
-  const blocks = execution.blocks?.map((block) => ({ ...block, name: nameOfBlock(execution, block) }));
+  const blocks = execution.blocks?.map((block, position) => ({ ...block, name: nameOfBlockAt(position) }));
   return blocks ? { ...program, symbols: [...blocks, ...program.symbols] } : program;
 }
 

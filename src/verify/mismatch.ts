@@ -8,7 +8,7 @@ import { failureQuery, prepare, type Subject } from './subject.js';
 
 const STEPS = 100_000;
 const MOST_INITS = 3;
-const SIZE_FLAGS = { lock: '--lock-size', node: '--node-size', stack: '--stack-size' };
+const SIZE_FLAGS = { lock: '--lock-size', node: '--node-size' };
 
 /** A fault just outside memory whose size the harness chose. */
 function overruns({ program }: Subject, { execution }: Finding): string[] {
@@ -17,8 +17,7 @@ function overruns({ program }: Subject, { execution }: Finding): string[] {
       state === 'fault' && detail === 'MMU:Translation' && address !== undefined && Number(address) < 2 ** 31;
     const object = isMiss ? program.objects[objectIndex(Number(address))] : undefined;
     const [name, flag] = Object.entries(SIZE_FLAGS).find(([kind]) => object?.name.startsWith(kind)) ?? [];
-    const isOnGrowingSide = object !== undefined && Number(address) < object.address === (name === 'stack');
-    if (!flag || !isOnGrowingSide) return [];
+    if (!flag || !object || Number(address) < object.address) return [];
     return [`the access lies beyond the ${name}, to which the harness gives ${object.size} bytes; ${flag} gives more`];
   });
 }

@@ -28,7 +28,7 @@ export const RULES: Record<keyof VerifyOptions, Rule> = {
   rounds: within(RANGES.rounds),
   lockSize: within(RANGES.size),
   nodeSize: within(RANGES.size),
-  stackSize: within(RANGES.size),
+  stackSize: within(RANGES.stackSize),
   cores: ['a list of functions', (value) => Array.isArray(value) && value.length > 0 && value.every(NAME[1])],
   lock: NAME,
   unlock: NAME,

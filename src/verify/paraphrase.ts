@@ -3,8 +3,8 @@ import { Register } from '../isa/registers.js';
 import type { Event, Execution } from '../program/execution.js';
 import { readBytes } from '../program/layout.js';
 import type { Program } from '../program/program.js';
-import { isFreeOf } from './late-use.js';
-import { nameOfBlock, nameOfLocation } from './locations.js';
+import { headerOf } from './late-use.js';
+import { nameOfBlockAt, nameOfLocation } from './locations.js';
 import type { Names } from './names.js';
 
 const OF_MUTEX = /^(pthread_mutex|mtx)_/;
@@ -30,6 +30,8 @@ interface Change extends Event {
 export class Paraphraser {
   /** A wait on a condition variable uses one of these too. */
   private readonly mutexes: ReadonlySet<number>;
+  /** A free is a write to the header. Each gives its block's position. */
+  private readonly blocksByHeader: ReadonlyMap<number, number>;
 
   constructor(
     private readonly program: Program,
@@ -38,6 +40,7 @@ export class Paraphraser {
   ) {
     const ofMutexes = execution.events.filter(({ routine = '' }) => OF_MUTEX.test(routine));
     this.mutexes = new Set(ofMutexes.map(({ address }) => address));
+    this.blocksByHeader = new Map(execution.blocks?.map((block, position) => [headerOf(block), position]));
   }
 
   private changeOf(event: Event): Change {
@@ -95,11 +98,11 @@ export class Paraphraser {
 
   /** Undefined if the access speaks for itself, and empty if it adds nothing. */
   paraphrase(index: number): string | undefined {
-    const { events, blocks } = this.execution;
+    const { events } = this.execution;
     const event = events[index];
     if (event.routine === undefined) return undefined;
-    const freed = blocks?.find((block) => isFreeOf(block, event));
-    if (freed) return `frees ${nameOfBlock(this.execution, freed)}`;
+    const freed = event.isWrite ? this.blocksByHeader.get(event.address) : undefined;
+    if (freed !== undefined) return `frees ${nameOfBlockAt(freed)}`;
     const told = this.tell(this.changeOf(event));
     // A futex wait reads the futex between the two halves of its update of the queue.
     const updates = ({ core, statement, address, isWrite }: Event): boolean =>

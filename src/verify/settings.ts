@@ -1,4 +1,5 @@
 /** What `verify` can be told about the harness. */
+import { LARGEST_STACK } from '../program/layout.js';
 import type { Settings } from '../search/settings.js';
 import { InputError } from '../text/input-error.js';
 
@@ -52,6 +53,7 @@ export const RANGES = {
   readers: [0, 61],
   rounds: [1, 1000],
   size: [1, 512 * 1024],
+  stackSize: [1, LARGEST_STACK],
   unroll: [0, 1_000_000],
 } as const;
 

@@ -1,7 +1,9 @@
 /** Looks a little further, after a first witness, for one that is easier to read. */
+
 import type { Execution } from '../program/execution.js';
 import type { Finding, Query } from '../search/explorer.js';
 import { type Limits, type SearchResult, search } from '../search/search.js';
+import { hasPassed } from '../text/deadline.js';
 import { InputError } from '../text/input-error.js';
 import { countReorderings, schedule } from './schedule.js';
 
@@ -26,9 +28,7 @@ function isLighter(burden: readonly number[], other: readonly number[]): boolean
 /** A search that is only for a better report. Code that cannot be run, on some other path, must not cost the first. */
 export function followUp(query: Query, limits: Limits): SearchResult | undefined {
   try {
-    return performance.now() < (limits.deadline ?? Infinity)
-      ? search(query, { ...limits, weighsDepth: true })
-      : undefined;
+    return hasPassed(limits.deadline ?? Infinity) ? undefined : search(query, { ...limits, weighsDepth: true });
   } catch (error) {
     if (error instanceof InputError) return undefined;
     throw error;

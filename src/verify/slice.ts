@@ -11,6 +11,8 @@ import { useAfterFree } from './late-use.js';
 const MOST_TOLD = 40;
 /** A failure is decided by the last few values that its core read. */
 const LAST_READS = 2;
+/** No access is larger. */
+const GRANULE = 64;
 
 export class Slicer {
   private readonly events: Execution['events'];
@@ -73,8 +75,24 @@ export class Slicer {
     return thread?.parent === writer && this.influences[first].some(isBeforeStart);
   }
 
+  /** A quick way to leave out most of a long set-up: the events in granules of memory that only one core uses. */
+  private nearOtherCores(among: readonly number[]): number[] {
+    const granulesOf = (event: number): number[] => {
+      const { address, bytes } = this.events[event];
+      return [Math.floor(address / GRANULE), Math.floor((address + bytes.length - 1) / GRANULE)];
+    };
+    const soleUsers = new Map<number, number | 'several'>();
+    for (const event of among) {
+      const { core } = this.events[event];
+      for (const granule of granulesOf(event))
+        soleUsers.set(granule, (soleUsers.get(granule) ?? core) === core ? core : 'several');
+    }
+    return among.filter((event) => granulesOf(event).some((granule) => soleUsers.get(granule) === 'several'));
+  }
+
   /** Those of the events that are to bytes which one core writes while another may use them. */
-  private contended(among: readonly number[]): number[] {
+  private contended(all: readonly number[]): number[] {
+    const among = this.nearOtherCores(all);
     const bytesOf = (event: number): number[] =>
       this.events[event].bytes.map((_, at) => this.events[event].address + at);
     const users = new Map<number, Set<number>>();

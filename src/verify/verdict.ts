@@ -1,16 +1,19 @@
 /** From a search's result to a verdict. */
+
 import type { Assumptions } from '../analysis/assumptions.js';
 import type { OutlinePaths } from '../link/image.js';
 import { atPlace } from '../program/places.js';
 import type { Model } from '../program/program.js';
 import type { Finding } from '../search/explorer.js';
 import type { SearchResult } from '../search/search.js';
+import { describeStop, type StoppedBy } from '../text/deadline.js';
 import { count } from '../text/numbers.js';
 import { type Caveats, caveatsOf } from './caveats.js';
 import { clearestFailure } from './clearest.js';
 import { type Failure, failureOf } from './failure.js';
 import { describeFinding } from './message.js';
 import { mismatchWarnings } from './mismatch.js';
+import { overflowWarnings } from './overflow.js';
 import type { Subject } from './subject.js';
 import { type Witness, witnessOf } from './witness.js';
 
@@ -56,8 +59,8 @@ export function coverageOf(
   };
 }
 
-export function describeShortfall(subject: Subject, result: SearchResult, stoppedBy: string): string {
-  if (!result.isFinished) return `the search ${stoppedBy === 'timeout' ? 'timed out' : 'was interrupted'}`;
+export function describeShortfall(subject: Subject, result: SearchResult, stoppedBy: StoppedBy): string {
+  if (!result.isFinished) return `the search ${describeStop(stoppedBy)}`;
   const [loop] = result.assumptions.runaways;
   return `the loop${loop === undefined ? '' : atPlace(subject.program.statements.at(loop))} neither ends nor only spins, and was cut at --unroll`;
 }
@@ -68,18 +71,60 @@ export function sizeOf({ threads, readers = 0, rounds }: Subject): NonNullable<V
 
 export type FailureReport = Omit<Verification, keyof Coverage | 'executions' | 'symmetry'> & { verdict: Failure };
 
-/** `steps` limits each search for a clearer failure. */
-export function reportFailure(
+/** The searches for a clearer failure have their limits in steps. This is for programs whose steps are very slow. */
+const LEAST_POLISHING_MILLISECONDS = 5000;
+
+/** When to stop improving the report of a search that began at `started` and has just found a failure. */
+export function polishingEnd(started: number, deadline: number): number {
+  const now = performance.now();
+  return Math.min(deadline, now + Math.max(now - started, LEAST_POLISHING_MILLISECONDS));
+}
+
+type Searched = Pick<SearchResult, 'assumptions' | 'usedSymmetry'>;
+
+const pathOf = ({ execution: { hasLse } }: Finding): Verification['failsOn'] =>
+  hasLse === undefined ? null : hasLse ? 'lse' : 'no-lse';
+
+function verificationOf(
   subject: Subject,
-  first: Finding,
-  learnt: Assumptions,
-  deadline: number,
-  steps?: number,
-): FailureReport {
+  search: Searched,
+  { verdict, message, ...failure }: FailureReport,
+): Verification {
+  return {
+    verdict,
+    message,
+    ...coverageOf(subject, search),
+    executions: null,
+    symmetry: search.usedSymmetry,
+    ...failure,
+  };
+}
+
+/** What can be said of a failure at no cost. */
+export function bareFailure(subject: Subject, finding: Finding, search: Searched): Verification {
+  return verificationOf(subject, search, {
+    verdict: failureOf(subject, finding),
+    message: 'an execution fails, but heddle was stopped before it could show it',
+    assumptions: [],
+    warnings: ['this report was cut short, so it lists no assumptions'],
+    failsUnderSc: null,
+    failsOn: pathOf(finding),
+    witness: null,
+    shownWith: null,
+  });
+}
+
+/** A failure as it was found, with no further search or analysis. */
+export function plainFailure(subject: Subject, finding: Finding, search: Searched): Verification {
+  const witness = witnessOf(subject.program, finding.execution);
+  return { ...bareFailure(subject, finding, search), message: describeFinding(subject, finding, witness), witness };
+}
+
+export function reportFailure(subject: Subject, first: Finding, learnt: Assumptions, deadline: number): FailureReport {
   const { omitted } = first.execution;
   // No search gets to the end of an execution that was too long to keep.
   const until = omitted ? 0 : deadline;
-  const { subject: shown, finding, failsUnderSc } = clearestFailure(subject, first, until, steps);
+  const { subject: shown, finding, failsUnderSc } = clearestFailure(subject, first, until);
   const witness = witnessOf(shown.program, finding.execution);
   const { assumptions, warnings } = caveatsOf(subject, learnt);
   const mismatches = failsUnderSc && !omitted ? mismatchWarnings(subject, first, until) : [];
@@ -88,14 +133,13 @@ export function reportFailure(
         `the execution is too long to keep, so the schedule lacks ${count(omitted, 'step')}, and its cause may be among them`,
       ]
     : [];
-  const { hasLse } = finding.execution;
   return {
     verdict: failureOf(shown, finding),
     message: describeFinding(shown, finding, witness),
     assumptions,
-    warnings: [...warnings, ...mismatches, ...gaps],
+    warnings: [...warnings, ...overflowWarnings(shown.program, finding.execution), ...mismatches, ...gaps],
     failsUnderSc,
-    failsOn: hasLse === undefined ? null : hasLse ? 'lse' : 'no-lse',
+    failsOn: pathOf(finding),
     witness,
     shownWith: shown === subject ? null : sizeOf(shown),
   };
@@ -105,20 +149,11 @@ export function reportFailure(
 export function conclude(
   subject: Subject,
   result: SearchResult,
-  stoppedBy: 'timeout' | 'interrupted' = 'timeout',
+  stoppedBy: StoppedBy = 'timeout',
   deadline = Infinity,
 ): Verification {
-  if (result.finding) {
-    const { verdict, message, ...failure } = reportFailure(subject, result.finding, result.assumptions, deadline);
-    return {
-      verdict,
-      message,
-      ...coverageOf(subject, result),
-      executions: null,
-      symmetry: result.usedSymmetry,
-      ...failure,
-    };
-  }
+  if (result.finding)
+    return verificationOf(subject, result, reportFailure(subject, result.finding, result.assumptions, deadline));
   const report = (verdict: Verification['verdict'], message: string): Verification => ({
     verdict,
     message,

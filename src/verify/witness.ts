@@ -119,7 +119,16 @@ function isUninitialised({ ends }: Execution, { isWrite, address, sources }: Eve
   return isFresh && ends.some((end) => end.detail === 'Uninitialised' && Number(end.address) === address);
 }
 
-export function witnessOf(given: Program, found: Execution): Witness {
+/** A first report and the final one are mostly of the same execution, which may be long. */
+const witnesses = new WeakMap<Execution, Witness>();
+
+export function witnessOf(program: Program, execution: Execution): Witness {
+  const witness = witnesses.get(execution) ?? describeExecution(program, execution);
+  witnesses.set(execution, witness);
+  return witness;
+}
+
+function describeExecution(given: Program, found: Execution): Witness {
   const execution = withLateUse(found);
   const program = programOf(given, execution);
   const names = namesIn(given, execution);
@@ -135,23 +144,29 @@ export function witnessOf(given: Program, found: Execution): Witness {
   const firstOfCore = program.cores.map((_, core) => events.findIndex((event) => event.core === core));
   const steps = order.map(({ event: index, overtakes, overtaken, isForwarded }): Step => {
     const event = events[index];
-    return {
-      ...describeAccess(program, event),
-      ...placeWithin(program.statements.at(event.statement), names.originsOf(event)),
-      name: names.location(event.address, event.bytes.length, event),
-      valueName: isUninitialised(execution, event) ? '(uninitialised)' : names.value(event.address, event.bytes, event),
-      via: names.via(event),
-      routine: event.routine && plainName(event.routine),
-      paraphrase: paraphraser.paraphrase(index),
-      matters: slice.has(index),
-      programOrder: index - firstOfCore[event.core],
-      bytes: event.bytes,
-      register: registerOf(program.statements.at(event.statement), event),
-      sources: toSteps(event.sources),
-      overtakes: toSteps(overtakes),
-      ...(overtaken > overtakes.length && { overtakesMore: overtaken - overtakes.length }),
-      forwarded: isForwarded,
-    };
+    const place = placeWithin(program.statements.at(event.statement), names.originsOf(event));
+    // Spreading these would take several times as long, and there may be a step for each of 100,000 accesses.
+    return Object.assign(
+      describeAccess(program, event),
+      place,
+      {
+        name: names.location(event.address, event.bytes.length, event),
+        valueName: isUninitialised(execution, event)
+          ? '(uninitialised)'
+          : names.value(event.address, event.bytes, event),
+        via: names.via(event),
+        routine: event.routine && plainName(event.routine),
+        paraphrase: paraphraser.paraphrase(index),
+        matters: slice.has(index),
+        programOrder: index - firstOfCore[event.core],
+        bytes: event.bytes,
+        register: registerOf(program.statements.at(event.statement), event),
+        sources: toSteps(event.sources),
+        overtakes: toSteps(overtakes),
+        forwarded: isForwarded,
+      },
+      overtaken > overtakes.length && { overtakesMore: overtaken - overtakes.length },
+    );
   });
   return {
     cores: program.cores.map(({ name }, core) =>

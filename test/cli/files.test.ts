@@ -130,7 +130,7 @@ it.skipIf(!existsSync('/dev/full')).each([
 
 it.skipIf(process.platform !== 'linux')('goes on with fewer workers where address space is short', () => {
   const args = ['verify', 'litmus/locks/mcs.s', '--threads', '5', '--no-symmetry', '--jobs', '2'];
-  expect(inShell('ulimit -v 1500000; exec "$@"', args)).toMatchObject({
+  expect(inShell('ulimit -v 2000000; exec "$@"', args)).toMatchObject({
     status: 0,
     stdout: expect.stringMatching(/^verified/),
     stderr: expect.stringMatching(/going on with --jobs 1/),

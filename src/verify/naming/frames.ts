@@ -1,10 +1,15 @@
 /** The local variables of an execution: which are in scope at each step, where they are, and what they point to. */
+
 import type { Activation, DebugView, Pointer, Variable } from '../../program/debug.js';
 import { type Frame, NO_ADDRESS, type Spill, type Trace } from '../../program/execution.js';
+import { ADDRESS_LIMIT } from '../../program/layout.js';
 import type { Program } from '../../program/program.js';
+import { countLeading } from '../../text/numbers.js';
 
 /** Its place in `Frame.registers`. */
 const STACK_POINTER = 31;
+/** Whole chains would grow with the square of a recursion's depth. */
+const LONGEST_CHAIN = 32;
 
 export interface LocalPointer {
   readonly variable: Variable;
@@ -12,9 +17,12 @@ export interface LocalPointer {
   readonly value: number;
 }
 
+const slotOf = (core: number, address: number): number => core * ADDRESS_LIMIT + address;
+
 export class Frames {
   readonly all: readonly Frame[];
   private readonly activations = new Map<Frame, readonly Activation[]>();
+  private readonly locals = new Map<Frame, readonly Variable[]>();
   private readonly spills = new Map<number, Spill[]>();
 
   constructor(
@@ -24,15 +32,17 @@ export class Frames {
   ) {
     this.all = trace?.frames ?? [];
     for (const spill of trace?.spills ?? []) {
-      if (!this.spills.has(spill.address)) this.spills.set(spill.address, []);
-      this.spills.get(spill.address)?.push(spill);
+      const slot = slotOf(spill.core, spill.address);
+      if (!this.spills.has(slot)) this.spills.set(slot, []);
+      this.spills.get(slot)?.push(spill);
     }
   }
 
-  /** A frame and those of its callers, innermost first. */
+  /** A frame and those of its nearest callers, innermost first. */
   chainFrom(index: number | undefined): Frame[] {
     const chain: Frame[] = [];
-    for (let frame = this.at(index); frame; frame = this.at(frame.caller)) chain.push(frame);
+    for (let frame = this.at(index); frame && chain.length < LONGEST_CHAIN; frame = this.at(frame.caller))
+      chain.push(frame);
     return chain;
   }
 
@@ -52,7 +62,13 @@ export class Frames {
   }
 
   /** The user's variables on the stack. Until a function has made room for them, their places are of no account. */
-  localsIn(frame: Frame): Variable[] {
+  localsIn(frame: Frame): readonly Variable[] {
+    const locals = this.locals.get(frame) ?? this.findLocals(frame);
+    this.locals.set(frame, locals);
+    return locals;
+  }
+
+  private findLocals(frame: Frame): Variable[] {
     const variables = this.activationsIn(frame).flatMap(({ isSystem, variables }) => (isSystem ? [] : variables));
     return variables.filter(
       ({ name, extents }) =>
@@ -79,9 +95,10 @@ export class Frames {
   /** What an earlier call left in the variable's place is not its value. */
   private spilledValue(frame: Frame, { extents: [extent] }: Variable): number | undefined {
     if (!extent || !this.isInFrame(frame, extent.address)) return undefined;
-    const spill = this.spills.get(extent.address)?.findLast(({ time }) => time <= frame.time);
+    const spills = this.spills.get(slotOf(frame.core, extent.address)) ?? [];
+    const spill = spills[countLeading(spills, ({ time }) => time <= frame.time) - 1];
     const entered = this.at(frame.caller)?.time ?? 0;
-    return spill?.core === frame.core && spill.time > entered ? spill.value : undefined;
+    return spill && spill.time > entered ? spill.value : undefined;
   }
 }
 

@@ -1,8 +1,10 @@
 /** Finds the variable, the block or the symbol that holds an address. */
+
 import { type DebugView, type Type, UNKNOWN_TYPE, type Variable } from '../../program/debug.js';
 import type { Event, Execution } from '../../program/execution.js';
 import { ADDRESS_LIMIT, type NamedRange, objectHolding } from '../../program/layout.js';
 import type { Program } from '../../program/program.js';
+import { symbolHolding } from '../../program/symbol-index.js';
 import type { Frames } from './frames.js';
 
 export interface Holder {
@@ -21,6 +23,8 @@ export interface Holder {
 interface Local {
   readonly core: number;
   readonly variable: Variable;
+  /** How many others are met before it. */
+  readonly rank: number;
   /** The calls during which it is there, as `Frame.caller` has them. */
   readonly calls: Set<number | undefined>;
 }
@@ -44,6 +48,8 @@ const qualified = ({ owner, name }: Variable): string => (owner === undefined ? 
 export class Holders {
   private readonly known = new Map<number, readonly Holder[]>();
   private locals: Map<string, Local> | undefined;
+  /** For each byte of a stack, the events of the stack's own core that touch it. */
+  private ownStackAccesses: Map<number, Event[]> | undefined;
   /** The events that another core reads from or overwrites, or that do so to another core's. */
   private communicating: Set<Event> | undefined;
 
@@ -84,7 +90,7 @@ export class Holders {
   }
 
   private symbolAt(address: number): Holder | undefined {
-    const symbol = this.program.symbols.find((each) => holds(each, address));
+    const symbol = symbolHolding(this.program.symbols, address);
     if (!symbol) return undefined;
     const names = [symbol.name.replace(LONG_TEMPLATE_ARGUMENTS, '<...>'), symbol.name];
     return { ...symbol, identity: symbol, names, type: this.typeByName(symbol) };
@@ -104,23 +110,38 @@ export class Holders {
 
   private localsAt(core: number, address: number): Holder[] {
     this.locals ??= this.listLocals();
-    const touching = this.execution.events.filter(
-      (event) => event.core === core && holds({ address: event.address, size: event.bytes.length }, address),
-    );
+    this.ownStackAccesses ??= this.listOwnStackAccesses();
+    const { locals } = this;
+    const touching = this.ownStackAccesses.get(address) ?? [];
     const shared = touching.filter((event) => this.communicates(event));
     const telling = shared.length > 0 ? shared : touching;
-    const inScope = new Set(
-      telling
-        .flatMap(({ frame }) => this.frames.chainFrom(frame))
-        .flatMap((frame) => this.frames.localsIn(frame).map((variable) => keyOf(core, variable))),
-    );
-    return [...this.locals].flatMap(([key, local]) => {
+    const inScope = telling
+      .flatMap(({ frame }) => this.frames.chainFrom(frame))
+      .flatMap((frame) => this.frames.localsIn(frame))
+      .filter(({ extents }) => extents.some((extent) => holds(extent, address)))
+      .flatMap((variable) => locals.get(keyOf(core, variable)) ?? []);
+    const candidates =
+      telling.length > 0 ? [...new Set(inScope)].sort((a, b) => a.rank - b.rank) : [...locals.values()];
+    return candidates.flatMap((local) => {
       const { variable } = local;
-      if (local.core !== core || (telling.length > 0 && !inScope.has(key))) return [];
+      if (local.core !== core) return [];
       const names = [variable.name, qualified(variable)].flatMap((name) => [name, `${name}@${core}`]);
       const holder = holderIn(variable, address, names);
       return holder ? [{ ...holder, local }] : [];
     });
+  }
+
+  private listOwnStackAccesses(): Map<number, Event[]> {
+    const accesses = new Map<number, Event[]>();
+    for (const event of this.execution.events) {
+      const object = objectHolding(this.program.objects, event.address, 1);
+      if (!object?.isStack || object.owner !== event.core) continue;
+      for (let byte = event.address; byte < event.address + event.bytes.length; byte++) {
+        if (!accesses.has(byte)) accesses.set(byte, []);
+        accesses.get(byte)?.push(event);
+      }
+    }
+    return accesses;
   }
 
   private listLocals(): Map<string, Local> {
@@ -128,7 +149,7 @@ export class Holders {
     for (const frame of this.frames.all) {
       for (const variable of this.frames.localsIn(frame)) {
         const key = keyOf(frame.core, variable);
-        if (!locals.has(key)) locals.set(key, { core: frame.core, variable, calls: new Set() });
+        if (!locals.has(key)) locals.set(key, { core: frame.core, variable, rank: locals.size, calls: new Set() });
         locals.get(key)?.calls.add(frame.caller);
       }
     }

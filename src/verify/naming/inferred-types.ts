@@ -20,6 +20,19 @@ const MOST_ROUNDS = 16;
 /** The harness passes the lock and the node. */
 const HARNESS_ARGUMENTS = 2;
 
+/** A loop's earlier turns seldom tell anything that following the pointers of its later ones does not. */
+const MOST_TURNS = 200;
+
+function latestTurns(frames: readonly Frame[]): Frame[] {
+  const turns = new Map<number, number>();
+  const isAmongLatest = ({ statement }: Frame): boolean => {
+    const later = turns.get(statement) ?? 0;
+    turns.set(statement, later + 1);
+    return later < MOST_TURNS;
+  };
+  return frames.toReversed().filter(isAmongLatest).reverse();
+}
+
 const startsWith = (outer: Type, inner: Type): boolean =>
   enclosuresOf(outer, 0).some(({ type }) => areSame(type, inner));
 
@@ -56,7 +69,7 @@ export class InferredTypes {
       if (!this.accesses.has(holder.identity)) this.accesses.set(holder.identity, []);
       this.accesses.get(holder.identity)?.push(event);
     }
-    for (const frame of frames.all) this.readFrame(frame);
+    for (const frame of latestTurns(frames.all)) this.readFrame(frame);
     for (let round = 0; round < MOST_ROUNDS; round++) {
       const news = events.filter((event) => this.readEvent(event));
       if (news.length === 0) break;

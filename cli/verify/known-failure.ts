@@ -1,0 +1,31 @@
+/** Once a failure is known the user gets it, whatever becomes of the work on a better report. */
+import type { SearchResult } from '../../src/search/search.js';
+import type { Subject } from '../../src/verify/subject.js';
+import { bareFailure, plainFailure, polishingEnd, type Verification } from '../../src/verify/verdict.js';
+import { tellSupervisor } from '../system/supervision.js';
+import type { Report } from '../system/terminal.js';
+
+/** Leaves a report of the result's failure, if any, with the supervisor. Returns the deadline for improving on it. */
+export type KeepFailure = (result: Pick<SearchResult, 'finding' | 'assumptions' | 'usedSymmetry'>) => number;
+
+export function failureKeeper(
+  subject: Subject,
+  deadline: number,
+  render: (failure: Verification) => Report,
+): KeepFailure {
+  const started = performance.now();
+  let until: number | undefined;
+  return ({ finding, ...search }) => {
+    if (!finding) return deadline;
+    if (until === undefined)
+      tellSupervisor({
+        kind: 'fallback',
+        report: render(bareFailure(subject, finding, search)),
+        milliseconds: Infinity,
+      });
+    const report = render(plainFailure(subject, finding, search));
+    until ??= polishingEnd(started, deadline);
+    tellSupervisor({ kind: 'fallback', report, milliseconds: until - performance.now() });
+    return until;
+  };
+}

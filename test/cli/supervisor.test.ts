@@ -1,0 +1,121 @@
+import { spawnSync } from 'node:child_process';
+import { cpSync, existsSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, it, vi } from 'vitest';
+import { ENTRY, env, folderWith, heddleJson, ROOT, start } from '../support/cli.js';
+
+const [SOUND, FAULTY] = ['litmus/locks/tas.s', 'litmus/locks/tas-faulty.s'];
+const endOf = (child) => new Promise((resolve) => child.on('exit', (status, signal) => resolve(signal ?? status)));
+
+/** A copy of the command in which a function of the engine first does something else. */
+function sabotaged(name, action) {
+  const folder = folderWith();
+  cpSync(join(ROOT, 'dist/cli'), join(folder, 'dist/cli'), {
+    recursive: true,
+    filter: (path) => !/\.cache$/.test(path),
+  });
+  symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'));
+  const opening = new RegExp(`^function ${name}\\(.*\\) \\{$`, 'm');
+  const { stdout } = spawnSync('grep', ['-rlE', `^function ${name}\\(`, join(folder, 'dist/cli')], {
+    encoding: 'utf8',
+  });
+  const marker = join(folder, 'reached');
+  const bundles = stdout.trim().split('\n');
+  for (const bundle of bundles) {
+    const prelude = `require('node:fs').writeFileSync(${JSON.stringify(marker)}, ''); ${action}`;
+    writeFileSync(bundle, readFileSync(bundle, 'utf8').replace(opening, `$& ${prelude}`));
+  }
+  return {
+    start: (args, flags = []) => start(args, [process.execPath, ...flags, join(folder, 'dist/cli/heddle.cjs')]),
+    reached: () => vi.waitUntil(() => existsSync(marker), { timeout: 60_000, interval: 20 }),
+  };
+}
+
+const stuckIn = (name) => sabotaged(name, 'for (;;);');
+
+describe.concurrent('work that never looks at the clock', () => {
+  it.each([
+    ['verify', 'buildHarness', 'reading', { verdict: 'inconclusive' }],
+    ['verify', 'symmetryClasses', 'analysing', { verdict: 'inconclusive' }],
+    ['verify', 'caveatsOf', 'making the report on', { verdict: 'inconclusive' }],
+    ['explain', 'statementsRun', 'searching', { reachable: null }],
+    ['fix', 'statementsRun', 'searching', { status: 'inconclusive', written: false }],
+    ['relax', 'statementsRun', 'searching', { status: 'inconclusive', written: false }],
+    ['fuzz', 'batchOf', 'sampling', { verdict: 'inconclusive' }],
+  ])('does not keep %s past its timeout in %s', async (command, name, doing, fields) => {
+    const args = [command, SOUND, '--jobs', '1', '--timeout', '2'];
+    const { status, stdout } = await stuckIn(name).start([...args, '--json']).done;
+    const report = JSON.parse(stdout);
+    expect(status).toBe(3);
+    expect(report).toMatchObject({
+      ...fields,
+      file: SOUND,
+      message: expect.stringContaining(`timed out while ${doing} ${SOUND}`),
+    });
+    const usual = heddleJson([...args, ...(command === 'fuzz' ? ['--runs', '1'] : [])]);
+    expect(Object.keys(report).sort()).toEqual(Object.keys(usual).sort());
+  });
+
+  it('is cut off after one SIGTERM', async () => {
+    const stuck = stuckIn('statementsRun');
+    const { child, done } = stuck.start(['verify', SOUND]);
+    await stuck.reached();
+    child.kill('SIGTERM');
+    expect(await done).toMatchObject({
+      status: 3,
+      stdout: expect.stringMatching(/^inconclusive.*interrupted while searching/),
+    });
+  });
+
+  it.each([[['verify', SOUND]], [['run', 'litmus/classic']]])('ends at a second signal, in %j', async (args) => {
+    const stuck = stuckIn('statementsRun');
+    const { child } = stuck.start(args);
+    await stuck.reached();
+    child.kill('SIGINT');
+    child.kill('SIGTERM');
+    expect(await endOf(child)).toMatch(/^SIG(INT|TERM)$/);
+  });
+});
+
+describe.concurrent('a failure that has been found', () => {
+  it.each([
+    ['verify', ['--timeout', '2']],
+    ['fuzz', ['--timeout', '2', '--seed', '1', '--jobs', '1']],
+    ['verify', []],
+  ])('is shown by %s %j, though the search for a clearer one never ends', async (command, flags) => {
+    const { status, stdout } = await stuckIn('clearestFailure').start([command, FAULTY, ...flags]).done;
+    expect([status, stdout]).toEqual([1, expect.stringMatching(/^mutual-exclusion.*The steps.*cut short/s)]);
+  });
+
+  it('is named even if it can never be shown', async () => {
+    const { status, stdout } = await stuckIn('describeExecution').start(['verify', FAULTY, '--json', '--timeout', '2'])
+      .done;
+    expect([status, JSON.parse(stdout).verdict]).toEqual([1, 'mutual-exclusion']);
+  });
+});
+
+describe.concurrent('no crash exits with 1', () => {
+  it.each([
+    ['an error that nothing catches', 'setImmediate(() => { throw new Error("lost"); });', /internal error: lost/],
+    ['a thread that ends by itself', 'process.exit(0);', /ended with no result/],
+    ['a full heap', 'for (const all = []; ; ) all.push({ length: all.length });', /ran out of memory/],
+  ])('%s', async (_, action, message) => {
+    const args = ['verify', 'litmus/locks/mcs.s', '--threads', '7', '--no-symmetry', '--jobs', '1'];
+    const { status, stdout, stderr } = await sabotaged('statementsRun', action).start(args, ['--max-old-space-size=48'])
+      .done;
+    expect([status, stdout, stderr]).toEqual([2, '', expect.stringMatching(message)]);
+    expect(stderr).not.toMatch(/^\s+at /m);
+  });
+
+  it.skipIf(process.platform !== 'linux').each([1000000, 1200000, 1400000, 1700000])('ulimit -v %i', (limit) => {
+    const command = [process.execPath, ENTRY, 'verify', SOUND];
+    const run = spawnSync('sh', ['-c', `ulimit -v ${limit}; exec "$@"`, 'sh', ...command], {
+      cwd: ROOT,
+      env,
+      encoding: 'utf8',
+    });
+    expect(`${run.status} ${run.stdout}${run.stderr}`).toMatch(
+      /^(0 verified|2 heddle: error: ulimit -v leaves too little)/,
+    );
+  });
+});
