@@ -12,8 +12,8 @@ import type { Arguments } from '../arguments/flags.js';
 import { requireOneFormat } from '../arguments/settings.js';
 import { deadlineOf } from '../system/deadline.js';
 import { about, blame } from '../system/files.js';
-import { outletTo } from '../system/outlet.js';
 import { checkOutputs } from '../system/output-files.js';
+import { ReportFile } from '../system/report-file.js';
 import { enterPhase } from '../system/supervision.js';
 import { Exit, print, type Report } from '../system/terminal.js';
 import { failureKeeper } from '../verify/known-failure.js';
@@ -49,7 +49,7 @@ export async function explainCommand(args: Arguments<'explain'>): Promise<Exit> 
   const title = subject.litmus?.test.name ?? file;
   const diagrams = (): Diagram[] => diagramsOf(explanation).slice(0, MOST_DIAGRAMS);
   const caption = `${title}: ${explanationHeading(explanation)}`;
-  const write = (target: string, content: string): void => outletTo(target).write(content);
+  const write = (target: string, content: string): void => new ReportFile(target).finish(content);
   if (dot !== undefined) write(dot, formatDot(diagrams(), caption));
   if (svg !== undefined) write(svg, await renderSvg(diagrams(), caption));
   if (html !== undefined)

@@ -10,7 +10,7 @@ import type { Encoding } from '../../src/text/decode.js';
 import type { InputError } from '../../src/text/input-error.js';
 import type { Arguments } from '../arguments/flags.js';
 import { diagnosticOf } from '../system/files.js';
-import { editFile, requireUnchanged } from '../system/output-files.js';
+import { editFiles } from '../system/output-files.js';
 import { beginAnswer } from '../system/supervision.js';
 import { Exit, print, printVerdict, reportError } from '../system/terminal.js';
 
@@ -39,9 +39,7 @@ export interface Finished {
 function apply({ revisions, obstacle }: Finished): boolean {
   try {
     if (obstacle) throw obstacle;
-    // Half of a change to several files would be worse than none.
-    for (const { file, before } of revisions) requireUnchanged(file, before);
-    for (const { file, before, after } of revisions) editFile(file, before, after);
+    editFiles(revisions);
     return true;
   } catch (error) {
     reportError(diagnosticOf(error));

@@ -1,5 +1,5 @@
 /** `--show` with `-o`: a Graphviz file for each test, with a graph for each execution that is asked for. */
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { accessSync, constants, existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { diagramsOf, drawable } from '../../src/explain/diagram.js';
 import { drive } from '../../src/parallel/split-search.js';
@@ -18,6 +18,7 @@ import { type Arguments, DEFAULT_GRAPHS } from '../arguments/flags.js';
 import { deadlineOf } from '../system/deadline.js';
 import { diagnosticOf, onDisk, readSource } from '../system/files.js';
 import { type OutputGuard, outputGuard } from '../system/output-files.js';
+import { regularPath, replaceFiles } from '../system/replace-files.js';
 import { reportError, warn } from '../system/terminal.js';
 import { litmusQuery, type RunSettings } from '../workers/jobs.js';
 import type { Input } from './inputs.js';
@@ -33,6 +34,12 @@ const SHOWN: Record<string, (satisfies: boolean, kind: Kind) => boolean> = {
 };
 
 const STANDARD_OUTPUT = '-';
+
+function save(file: string, graphs: string): void {
+  if (existsSync(file)) accessSync(file, constants.W_OK);
+  if (regularPath(file) === undefined) writeFileSync(file, graphs);
+  else replaceFiles([{ file, content: () => [Buffer.from(graphs)] }]);
+}
 
 export class Graphs {
   /** A file could not be written. That has been reported, and the other tests still run. */
@@ -114,7 +121,7 @@ export class Graphs {
         return `\nDOTBEGIN ${printable(name)}\nDOTCOM dot\n${graphs}\nDOTEND ${printable(name)}\n`;
       const file = join(this.folder, `${name}${this.args.suffix ?? ''}.dot`);
       this.guard('graphs', file);
-      onDisk(file, () => writeFileSync(file, graphs));
+      onDisk(file, () => save(file, graphs));
     } catch (error) {
       this.hasFailed = true;
       reportError(diagnosticOf(error, input.file));

@@ -1,12 +1,13 @@
 /** Writes the entries of a run in the formats that were asked for, as they come. */
 import { entryAsJson, RUN_JSON } from '../../src/report/json.js';
+import { formatTestCase, JUNIT_CLOSING, junitOpening } from '../../src/report/junit.js';
 import { formatLog } from '../../src/report/log.js';
 import { SummaryTable } from '../../src/report/summary.js';
 import { complaintAbout, type Entry, Standing, standingOf } from '../../src/run/entry.js';
 import type { TestResult } from '../../src/run/result.js';
 import { count } from '../../src/text/numbers.js';
+import { ReportFile } from '../system/report-file.js';
 import { Exit, print, reportError, terminalWidth, warn } from '../system/terminal.js';
-import { JunitFile } from './junit-file.js';
 import type { KindsLine } from './kinds-files.js';
 
 export interface Formats {
@@ -26,7 +27,7 @@ const MOST_UNMATCHED_SHOWN = 20;
 export class RunOutput {
   /** How many entries have each standing. */
   private readonly counts = [0, 0, 0, 0];
-  private readonly junit: JunitFile | undefined;
+  private readonly junit: ReportFile | undefined;
   /** The names in kinds files that no test has had so far. */
   private readonly unmatched: Set<string>;
   private readonly table: SummaryTable | undefined;
@@ -40,7 +41,7 @@ export class RunOutput {
     private readonly kindsLines: readonly KindsLine[] = [],
   ) {
     this.unmatched = new Set(kindsLines.map(({ name }) => name));
-    this.junit = formats.junit === undefined ? undefined : new JunitFile(formats.junit);
+    this.junit = formats.junit === undefined ? undefined : new ReportFile(formats.junit);
     this.table = formats.summary ? new SummaryTable(terminalWidth()) : undefined;
     this.pending = formats.json ? RUN_JSON.opening : (this.table?.heading() ?? '');
   }
@@ -78,7 +79,8 @@ export class RunOutput {
     this.pending += this.format(entry);
     this.flush();
     this.isFirst = false;
-    this.junit?.add(entry);
+    // The totals come first in that file.
+    this.junit?.hold(formatTestCase(entry));
     if ('result' in entry) this.note(entry.file, entry.result);
     if ('notRun' in entry && !entry.timedOut) this.notRun++;
     else if (standing !== Standing.Fine) {
@@ -87,13 +89,13 @@ export class RunOutput {
     }
   }
 
-  async finish(): Promise<Exit> {
+  finish(): Exit {
     const unmatched = this.kindsLines
       .filter(({ name }) => this.notRun === 0 && this.unmatched.has(name))
       .map(({ file, line, name }) => ({ place: `${file}:${line}`, text: `${name} matches no test that was run` }));
     if (this.formats.json) this.pending += RUN_JSON.closing(unmatched.map(({ place, text }) => `${place}: ${text}`));
     this.flush();
-    await this.junit?.finish(this.counts);
+    this.junit?.finish(junitOpening(this.counts), JUNIT_CLOSING);
     for (const { place, text } of unmatched.slice(0, MOST_UNMATCHED_SHOWN)) warn(`${place}: warning: ${text}`);
     if (unmatched.length > MOST_UNMATCHED_SHOWN)
       warn(

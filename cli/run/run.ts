@@ -84,7 +84,7 @@ async function runAndReport(args: Arguments<'run'>, plan: Plan, coordinator: Coo
     }
   }
   page?.finish();
-  const exit = await output.finish();
+  const exit = output.finish();
   return graphs?.hasFailed ? Exit.BadInput : exit;
 }
 

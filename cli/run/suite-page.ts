@@ -6,7 +6,7 @@ import type { Entry } from '../../src/run/entry.js';
 import { isInterrupted } from '../../src/text/deadline.js';
 import { outcomeQuery, prepare } from '../../src/verify/subject.js';
 import { readSource } from '../system/files.js';
-import { type Outlet, outletTo } from '../system/outlet.js';
+import { ReportFile } from '../system/report-file.js';
 import type { Coordinator } from '../workers/coordinator.js';
 import type { RunSettings } from '../workers/jobs.js';
 import type { Input } from './inputs.js';
@@ -15,7 +15,7 @@ import type { Input } from './inputs.js';
 const EXPLAIN_SECONDS = 5;
 
 export class SuitePage {
-  private readonly outlet: Outlet;
+  private readonly report: ReportFile;
 
   /** An empty `file` is standard output. */
   constructor(
@@ -23,8 +23,8 @@ export class SuitePage {
     private readonly settings: RunSettings,
     private readonly coordinator: Coordinator,
   ) {
-    this.outlet = outletTo(file);
-    this.outlet.write(pageOpening(`Litmus tests under ${settings.model ?? 'arm'}`));
+    this.report = new ReportFile(file);
+    this.report.write(pageOpening(`Litmus tests under ${settings.model ?? 'arm'}`));
   }
 
   /** `spent` is what the test itself took of its timeout, in seconds. */
@@ -43,12 +43,12 @@ export class SuitePage {
   }
 
   async add(entry: Entry, input: Input): Promise<void> {
-    if (this.outlet.isClosed) return;
+    if (this.report.isClosed) return;
     const isExplained = 'result' in entry && entry.result.status === 'complete' && !isInterrupted();
-    this.outlet.write(entryHtml(entry, isExplained ? await this.detailOf(input, entry.result.seconds) : ''));
+    this.report.write(entryHtml(entry, isExplained ? await this.detailOf(input, entry.result.seconds) : ''));
   }
 
   finish(): void {
-    this.outlet.write(PAGE_CLOSING);
+    this.report.finish('', PAGE_CLOSING);
   }
 }

@@ -1,6 +1,6 @@
 /** Writes to descriptors. A reader that leaves or a disk that fills ends the output, and never the work. */
-import { openSync, writeSync } from 'node:fs';
-import { diskError, type FileError, onDisk, waitBriefly } from './files.js';
+import { writeSync } from 'node:fs';
+import { diskError, type FileError, waitBriefly } from './files.js';
 import { beginAnswer, countWrite } from './supervision.js';
 
 /** A slow reader is seen to make headway. */
@@ -11,6 +11,10 @@ let failure: FileError | undefined;
 
 /** The first write that failed for another reason than that nobody reads. */
 export const outputFailure = (): FileError | undefined => failure;
+
+export function noteFailure(error: FileError): void {
+  failure ??= error;
+}
 
 export class Outlet {
   /** All further output is dropped. */
@@ -41,18 +45,10 @@ export class Outlet {
     const { code = '' } = error as NodeJS.ErrnoException;
     if (code === 'EAGAIN') return true;
     this.isClosed = true;
-    if (this.name !== undefined && !READER_HAS_LEFT.includes(code)) failure ??= diskError(this.name, error);
+    if (this.name !== undefined && !READER_HAS_LEFT.includes(code)) noteFailure(diskError(this.name, error));
     return false;
   }
 }
 
 export const standardOutput = new Outlet(1, '<stdout>');
 export const standardError = new Outlet(2);
-
-/** Empties or makes a file. The empty name is standard output. */
-export function outletTo(file: string): Outlet {
-  if (file === '') return standardOutput;
-  beginAnswer();
-  const descriptor = onDisk(file, () => openSync(file, 'w'));
-  return new Outlet(descriptor, file);
-}

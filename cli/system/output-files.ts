@@ -5,22 +5,18 @@ import {
   closeSync,
   constants,
   fstatSync,
-  fsyncSync,
-  ftruncateSync,
   openSync,
   readFileSync,
   readSync,
   realpathSync,
-  rmSync,
   statSync,
-  writeFileSync,
-  writeSync,
 } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { Encoding } from '../../src/text/decode.js';
 import { InputError } from '../../src/text/input-error.js';
 import { languageOf } from '../../src/verify/language.js';
 import { onDisk, readSource, STDIN } from './files.js';
+import { createFile, type Replacement, replaceFiles } from './replace-files.js';
 
 const SOURCE_NAME = /\.(litmus|s|asm|c|h|cc|cpp|cxx|hpp|rs|rewrite|cat|cfg)$/i;
 const OPENING_BYTES = 65536;
@@ -117,18 +113,8 @@ export function checkOutputs(outputs: Record<string, string | undefined>, inputs
 export function saveTest(folder: string, name: string, text: string, extension = 'litmus'): string {
   for (let copy = 1; ; copy++) {
     const file = join(folder, `${name}${copy === 1 ? '' : `-${copy}`}.${extension}`);
-    const isSaved = onDisk(file, () => {
-      try {
-        writeFileSync(file, text, { flag: 'wx' });
-        return true;
-      } catch (error) {
-        const { code, syscall } = error as NodeJS.ErrnoException;
-        if (code === 'EEXIST') return regularFile(file) !== undefined && readFileSync(file, 'utf8') === text;
-        if (syscall === 'write') rmSync(file);
-        throw error;
-      }
-    });
-    if (isSaved) return file;
+    const isThere = (): boolean => regularFile(file) !== undefined && readFileSync(file, 'utf8') === text;
+    if (onDisk(file, () => createFile(file, text) || isThere())) return file;
   }
 }
 
@@ -147,26 +133,8 @@ export function encode(text: string, encoding: Encoding): Buffer {
   return encoding === 'utf-16be' ? Buffer.from(text, 'utf-16le').swap16() : Buffer.from(text, encoding);
 }
 
-function writeFrom(descriptor: number, bytes: Buffer, start: number, end: number): void {
-  for (let at = start; at < end; ) at += writeSync(descriptor, bytes, at, end - at, at);
-}
-
-/** The file grows first, so that a full disk shows before anything is overwritten. */
-function overwrite(descriptor: number, before: Buffer, after: Buffer): void {
-  try {
-    writeFrom(descriptor, after, before.length, after.length);
-    writeFrom(descriptor, after, 0, Math.min(before.length, after.length));
-    fsyncSync(descriptor);
-  } catch (error) {
-    ftruncateSync(descriptor, before.length);
-    writeFrom(descriptor, before, 0, before.length);
-    throw error;
-  }
-  ftruncateSync(descriptor, after.length);
-}
-
 /** Throws unless the file can be written, and is still `before`. Returns its encoding. */
-export function requireUnchanged(file: string, before: string): Encoding {
+function requireUnchanged(file: string, before: string): Encoding {
   requireEditable(file);
   const { text, encoding } = readSource(file);
   return onDisk(file, () => {
@@ -175,15 +143,11 @@ export function requireUnchanged(file: string, before: string): Encoding {
   });
 }
 
-/** Writes in place, which keeps the file's links, owner and permissions, unless it has changed since it was `before`. */
-export function editFile(file: string, before: string, after: string): void {
-  const encoding = requireUnchanged(file, before);
-  onDisk(file, () => {
-    const descriptor = openSync(file, 'r+');
-    try {
-      overwrite(descriptor, readFileSync(descriptor), encode(after, encoding));
-    } finally {
-      closeSync(descriptor);
-    }
+/** Changes no file unless all are as they were, since half of a change would be worse than none. */
+export function editFiles(edits: readonly { file: string; before: string; after: string }[]): void {
+  const replacements = edits.map(({ file, before, after }): Replacement => {
+    const encoding = requireUnchanged(file, before);
+    return { file, content: () => [encode(after, encoding)], lineEnd: encode('\n', encoding), isPrecious: true };
   });
+  replaceFiles(replacements);
 }
