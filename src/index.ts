@@ -6,6 +6,7 @@ import { parseLitmus } from './litmus/parse.js';
 import { printLitmus } from './litmus/print.js';
 import { checkShape } from './litmus/shape.js';
 import type { LitmusTest } from './litmus/test.js';
+import { printable } from './report/escape.js';
 import { formatVerification } from './report/findings.js';
 import { formatLog } from './report/log.js';
 import { resultOf, type TestResult } from './run/result.js';
@@ -61,7 +62,7 @@ export function verify(code: Code | readonly Code[], options: VerifyOptions = {}
 /** herd7's log for the result of `explore`, or the command's report for that of `verify`. */
 export function format(result: TestResult | Verification): string {
   checkResult(result);
-  return 'verdict' in result ? formatVerification(result) : formatLog(result);
+  return printable('verdict' in result ? formatVerification(result) : formatLog(result));
 }
 
 /** The word for a memory instruction, a barrier or a hint. Throws an InputError if the text is not a valid one. */

@@ -13,7 +13,7 @@ import { joinVerdicts } from '../../src/fuzz/verdicts.js';
 import { compileLitmus } from '../../src/litmus/compile.js';
 import { parseLitmus } from '../../src/litmus/parse.js';
 import { inOrder } from '../../src/parallel/in-order.js';
-import { printable, shellWord } from '../../src/report/escape.js';
+import { shellWord } from '../../src/report/escape.js';
 import { formatJson } from '../../src/report/json.js';
 import { isInterrupted } from '../../src/text/deadline.js';
 import { InputError } from '../../src/text/input-error.js';
@@ -234,7 +234,7 @@ export async function fuzz(args: Arguments<'fuzz'>): Promise<Exit> {
           ...(file ? [`Saved as ${file}. To replay it:`, `  ${found.replay}`] : []),
         ]
       : [...scores.lines(), ...(coverage?.lines() ?? [])];
-    printVerdict(printable(`${status}: ${scope}\n${lines.join('\n')}\n`), exit);
+    printVerdict(`${status}: ${scope}\n${lines.join('\n')}\n`, exit);
   }
   return found && !file ? Exit.BadInput : exit;
 }

@@ -4,15 +4,14 @@ import { isAbsolute, relative } from 'node:path';
 import type { Repair } from '../../src/repair/fix.js';
 import type { Relaxation } from '../../src/repair/relax.js';
 import { formatDiff } from '../../src/report/diff.js';
-import { printable } from '../../src/report/escape.js';
 import { formatJson } from '../../src/report/json.js';
 import type { Encoding } from '../../src/text/decode.js';
 import type { InputError } from '../../src/text/input-error.js';
 import type { Arguments } from '../arguments/flags.js';
 import { diagnosticOf } from '../system/files.js';
-import { editFiles } from '../system/output-files.js';
+import { editFiles, encode } from '../system/output-files.js';
 import { beginAnswer } from '../system/supervision.js';
-import { Exit, print, printVerdict, reportError } from '../system/terminal.js';
+import { Exit, print, printExactly, printVerdict, reportError } from '../system/terminal.js';
 
 export type Result = Repair | Relaxation;
 
@@ -63,8 +62,8 @@ function diffOf({ file, before, after }: Revision): string {
 function printDiff(revision: Revision): void {
   const diff = diffOf(revision);
   const firstHunk = diff.indexOf('\n@@');
-  print(diff.slice(0, firstHunk));
-  print(Buffer.from(diff.slice(firstHunk), revision.encoding === 'latin1' ? 'latin1' : 'utf8'));
+  const hunks = encode(diff.slice(firstHunk), revision.encoding === 'latin1' ? 'latin1' : 'utf-8');
+  printExactly(Buffer.concat([Buffer.from(diff.slice(0, firstHunk)), hunks]), diff);
 }
 
 export function conclude(command: string, args: Arguments<'fix'>, file: string, finished: Finished): Exit {
@@ -78,7 +77,7 @@ export function conclude(command: string, args: Arguments<'fix'>, file: string, 
     const saved = revisions.map(({ file }) => `${written ? 'Wrote' : 'Did not write'} ${file}.\n`);
     printVerdict(opening, exit);
     revisions.forEach(printDiff);
-    print(notes + (isToWrite ? printable(saved.join('')) : ''));
+    print(notes + (isToWrite ? saved.join('') : ''));
   }
   return isToWrite && exit === Exit.Done && !written ? Exit.BadInput : exit;
 }

@@ -7,7 +7,6 @@ import { relaxSource } from '../../src/repair/source/relax.js';
 import type { SourceResult } from '../../src/repair/source/result.js';
 import type { Project } from '../../src/repair/source/trials.js';
 import { formatChanges, formatRelaxationNotes, formatRepairNotes } from '../../src/report/edits.js';
-import { printable } from '../../src/report/escape.js';
 import {
   formatSourceOpening,
   formatSourceRelaxationNotes,
@@ -76,7 +75,7 @@ async function edit<OfText extends Result, OfSource extends Result & SourceResul
     const notes = formatChanges(changes) + command.notesOnText(result, subject);
     const revisions =
       text === null ? [] : [{ file, before: source.text, after: text, encoding: (inputs[0] as TextInput).encoding }];
-    return { result, revisions, opening: printable(`${status}: ${message}\n`), notes };
+    return { result, revisions, opening: `${status}: ${message}\n`, notes };
   }
 
   async function ofSource(): Promise<Finished> {

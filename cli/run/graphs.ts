@@ -6,7 +6,6 @@ import { drive } from '../../src/parallel/split-search.js';
 import type { Execution } from '../../src/program/execution.js';
 import type { Outcome } from '../../src/program/outcome.js';
 import { formatDot } from '../../src/report/dot.js';
-import { printable } from '../../src/report/escape.js';
 import type { Entry } from '../../src/run/entry.js';
 import type { Kind } from '../../src/run/kinds.js';
 import type { TestResult } from '../../src/run/result.js';
@@ -104,7 +103,7 @@ export class Graphs {
   /** That of the test's file, as in herd7, with a number after it if an earlier test had it. */
   private nameFor({ file, text }: Input, { name }: TestResult): string {
     const isPiped = text !== undefined;
-    const stem = isPiped ? name.replace(/[/\\:*?"<>|]/g, '_') : basename(file).replace(/(?<=.)\.[^.]*$/, '');
+    const stem = isPiped ? name.replace(/[/\\:*?"<>|\p{Cc}]/gu, '_') : basename(file).replace(/(?<=.)\.[^.]*$/, '');
     let unique = stem;
     for (let copy = 2; this.usedNames.has(unique.toLowerCase()); copy++) unique = `${stem}-${copy}`;
     this.usedNames.add(unique.toLowerCase());
@@ -117,8 +116,7 @@ export class Graphs {
     const name = this.nameFor(input, entry.result);
     try {
       const graphs = await this.graphsOf(input, entry.result);
-      if (this.folder === STANDARD_OUTPUT)
-        return `\nDOTBEGIN ${printable(name)}\nDOTCOM dot\n${graphs}\nDOTEND ${printable(name)}\n`;
+      if (this.folder === STANDARD_OUTPUT) return `\nDOTBEGIN ${name}\nDOTCOM dot\n${graphs}\nDOTEND ${name}\n`;
       const file = join(this.folder, `${name}${this.args.suffix ?? ''}.dot`);
       this.guard('graphs', file);
       onDisk(file, () => save(file, graphs));

@@ -1,4 +1,5 @@
 /** Writes the entries of a run in the formats that were asked for, as they come. */
+import { printableJson } from '../../src/report/escape.js';
 import { entryAsJson, RUN_JSON } from '../../src/report/json.js';
 import { formatTestCase, JUNIT_CLOSING, junitOpening } from '../../src/report/junit.js';
 import { formatLog } from '../../src/report/log.js';
@@ -52,7 +53,7 @@ export class RunOutput {
   }
 
   private format(entry: Entry): string {
-    if (this.formats.json) return `${this.isFirst ? '' : ','}\n${JSON.stringify(entryAsJson(entry))}`;
+    if (this.formats.json) return `${this.isFirst ? '' : ','}\n${printableJson(entryAsJson(entry))}`;
     return this.table ? this.table.row(entry) : 'result' in entry ? formatLog(entry.result) : '';
   }
 

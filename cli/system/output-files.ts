@@ -12,7 +12,7 @@ import {
   statSync,
 } from 'node:fs';
 import { join, resolve } from 'node:path';
-import type { Encoding } from '../../src/text/decode.js';
+import { type Encoding, MARK_IN_LATIN1 } from '../../src/text/decode.js';
 import { InputError } from '../../src/text/input-error.js';
 import { languageOf } from '../../src/verify/language.js';
 import { onDisk, readSource, STDIN } from './files.js';
@@ -130,6 +130,7 @@ export function requireEditable(file: string): void {
 }
 
 export function encode(text: string, encoding: Encoding): Buffer {
+  if (encoding === 'latin1') return Buffer.from(text.replaceAll('\ufeff', MARK_IN_LATIN1), encoding);
   return encoding === 'utf-16be' ? Buffer.from(text, 'utf-16le').swap16() : Buffer.from(text, encoding);
 }
 

@@ -66,15 +66,27 @@ export function searchProgress(name: string): (progress: Progress) => void {
     );
 }
 
-export function print(text: string | Uint8Array): void {
+function write(content: string | Uint8Array): void {
   clearStatus();
-  standardOutput.write(text);
+  standardOutput.write(content);
+}
+
+/** Any text may quote the input, and a pipe may end at a terminal, so control characters are always replaced. */
+export function print(text: string): void {
+  write(printable(text));
+}
+
+/** For output that a program needs byte for byte. A terminal is given `text` in its place. */
+export function printExactly(bytes: Uint8Array, text: string): void {
+  if (isTerminal(STDOUT)) print(text.replaceAll('\r\n', '\n'));
+  else write(bytes);
 }
 
 /** Prints a report whose first word is its verdict. */
 export function printVerdict(text: string, exit: Exit): void {
   const colour = exit === Exit.Done ? 32 : exit === Exit.Inconclusive ? 33 : 31;
-  print(!process.env.NO_COLOR && isTerminal(STDOUT) ? text.replace(/^[\w-]+/, `\x1b[1;${colour}m$&\x1b[0m`) : text);
+  const plain = printable(text);
+  write(!process.env.NO_COLOR && isTerminal(STDOUT) ? plain.replace(/^[\w-]+/, `\x1b[1;${colour}m$&\x1b[0m`) : plain);
 }
 
 /** A verdict and what follows it, or a JSON document. */

@@ -1,12 +1,13 @@
 /** The JSON documents. */
 import type { Entry } from '../run/entry.js';
 import type { State } from '../run/states.js';
+import { printableJson } from './escape.js';
 
 /** Every JSON document says what it is. Within one version, fields are only ever added. */
 export const JSON_VERSION = 1;
 
 export function formatJson(command: string, body: object, indent = 2): string {
-  return `${JSON.stringify({ format: `heddle-${command}`, version: JSON_VERSION, ...body }, undefined, indent)}\n`;
+  return `${printableJson({ format: `heddle-${command}`, version: JSON_VERSION, ...body }, indent)}\n`;
 }
 
 function withValues(state: State): object {
@@ -27,5 +28,5 @@ export function entryAsJson(entry: Entry): object {
 /** The text around the entries, which are written one to a line as they finish. */
 export const RUN_JSON = {
   opening: `{"format":"heddle-run","version":${JSON_VERSION},"tests":[`,
-  closing: (warnings: readonly string[]): string => `\n],"warnings":${JSON.stringify(warnings)}}\n`,
+  closing: (warnings: readonly string[]): string => `\n],"warnings":${printableJson(warnings)}}\n`,
 };

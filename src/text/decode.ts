@@ -3,6 +3,9 @@ import { InputError } from './input-error.js';
 
 export type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be' | 'latin1';
 
+/** UTF-8's byte-order mark, read as Latin-1. A file keeps it when an editor adds one byte from a legacy code page. */
+export const MARK_IN_LATIN1 = '\xef\xbb\xbf';
+
 const utf8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 
 /** Sources start in ASCII, so UTF-16 without a byte-order mark shows as a zero in one of the first two bytes. */
@@ -20,7 +23,8 @@ function decodeAny(bytes: Uint8Array): { text: string; encoding: Encoding } {
     return { text: utf8.decode(bytes), encoding: 'utf-8' };
   } catch {
     // A legacy code page can only differ from Latin-1 in comments and descriptions, which mean nothing.
-    return { text: Array.from(bytes, (byte) => String.fromCharCode(byte)).join(''), encoding: 'latin1' };
+    const text = Array.from(bytes, (byte) => String.fromCharCode(byte)).join('');
+    return { text: text.replaceAll(MARK_IN_LATIN1, '\ufeff'), encoding: 'latin1' };
   }
 }
 

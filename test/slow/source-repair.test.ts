@@ -35,6 +35,13 @@ describe.skipIf(!isInstalled(GCC) || !isInstalled('clang-19'))('repairs of sourc
     expect(textIn(cwd, 'a.c')).toBe(storeBuffering('SEQ_CST', 'SEQ_CST'));
   });
 
+  it('fix repairs a file with a byte-order mark and a Latin-1 byte, and keeps both', () => {
+    const textWith = (order) => `\xef\xbb\xbf${storeBuffering(order, 'SEQ_CST')}// caf\xe9\n`;
+    const cwd = folderWith({ 'a.c': Buffer.from(textWith('RELAXED'), 'latin1') });
+    expect(heddle(['fix', ...TWO_CORES, '--write'], { cwd }).status).toBe(0);
+    expect(textIn(cwd, 'a.c')).toBe(textWith('SEQ_CST'));
+  });
+
   it("fix does not take the compiler's reordering for a logic bug", () => {
     const text = `int data, flag, early;
 void p0(void) { data = 1; __atomic_store_n(&flag, 1, __ATOMIC_RELEASE); }
