@@ -8,7 +8,8 @@ import { Exit, finalExit, print, reportError, terminalWidth, warn } from './syst
 const THREADED = ['verify', 'explain', 'fix', 'relax', 'fuzz', 'merge'];
 
 async function dispatch(commandLine: CommandLine): Promise<Exit> {
-  const { command, args, ignored } = commandLine;
+  const { command, args, ignored, warning } = commandLine;
+  if (warning) warn(warning);
   if (ignored.length > 0) warn(`heddle: warning: ignoring herd7's ${ignored.join(', ')}, which can change no result`);
   if (command === 'serve') return (await import('./serve/serve.js')).serve(args);
   if (command !== 'examples') return launch(commandLine);

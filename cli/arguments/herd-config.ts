@@ -22,13 +22,20 @@ function isReadable(path: string): boolean {
   }
 }
 
+const isPath = (name: string): boolean => isAbsolute(name) || /^\.\.?[/\\]/.test(name);
+
 /** Looks where herd7 does, in its order. */
-export function findConfig(name: string, { includes, library }: SearchPath): string | undefined {
-  if (isAbsolute(name) || /^\.\.?[/\\]/.test(name)) return name;
+export function findFile(name: string, { includes, library }: SearchPath): string | undefined {
+  if (isPath(name)) return isReadable(name) ? name : undefined;
   const included = includes.map((folder) => (folder.startsWith('+') ? join(library ?? '', folder.slice(1)) : folder));
   return ['.', ...included, process.env.HERDLIB, library]
     .flatMap((folder) => (folder === undefined ? [] : [join(folder, name)]))
     .find(isReadable);
+}
+
+/** A path is given back even if nothing is there, so that reading it says what is wrong. */
+export function findConfig(name: string, searchPath: SearchPath): string | undefined {
+  return isPath(name) ? name : findFile(name, searchPath);
 }
 
 /** Calls `apply` on each setting, and places its errors in the file. */

@@ -1,6 +1,7 @@
 /** The model files of herd7 that heddle has built in. They are known by name, and never read. */
 import type { Model } from '../../src/program/program.js';
 import { InputError } from '../../src/text/input-error.js';
+import { findFile, type SearchPath } from './herd-config.js';
 
 const MODEL_FILES: readonly (readonly [name: RegExp, model: Model])[] = [
   [/^aarch64\.cat$/, 'arm'],
@@ -17,5 +18,15 @@ export function modelOfFile(text: string): Model | undefined {
   throw new InputError(
     `${text} is a custom model, and heddle does not read .cat files`,
     'it has aarch64.cat, sc.cat and tso.cat built in; for any other model, use herd7',
+  );
+}
+
+/** A warning if herd7 would read a file for this model, since the user may have edited it. */
+export function unreadModelWarning(text: string, searchPath: SearchPath): string | undefined {
+  const model = modelOfFile(text);
+  const file = model && findFile(text, searchPath);
+  return (
+    file &&
+    `${file}: warning: this file is not read, so edits to it have no effect; using the built-in --model ${model}`
   );
 }

@@ -30,7 +30,7 @@ export const herdVocabulary: Vocabulary = (name) => {
 class Translation {
   readonly words: string[] = [];
   readonly ignored = new Set<string>();
-  private readonly searchPath: SearchPath = { includes: [] };
+  readonly searchPath: SearchPath = { includes: [] };
   private readonly openConfigs: string[] = [];
 
   addFlag(name: string, value?: string): void {
@@ -92,8 +92,14 @@ class Translation {
   }
 }
 
-/** `ignored` has the flags that were dropped, for a warning. */
-export function translateHerdFlags(respelt: readonly string[]): { words: string[]; ignored: string[] } {
+export interface Translated {
+  readonly words: readonly string[];
+  /** The flags that were dropped, for a warning. */
+  readonly ignored: readonly string[];
+  readonly searchPath: SearchPath;
+}
+
+export function translateHerdFlags(respelt: readonly string[]): Translated {
   const translation = new Translation();
   for (let index = 0; index < respelt.length; index++) {
     const name = respelt[index].startsWith('--') ? respelt[index].slice(2) : '';
@@ -103,5 +109,5 @@ export function translateHerdFlags(respelt: readonly string[]): { words: string[
     else if (respelt[index + 1]?.startsWith('--') === false) translation.addFlag(name, unshielded(respelt[++index]));
     else throw new InputError(`--${name} needs a value`, RUN_FLAGS[name]?.describe ?? 'herd7 -help gives its values');
   }
-  return { words: translation.words, ignored: [...translation.ignored] };
+  return { words: translation.words, ignored: [...translation.ignored], searchPath: translation.searchPath };
 }

@@ -5,7 +5,8 @@ import { InputError } from '../../src/text/input-error.js';
 import { didYouMean } from '../../src/text/nearest.js';
 import { type Arguments, COMMANDS, type Command, type CommandName, type Flag } from './flags.js';
 import { HERD_FLAGS } from './herd-flags.js';
-import { herdVocabulary, translateHerdFlags } from './herd-script.js';
+import { unreadModelWarning } from './herd-models.js';
+import { herdVocabulary, type Translated, translateHerdFlags } from './herd-script.js';
 import { respell, unshielded, type Vocabulary } from './spellings.js';
 import { coerce } from './values.js';
 
@@ -14,6 +15,8 @@ export interface CommandLine<Name extends CommandName = CommandName> {
   readonly args: Arguments<Name>;
   /** The flags of herd7 that were dropped. */
   readonly ignored: readonly string[];
+  /** About a model's file that is there, and is not read. */
+  readonly warning?: string;
 }
 
 /** Words stay as they were typed, and a flag has only the names in the table. */
@@ -105,7 +108,8 @@ export function parseCommandLine([first, ...words]: readonly string[]): CommandL
   const { flags }: Command = COMMANDS[command];
   const end = words.includes('--') ? words.indexOf('--') : words.length;
   const respelt = respell(words.slice(0, end), vocabularyOf(command));
-  const { words: own, ignored } = command === 'run' ? translateHerdFlags(respelt) : { words: respelt, ignored: [] };
+  const untranslated: Translated = { words: respelt, ignored: [], searchPath: { includes: [] } };
+  const { words: own, ignored, searchPath } = command === 'run' ? translateHerdFlags(respelt) : untranslated;
 
   let refusal: unknown;
   const declareFlags = (parser: Argv): void => {
@@ -139,5 +143,7 @@ export function parseCommandLine([first, ...words]: readonly string[]): CommandL
   const [passed, lateOperands] = 'cc' in flags ? [rest as string[], []] : [[], rest as string[]];
   const operands = [...(positionals as string[]).slice(1).map(unshielded), ...lateOperands];
   requireRoomFor(operands, command);
-  return { command, args: { ...values, operands, passed }, ignored };
+  const modelAt = own.lastIndexOf('--model');
+  const warning = modelAt < 0 ? undefined : unreadModelWarning(unshielded(own[modelAt + 1]), searchPath);
+  return { command, args: { ...values, operands, passed }, ignored, warning };
 }

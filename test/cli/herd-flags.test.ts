@@ -5,7 +5,7 @@ import { parseCommandLine } from '../../cli/arguments/parse.js';
 import { readKinds } from '../../cli/run/kinds-files.js';
 import { readSelection, select } from '../../cli/run/selection.js';
 import { diagnosticOf } from '../../cli/system/files.js';
-import { folderWith, heddle, read } from '../support/cli.js';
+import { env, folderWith, heddle, read } from '../support/cli.js';
 import { litmus } from '../support/programs.js';
 
 const [MP, SB] = ['MP', 'SB'].map((name) => read(`litmus/classic/${name}.litmus`));
@@ -43,6 +43,35 @@ describe('a model', () => {
 
   it.each(['my-aarch64.cat', 'aarch64.cat/mine.cat', 'riscv-tso.cat', 'cav12'])('%s is custom', (name) =>
     expect(refusalOf(`-model ${name}`).message).toContain(`${name} is a custom model`),
+  );
+});
+
+describe("a model's file", () => {
+  const cwd = folderWith({
+    'MP.litmus': read('litmus/classic/MP.litmus'),
+    'sc.cat': '',
+    'lib/aarch64.cat': '',
+    'lib/tso.cat': '',
+    'tso.cfg': 'model tso.cat\ninclude lib\n',
+  });
+  const runWith = (line, HERDLIB) => heddle([...line.split(' '), 'MP.litmus'], { cwd, env: { ...env, HERDLIB } });
+
+  it.each([
+    ['run -model sc.cat', 'sc.cat'],
+    ['explain --model sc.cat', 'sc.cat'],
+    ['run -cat ./lib/aarch64.cat', './lib/aarch64.cat'],
+    ['run -model aarch64.cat -I lib', 'lib/aarch64.cat'],
+    ['run -set-libdir lib -model tso.cat', 'lib/tso.cat'],
+    ['run -conf tso.cfg', 'lib/tso.cat'],
+    ['run -model aarch64.cat', 'lib/aarch64.cat', 'lib'],
+  ])('is said to be unread in %s', (line, file, library = undefined) => {
+    const { status, stderr } = runWith(line, library);
+    expect([status, stderr.split(',')[0]]).toEqual([0, `${file}: warning: this file is not read`]);
+  });
+
+  it.each(['run -model aarch64.cat', 'run -model sc', 'run -model sc.cat -model arm'])(
+    'is not mentioned in %s',
+    (line) => expect(runWith(line)).toMatchObject({ status: 0, stderr: '' }),
   );
 });
 

@@ -62,7 +62,7 @@ it('a campaign has the same totals however many batches are under way', async ()
 });
 
 it('an execution whose main has returned is whole, though a thread of it never ends', () => {
-  const code = `main: stp x29, x30, [sp, #-32]!; add x0, sp, #16; adr x2, tick; bl pthread_create; mov w0, #0; ldp x29, x30, [sp], #32; ret
+  const code = `main: stp x29, x30, [sp, #-32]!; add x0, sp, #16; mov x1, #0; adr x2, tick; bl pthread_create; mov w0, #0; ldp x29, x30, [sp], #32; ret
     tick: adr x0, count; ldr w3, [x0]; add w3, w3, #1; str w3, [x0]; cmn w3, #1; b.ne tick; ret
     .data; count: .word 0`;
   expect(sample(code, {}, 1)).toMatchObject({ verdict: 'passed', executions: 1 });

@@ -2,7 +2,7 @@ import { verify } from './programs.js';
 
 /** Calls that take and give X0, with the thread's number kept in a stack slot. */
 export const spawn = (slot, start, argument = 'xzr') =>
-  `mov x3, ${argument}; add x0, sp, #${slot * 8}; adr x2, ${start}; bl pthread_create`;
+  `mov x3, ${argument}; add x0, sp, #${slot * 8}; mov x1, #0; adr x2, ${start}; bl pthread_create`;
 export const join = (slot) => `ldr x0, [sp, #${slot * 8}]; mov x1, #0; bl pthread_join`;
 export const call = (name, ...values) => `${values.map((value, n) => `ldr x${n}, =${value};`).join(' ')} bl ${name}`;
 export const load = (name, register = 'w0') => `ldr x9, =${name}; ldr ${register}, [x9]`;

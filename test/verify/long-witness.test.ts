@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { diagramsOf, drawable } from '../../src/explain/diagram.js';
 import { memoryAt, memoryHistoryOf } from '../../src/explain/frames.js';
+import { nameOfAddress } from '../../src/program/symbol-index.js';
 import { formatDot } from '../../src/report/dot.js';
 import { formatSchedule } from '../../src/report/schedule.js';
 import { search } from '../../src/search/search.js';
@@ -112,4 +113,16 @@ it('a ranked set counts and picks its members', () => {
     [3, 8],
     [3],
   ]);
+});
+
+it('names an address by the nearest symbol, and looks at few of them', () => {
+  const counter = { looks: 0 };
+  const blocks = Array.from({ length: 20_000 }, (_, at) => ({ name: `b${at}`, address: 8192 + at * 32, size: 16 }));
+  const symbols = watched([{ name: 'first', address: 8192, size: 8 }, ...blocks], counter);
+  const nameOf = (address) => nameOfAddress(symbols, BigInt(address));
+  const names = [8192, 8200, 8192 + 20, 8192 + 30, 8188, 100].map(nameOf);
+  expect(names).toEqual(['first', 'b0+8', 'b0+20', 'b1-2', 'first-4', undefined]);
+  counter.looks = 0;
+  expect(nameOf(8192 + 32 * 9999 + 4)).toBe('b9999+4');
+  expect(counter.looks).toBeLessThan(100);
 });

@@ -17,7 +17,9 @@ function wrappers(name: string, index: number): string {
 }
 
 export function withMain(text: string, cores: readonly string[]): string {
-  const creations = cores.map((name, slot) => `add x0, sp, #${slot * 8}; adr x2, thread_${name}; bl pthread_create`);
+  const creations = cores.map(
+    (name, slot) => `add x0, sp, #${slot * 8}; mov x1, #0; adr x2, thread_${name}; bl pthread_create`,
+  );
   const joins = cores.map((_, slot) => `ldr x0, [sp, #${slot * 8}]; mov x1, #0; bl pthread_join`);
   return [
     text,
