@@ -1,5 +1,5 @@
 // npm run bench [-- PATTERN]: the tables of docs/performance.md, or the rows whose names match.
-import { execFileSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { join, resolve } from 'node:path';
@@ -153,10 +153,13 @@ console.log(`${cpus()[0].model}, ${availableParallelism()} cores, Node ${process
 for (const name of ['HERD7', 'GENMC'])
   if (!process.env[name]) console.log(`${name} is not set, so its rows have no peer.`);
 
-if (GENMC && wanted.test('programs')) {
-  const check = [join(WORKLOADS, 'programs/check.mjs'), '--speed', '--', ...heddle('verify')];
-  console.log(`\n${execFileSync(process.execPath, check, { encoding: 'utf8' })}`);
-}
+if (GENMC && wanted.test('programs'))
+  for (const rows of ['--speed', '--speed-all']) {
+    // It takes the sources from the clones in $CLONES, and says so if there are none.
+    const check = [join(WORKLOADS, 'programs/check.mjs'), rows, '--', ...heddle('verify')];
+    console.log(`\nprograms, ${rows}`);
+    spawnSync(process.execPath, check, { stdio: 'inherit' });
+  }
 table(['lock', 'time', 'memory'], {
   'ticket, 16 cores': alone(verify('ticket', 16)),
   'MCS, 8 cores': alone(verify('mcs', 8)),

@@ -1,7 +1,8 @@
 import { spawn, spawnSync } from 'node:child_process';
-import { chmodSync, closeSync, existsSync, openSync, readFileSync } from 'node:fs';
+import { chmodSync, closeSync, existsSync, openSync, readFileSync, read as readFrom } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 import { describe, expect, it, vi } from 'vitest';
 import { Runner } from '../../src/search/search.js';
 import { PlanningStopped, shardSearch } from '../../src/search/shard.js';
@@ -97,10 +98,9 @@ describe.concurrent('a signal', () => {
     const folder = folderWith({
       'a.litmus': MP.replace('MP', 'M'.repeat(100_000)),
       'b.litmus': MP,
-      'a.bad.litmus': '',
     });
-    const child = spawn(process.execPath, [ENTRY, 'run', folder], { env, stdio: ['ignore', pipe, 'pipe'] });
-    await new Promise((resolve) => child.stderr.once('data', resolve));
+    const child = spawn(process.execPath, [ENTRY, 'run', folder], { env, stdio: ['ignore', pipe, 'ignore'] });
+    await promisify(readFrom)(pipe, Buffer.alloc(1), 0, 1, null);
     child.kill('SIGTERM');
     expect(await endOf(child)).toBe('SIGTERM');
     closeSync(pipe);

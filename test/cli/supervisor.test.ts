@@ -31,7 +31,8 @@ function sabotaged(name, action) {
   };
 }
 
-const stuckIn = (name) => sabotaged(name, 'for (;;);');
+/** As deaf as an endless loop, but it leaves the cores to the other tests. */
+const stuckIn = (name) => sabotaged(name, 'Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);');
 
 describe.concurrent('work that never looks at the clock', () => {
   it.each([
@@ -57,7 +58,7 @@ describe.concurrent('work that never looks at the clock', () => {
   });
 
   it('is cut off after one SIGTERM', async () => {
-    const stuck = stuckIn('statementsRun');
+    const stuck = sabotaged('statementsRun', 'for (;;);');
     const { child, done } = stuck.start(['verify', SOUND]);
     await stuck.reached();
     child.kill('SIGTERM');

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { beforeAll, describe, expect, it } from 'vitest';
@@ -8,17 +8,25 @@ import { adders } from '../support/programs.js';
 
 const sh = (cwd, program, ...args) => execFileSync(program, args, { cwd, encoding: 'utf8', stdio: 'pipe' }).trim();
 
-function tarball() {
-  const folder = folderWith();
-  sh(ROOT, 'npm', 'pack', '--pack-destination', folder);
-  return join(folder, readdirSync(folder)[0]);
-}
-
-/** A repository of the work tree as it stands, so that uncommitted changes are tested too. */
-function gitUrl() {
+/** A copy of the work tree as it stands, so that uncommitted changes are tested too. */
+function snapshot() {
   const folder = folderWith();
   const files = sh(ROOT, 'git', 'ls-files', '--cached', '--others', '--exclude-standard').split('\n');
   for (const file of files) if (existsSync(join(ROOT, file))) cpSync(join(ROOT, file), join(folder, file));
+  return folder;
+}
+
+/** It is made of the build that is there. Some versions of npm build again, which must not disturb other tests. */
+function tarball() {
+  const [source, folder] = [snapshot(), folderWith()];
+  cpSync(join(ROOT, 'dist'), join(source, 'dist'), { recursive: true });
+  symlinkSync(join(ROOT, 'node_modules'), join(source, 'node_modules'));
+  sh(source, 'npm', 'pack', '--ignore-scripts', '--pack-destination', folder);
+  return join(folder, readdirSync(folder)[0]);
+}
+
+function gitUrl() {
+  const folder = snapshot();
   sh(folder, 'git', 'init');
   sh(folder, 'git', 'add', '.');
   sh(folder, 'git', '-c', 'user.name=test', '-c', 'user.email=test@example.invalid', 'commit', '-m', 'Snapshot');

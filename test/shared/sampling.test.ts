@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { folderWith, heddleJson } from '../support/cli.js';
-import { rowsOf, sharedPath } from '../support/shared.js';
+import { outsideFolder, rowsOf, sharedPath } from '../support/shared.js';
 
 // The build's own modules, since these are many runs and the test runner's copies are several times slower.
 const { failureQuery, prepare } = await import('../../build/src/verify/subject.js');
@@ -35,11 +35,20 @@ describe('sampling the locks', () => {
   });
 });
 
-describe('sampling the programs', () => {
+const sources = outsideFolder();
+
+describe.skipIf(!sources)('sampling the programs', () => {
   const object = join(folderWith(), 'program.o');
   it.each(rowsOf('programs/expected.tsv'))('%s %s', (path, flags, verdict) => {
-    const options = ['-O2', '-w', '-Iinclude', '-include', 'annotations.h', ...flags.split(' ').filter(Boolean)];
-    execFileSync('aarch64-linux-gnu-gcc', [...options, '-c', '-o', object, path], { cwd: sharedPath('programs') });
+    const options = [
+      '-O2',
+      '-w',
+      `-I${sharedPath('programs/include')}`,
+      '-include',
+      'annotations.h',
+      ...flags.split(' ').filter(Boolean),
+    ];
+    execFileSync('aarch64-linux-gnu-gcc', [...options, '-c', '-o', object, path], { cwd: sources });
     judge({ files: [{ name: path, content: readFileSync(object) }], settings: { main: true } }, verdict === 'verified');
   });
 });

@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ROOT } from './cli.js';
@@ -14,3 +15,12 @@ export const rowsOf = (path) =>
     .split('\n')
     .slice(1)
     .map((line) => line.split('\t'));
+
+const NO_CLONES = 77;
+
+/** The folder of other projects' programs. Undefined if the clones that they come from are missing. */
+export function outsideFolder() {
+  const { status, stdout, stderr } = spawnSync(process.execPath, [sharedPath('outside.mjs')], { encoding: 'utf8' });
+  if (status !== 0 && status !== NO_CLONES) throw new Error(stderr);
+  return status === 0 ? stdout.trim() : undefined;
+}
