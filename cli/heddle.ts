@@ -35,9 +35,11 @@ function crash(error: unknown): never {
   }
 }
 
-const role = process.argv[2];
-if (role === '--worker') load('./worker.cjs');
-else if (role === '--command') (load('./commands.cjs') as typeof import('./commands.js')).awaitCommand();
+/** On the main thread, these words are the user's mistake. */
+const isRole = (word: string): boolean => process.argv[2] === word && !require('node:worker_threads').isMainThread;
+
+if (isRole('--worker')) load('./worker.cjs');
+else if (isRole('--command')) (load('./commands.cjs') as typeof import('./commands.js')).awaitCommand();
 else {
   process.on('uncaughtException', crash);
   process.on('beforeExit', () => crash('the command ended with no result'));

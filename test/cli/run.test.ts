@@ -220,6 +220,8 @@ describe('usage', () => {
   it.each([
     [['run', '--sumary'], /no flag --sumary\n.*did you mean --summary\?/],
     [['rnu'], /unknown command "rnu"\n.*did you mean run\?/],
+    [['--command'], /unknown command "--command"/],
+    [['--worker'], /unknown command "--worker"/],
     [['run', '--model', 'amr'], /--model takes arm, tso, sc, not "amr"\n.*did you mean arm\?/],
     [['run', '--feature', 'lse3'], /unknown feature "lse3"\n.*did you mean lse\?/],
     [['run', '--jobs', '0'], /--jobs takes a whole number from 1/],
