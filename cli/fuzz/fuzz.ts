@@ -23,7 +23,7 @@ import { settingsOf } from '../arguments/settings.js';
 import { supervisedFolder } from '../system/children.js';
 import { about, onDisk, readSource } from '../system/files.js';
 import { saveTest } from '../system/output-files.js';
-import { unlessInterrupted } from '../system/supervision.js';
+import { enterPhase, unlessInterrupted } from '../system/supervision.js';
 import { Exit, print, printVerdict, showProgress } from '../system/terminal.js';
 import { Coordinator, valueIn } from '../workers/coordinator.js';
 import { checksOf, type FuzzJob, makesLitmusTests, patience, runCommand, runTrials, sourceOf } from './job.js';
@@ -85,12 +85,10 @@ function jobOf(args: Arguments<'fuzz'>): FuzzJob {
 }
 
 /** The `small` contexts of a rewrite come first, whatever `--runs` and `--time` say. */
-async function* trialsOf(
-  job: FuzzJob,
-  args: Arguments<'fuzz'>,
-  coordinator: Coordinator,
-  small: number,
-): AsyncGenerator<Trial> {
+async function* trialsOf(job: FuzzJob, args: Arguments<'fuzz'>, small: number): AsyncGenerator<Trial> {
+  // A replay has none. It may block on a command or a pipe, so a first signal must end it.
+  const coordinator = new Coordinator(args);
+  enterPhase('checking programs');
   // Even one job goes to a worker, since shrinking or a command can keep a thread for minutes.
   const { standIns: workers } = coordinator;
   const usualRuns = job.rewrite === undefined ? DEFAULT_RUNS : DEFAULT_REWRITE_RUNS;
@@ -172,7 +170,6 @@ export async function fuzz(args: Arguments<'fuzz'>): Promise<Exit> {
   const job = jobOf(args);
   const { emit } = args;
   if (emit !== undefined) onDisk(emit, () => mkdirSync(emit, { recursive: true }));
-  const coordinator = new Coordinator(args);
   const coverage = coverageOf(job, args);
   const small = coverage?.smallContexts ?? 0;
   const scores = new Scores([
@@ -183,9 +180,7 @@ export async function fuzz(args: Arguments<'fuzz'>): Promise<Exit> {
   let [contexts, weak] = [0, 0];
   let failure: Failure | undefined;
   const givesUpAt = patience();
-  for await (const trial of args.replay === undefined
-    ? trialsOf(job, args, coordinator, small)
-    : [replay(args.replay, job)]) {
+  for await (const trial of args.replay === undefined ? trialsOf(job, args, small) : [replay(args.replay, job)]) {
     coverage?.add(trial);
     if (contexts < small) contexts++;
     else {

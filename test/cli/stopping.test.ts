@@ -136,6 +136,12 @@ describe.concurrent('another program leaves nothing running', () => {
       'SIGINT',
       3,
     ],
+    [
+      'a replay with --against',
+      (path) => ['fuzz', '--replay', 'litmus/classic/MP.litmus', '--against', `grep -q probe {} && echo States 1 || ${path}`],
+      'SIGTERM',
+      'SIGTERM',
+    ],
   ])('when a signal comes during %s', async (_, argsFor, signal, end) => {
     const stuck = stuckProgram();
     const { child } = start(argsFor(stuck.path));
