@@ -4,6 +4,7 @@ import type { Arguments } from '../arguments/flags.js';
 import { requireOneFormat, settingsOf, shardOf } from '../arguments/settings.js';
 import { STDIN } from '../system/files.js';
 import { standardOutput } from '../system/outlet.js';
+import { enterPhase } from '../system/supervision.js';
 import { Exit, hideProgress, isTerminal, showProgress, warn } from '../system/terminal.js';
 import { Coordinator } from '../workers/coordinator.js';
 import type { RunSettings } from '../workers/jobs.js';
@@ -94,6 +95,7 @@ export async function run(args: Arguments<'run'>): Promise<Exit> {
   const shard = shardOf(args);
   const plan = await planOf(args);
   const coordinator = new Coordinator(args);
+  enterPhase(`running ${plan.inputs.length === 1 ? plan.inputs[0].file : 'the tests'}`);
   if (!shard) return runAndReport(args, plan, coordinator);
   if (json || plan.inputs.length === 1) {
     if (junit !== undefined || html !== undefined || graphs !== undefined)

@@ -5,6 +5,7 @@ import { InputError } from '../../src/text/input-error.js';
 import { digest, formatShard } from '../merge/shard-file.js';
 import { deadlineOf, TimedOut } from '../system/deadline.js';
 import { about, blame, FileError, readSource } from '../system/files.js';
+import { tellSupervisor } from '../system/supervision.js';
 import { Exit, print, warn } from '../system/terminal.js';
 import type { Coordinator } from '../workers/coordinator.js';
 import { litmusQuery, type RunSettings } from '../workers/jobs.js';
@@ -61,6 +62,7 @@ async function shareOfTest(
     throw new InputError('the reference engine cannot divide one test', 'leave out --engine or --shard');
   const text = given ?? readSource(file).text;
   const started = performance.now();
+  tellSupervisor({ kind: 'limit', milliseconds: deadlineOf(settings) - started });
   const { query } = about(file, text, () => litmusQuery(text, settings));
   const result = await coordinator
     .search(file, { command: 'run', text, settings }, query, { deadline: deadlineOf(settings), shard })

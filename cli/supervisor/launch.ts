@@ -33,15 +33,17 @@ function timeLimitOf({ command, args }: CommandLine): number {
   return command === 'run' || operands.length === 0 ? Infinity : timeout * 1000;
 }
 
-/**
- * One litmus test is often done in less time than a thread takes to start. It needs none: the size limits bound every
- * phase but its search, and that pauses.
- */
+/** The analysis of a much larger test can take seconds, and does not pause. */
+const SMALL_TEST_BYTES = 16384;
+
+/** One small litmus test is often done in less time than a thread takes to start. It needs none: its search pauses. */
 function isOnePlainTest({ command, args }: CommandLine): boolean {
   const { operands, engine, html, graphs, shard, junit } = args as Arguments<'run'>;
   const isPlain = engine !== 'reference' && [html, graphs, shard, junit].every((flag) => flag === undefined);
+  if (command !== 'run' || !isPlain || operands.length !== 1) return false;
   try {
-    return command === 'run' && isPlain && operands.length === 1 && statSync(operands[0]).isFile();
+    const stats = statSync(operands[0]);
+    return stats.isFile() && stats.size <= SMALL_TEST_BYTES;
   } catch {
     return false;
   }

@@ -34,6 +34,8 @@ export type Notice =
   | { readonly kind: 'phase'; readonly doing: string }
   /** From now on there is something to report, so a first signal only asks the command to stop. */
   | { readonly kind: 'searching' }
+  /** A time limit that the arguments alone do not show. */
+  | { readonly kind: 'limit'; readonly milliseconds: number }
   /** The report to give if the command has not given a better one within this time. */
   | { readonly kind: 'fallback'; readonly report: Report; readonly milliseconds: number }
   | { readonly kind: 'made' | 'gone'; readonly leftover: Leftover }

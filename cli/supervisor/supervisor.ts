@@ -51,6 +51,7 @@ export class Supervisor {
     else if (notice.kind === 'made') this.leftovers.add(notice.leftover);
     else if (notice.kind === 'gone') this.leftovers.delete(notice.leftover);
     else if (notice.kind === 'done') this.end(notice.exit);
+    else if (notice.kind === 'limit') this.cutOffAfter(notice.milliseconds);
     else if (notice.kind === 'fallback') {
       this.fallback = notice.report;
       this.cutOffAfter(notice.milliseconds);

@@ -138,7 +138,13 @@ describe.concurrent('another program leaves nothing running', () => {
     ],
     [
       'a replay with --against',
-      (path) => ['fuzz', '--replay', 'litmus/classic/MP.litmus', '--against', `grep -q probe {} && echo States 1 || ${path}`],
+      (path) => [
+        'fuzz',
+        '--replay',
+        'litmus/classic/MP.litmus',
+        '--against',
+        `grep -q probe {} && echo States 1 || ${path}`,
+      ],
       'SIGTERM',
       'SIGTERM',
     ],

@@ -2,9 +2,10 @@ import { spawnSync } from 'node:child_process';
 import { cpSync, existsSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, vi } from 'vitest';
-import { ENTRY, env, folderWith, heddleJson, ROOT, start } from '../support/cli.js';
+import { ENTRY, env, folderWith, heddleJson, ROOT, read, start } from '../support/cli.js';
 
 const [SOUND, FAULTY] = ['litmus/locks/tas.s', 'litmus/locks/tas-faulty.s'];
+const MP = 'litmus/classic/MP.litmus';
 const endOf = (child) => new Promise((resolve) => child.on('exit', (status, signal) => resolve(signal ?? status)));
 
 /** A copy of the command in which a function of the engine first does something else. */
@@ -14,7 +15,7 @@ function sabotaged(name, action) {
     recursive: true,
     filter: (path) => !/\.cache$/.test(path),
   });
-  symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'));
+  for (const name of ['node_modules', 'package.json']) symlinkSync(join(ROOT, name), join(folder, name));
   const opening = new RegExp(`^function ${name}\\(.*\\) \\{$`, 'm');
   const { stdout } = spawnSync('grep', ['-rlE', `^function ${name}\\(`, join(folder, 'dist/cli')], {
     encoding: 'utf8',
@@ -55,6 +56,24 @@ describe.concurrent('work that never looks at the clock', () => {
     });
     const usual = heddleJson([...args, ...(command === 'fuzz' ? ['--runs', '1'] : [])]);
     expect(Object.keys(report).sort()).toEqual(Object.keys(usual).sort());
+  });
+
+  it('does not keep a shard of one test past its timeout', async () => {
+    const { done } = stuckIn('shardSearch').start(['run', MP, '--shard', '1/2', '--timeout', '0.1']);
+    expect(await done).toEqual({
+      status: 3,
+      stdout: '',
+      stderr: expect.stringContaining(`timed out while running ${MP}`),
+    });
+  });
+
+  it('is cut off after one SIGTERM, in one large test', async () => {
+    const folder = folderWith({ 'large.litmus': `${read(MP)}(* ${'long '.repeat(4000)}*)\n` });
+    const stuck = stuckIn('statementsRun');
+    const { child, done } = stuck.start(['run', join(folder, 'large.litmus')]);
+    await stuck.reached();
+    child.kill('SIGTERM');
+    expect(await done).toMatchObject({ status: 3, stderr: expect.stringContaining('interrupted while running') });
   });
 
   it('is cut off after one SIGTERM', async () => {
