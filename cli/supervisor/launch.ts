@@ -6,7 +6,7 @@ import type { Arguments } from '../arguments/flags.js';
 import type { CommandLine } from '../arguments/parse.js';
 import { requireRoomToSearch, roomForThreads, THREAD_LIMITS } from '../system/address-space.js';
 import { packagePath } from '../system/files.js';
-import { Exit, reportError, warn } from '../system/terminal.js';
+import { Exit, inheritStatus, reportError, warn } from '../system/terminal.js';
 import { type Notice, SHARED_WORDS, Shared } from './protocol.js';
 import { Supervisor } from './supervisor.js';
 
@@ -86,6 +86,7 @@ function runOn(worker: Worker, commandLine: CommandLine): Promise<Exit> {
     };
     const onCrash = (error: unknown): void => {
       if (supervisor.giveFallback() || hasEnded) return;
+      inheritStatus();
       reportError(diagnose(errorOfCrash(error)));
       supervisor.end(Exit.BadInput);
     };

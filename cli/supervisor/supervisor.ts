@@ -6,7 +6,7 @@ import { rmSync } from 'node:fs';
 import { describeStop, type StoppedBy } from '../../src/text/deadline.js';
 import type { CommandLine } from '../arguments/parse.js';
 import { killGroup } from '../system/process-group.js';
-import { type Exit, printReport, type Report } from '../system/terminal.js';
+import { type Exit, inheritStatus, printReport, type Report } from '../system/terminal.js';
 import { Answerer, claimAnswer, type Leftover, type Notice, Shared } from './protocol.js';
 import { reportUnfinished } from './unfinished.js';
 
@@ -96,6 +96,7 @@ export class Supervisor {
     this.cleanUp();
     // Printing blocks if nobody reads.
     this.leaveSignalsAlone();
+    inheritStatus();
     const stop = `${describeStop(cause)} while ${this.doing}`;
     this.end(this.fallback ? printReport(this.fallback) : reportUnfinished(this.commandLine, stop));
     return true;

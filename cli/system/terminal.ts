@@ -23,10 +23,12 @@ const tty = (): typeof import('node:tty') => require('node:tty');
 export const isTerminal = (descriptor: number): boolean =>
   fstatSync(descriptor).isCharacterDevice() && tty().isatty(descriptor);
 
-const terminals: WriteStream[] = [];
+/** Node refreshes the size of the main thread's own streams only. */
+const terminals: (WriteStream & { _refreshSize?(): void })[] = [];
 
 function columnsOf(descriptor: number): number | undefined {
   terminals[descriptor] ??= new (tty().WriteStream)(descriptor);
+  terminals[descriptor]._refreshSize?.();
   return terminals[descriptor].columns || undefined;
 }
 
@@ -38,6 +40,11 @@ const status = { isShown: false, nextAt: 400, isWanted: undefined as boolean | u
 export function clearStatus(): void {
   if (status.isShown) standardError.write('\r\x1b[K');
   status.isShown = false;
+}
+
+/** For a thread that takes over from another, which may have left its progress bar. */
+export function inheritStatus(): void {
+  status.isShown ||= isTerminal(STDERR);
 }
 
 export function hideProgress(): void {

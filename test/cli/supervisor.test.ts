@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { cpSync, existsSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, vi } from 'vitest';
-import { ENTRY, env, folderWith, heddleJson, ROOT, read, start } from '../support/cli.js';
+import { ENTRY, env, folderWith, heddleJson, isInstalled, ROOT, read, start } from '../support/cli.js';
 
 const [SOUND, FAULTY] = ['litmus/locks/tas.s', 'litmus/locks/tas-faulty.s'];
 const MP = 'litmus/classic/MP.litmus';
@@ -26,8 +26,11 @@ function sabotaged(name, action) {
     const prelude = `require('node:fs').writeFileSync(${JSON.stringify(marker)}, ''); ${action}`;
     writeFileSync(bundle, readFileSync(bundle, 'utf8').replace(opening, `$& ${prelude}`));
   }
+  const entry = join(folder, 'dist/cli/heddle.cjs');
   return {
-    start: (args, flags = []) => start(args, [process.execPath, ...flags, join(folder, 'dist/cli/heddle.cjs')]),
+    start: (args, flags = []) => start(args, [process.execPath, ...flags, entry]),
+    onTerminal: (words) =>
+      start([`stty cols 70; exec '${process.execPath}' '${entry}' ${words}`, '/dev/null'], ['script', '-qec']).done,
     reached: () => vi.waitUntil(() => existsSync(marker), { timeout: 60_000, interval: 20 }),
   };
 }
@@ -111,6 +114,25 @@ describe.concurrent('a failure that has been found', () => {
     const { status, stdout } = await stuckIn('describeExecution').start(['verify', FAULTY, '--json', '--timeout', '2'])
       .done;
     expect([status, JSON.parse(stdout).verdict]).toEqual([1, 'mutual-exclusion']);
+  });
+});
+
+describe.concurrent.skipIf(process.platform !== 'linux' || !isInstalled('script'))('a progress bar', () => {
+  const LONG_SEARCH = 'verify litmus/locks/mcs.s --threads 12 --no-symmetry --jobs 1';
+  /** Runs `action` when the first bar has been drawn. */
+  const afterFirstBar = (action) =>
+    sabotaged('showProgress', `if (status.isShown && !globalThis.isDone) { globalThis.isDone = true; ${action} }`);
+
+  it('is wiped before the error of a thread that has died', async () => {
+    const { stdout } = await afterFirstBar('process.exit();').onTerminal(LONG_SEARCH);
+    expect(stdout).toContain('\r\x1b[Kheddle: error');
+  });
+
+  it('follows the width of the terminal', async () => {
+    const narrow = `require('node:child_process').execSync('stty cols 30 < /dev/tty'); status.nextAt = 0;`;
+    const { stdout } = await afterFirstBar(`${narrow} setImmediate(() => process.exit());`).onTerminal(LONG_SEARCH);
+    const bars = stdout.split('\r').filter((line) => line.startsWith('['));
+    expect([bars[0].length > 60, bars.at(-1).indexOf('\x1b')]).toEqual([true, 29]);
   });
 });
 
