@@ -6,8 +6,8 @@ import { run } from './run/run.js';
 import { SHARED_WORDS } from './supervisor/protocol.js';
 import { TimedOut } from './system/deadline.js';
 import { diagnosticOf } from './system/files.js';
-import { beginAnswer, connect, type Link, tellSupervisor } from './system/supervision.js';
-import { Exit, finalExit, reportError } from './system/terminal.js';
+import { beginAnswer, connect, type Link, tellSupervisor, unusedFallback } from './system/supervision.js';
+import { Exit, finalExit, printReport, reportError, warn } from './system/terminal.js';
 
 type Supervised = Exclude<CommandName, 'serve' | 'examples'>;
 
@@ -26,7 +26,12 @@ async function exitOf<Name extends Supervised>(commandLine: CommandLine<Name>): 
   try {
     return await HANDLERS[commandLine.command](commandLine.args);
   } catch (error) {
+    const knownFailure = unusedFallback();
     beginAnswer();
+    if (knownFailure) {
+      warn(`heddle: warning: the report could not be improved: ${diagnosticOf(error).message}`);
+      return printReport(knownFailure);
+    }
     if (error instanceof TimedOut)
       return (await import('./supervisor/unfinished.js')).reportUnfinished(
         commandLine,

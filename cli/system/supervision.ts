@@ -1,6 +1,7 @@
 /** A command's side of its supervision. `supervisor/supervisor.ts` is the other. */
 import { isInterrupted, watchInterruption } from '../../src/text/deadline.js';
 import { Answerer, claimAnswer, type Notice, Shared } from '../supervisor/protocol.js';
+import type { Report } from './terminal.js';
 
 export interface Link {
   readonly shared: Int32Array;
@@ -12,6 +13,7 @@ const POLL_MILLISECONDS = 50;
 let link: Link | undefined;
 let phase = '';
 let isAnswering = false;
+let fallback: Report | undefined;
 
 export function connect(given: Link): void {
   link = given;
@@ -26,6 +28,14 @@ export function enterPhase(doing: string): void {
   phase = doing;
 }
 
+/** Leaves the report to give if no better one has been begun within this time. */
+export function leaveFallback(report: Report, milliseconds: number): void {
+  fallback = report;
+  tellSupervisor({ kind: 'fallback', report, milliseconds });
+}
+
+export const unusedFallback = (): Report | undefined => (isAnswering ? undefined : fallback);
+
 /** Comes before the first output and before any change to the user's files. From then on `--timeout` cuts nothing off. */
 export function beginAnswer(): void {
   if (!link || isAnswering) return;
@@ -39,10 +49,10 @@ export function countWrite(): void {
   if (link) Atomics.add(link.shared, Shared.Writes, 1);
 }
 
-/** The result of `work`, or `fallback` at an interruption. */
-export function unlessInterrupted<T>(work: Promise<T>, fallback: T): Promise<T> {
+/** The result of `work`, or `otherwise` at an interruption. */
+export function unlessInterrupted<T>(work: Promise<T>, otherwise: T): Promise<T> {
   return new Promise((resolve, reject) => {
-    const poll = setInterval(() => isInterrupted() && resolve(fallback), POLL_MILLISECONDS);
+    const poll = setInterval(() => isInterrupted() && resolve(otherwise), POLL_MILLISECONDS);
     work.then(resolve, reject).finally(() => clearInterval(poll));
   });
 }

@@ -2,7 +2,7 @@
 import type { SearchResult } from '../../src/search/search.js';
 import type { Subject } from '../../src/verify/subject.js';
 import { bareFailure, plainFailure, polishingEnd, type Verification } from '../../src/verify/verdict.js';
-import { tellSupervisor } from '../system/supervision.js';
+import { leaveFallback } from '../system/supervision.js';
 import type { Report } from '../system/terminal.js';
 
 /** Leaves a report of the result's failure, if any, with the supervisor. Returns the deadline for improving on it. */
@@ -17,15 +17,10 @@ export function failureKeeper(
   let until: number | undefined;
   return ({ finding, ...search }) => {
     if (!finding) return deadline;
-    if (until === undefined)
-      tellSupervisor({
-        kind: 'fallback',
-        report: render(bareFailure(subject, finding, search)),
-        milliseconds: Infinity,
-      });
+    if (until === undefined) leaveFallback(render(bareFailure(subject, finding, search)), Infinity);
     const report = render(plainFailure(subject, finding, search));
     until ??= polishingEnd(started, deadline);
-    tellSupervisor({ kind: 'fallback', report, milliseconds: until - performance.now() });
+    leaveFallback(report, until - performance.now());
     return until;
   };
 }

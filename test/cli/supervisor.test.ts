@@ -110,6 +110,14 @@ describe.concurrent('a failure that has been found', () => {
     expect([status, stdout]).toEqual([1, expect.stringMatching(/^mutual-exclusion.*The steps.*cut short/s)]);
   });
 
+  it('is shown though the search for a clearer one throws', async () => {
+    expect(await sabotaged('clearestFailure', 'throw new Error("lost");').start(['verify', FAULTY]).done).toEqual({
+      status: 1,
+      stdout: expect.stringMatching(/^mutual-exclusion.*The steps/s),
+      stderr: expect.stringMatching(/could not be improved.*lost/),
+    });
+  });
+
   it('is named even if it can never be shown', async () => {
     const { status, stdout } = await stuckIn('describeExecution').start(['verify', FAULTY, '--json', '--timeout', '2'])
       .done;
