@@ -54,9 +54,9 @@ function runHere(commandLine: CommandLine, hearsSignals: boolean): Promise<Exit>
   return new Promise((resolve) => {
     const supervisor = new Supervisor(commandLine, shared, resolve);
     const notify = (notice: Notice): void => {
+      if (notice.kind !== 'fallback') supervisor.receive(notice);
       if (notice.kind === 'searching' && hearsSignals) supervisor.hearSignals();
       else if (notice.kind === 'answering') supervisor.leaveSignalsAlone();
-      else if (notice.kind !== 'fallback') supervisor.receive(notice);
     };
     const { runCommand }: typeof import('../commands.js') = require('./commands.cjs');
     runCommand(commandLine, { shared, notify }).then((exit) => supervisor.end(exit));

@@ -3,6 +3,7 @@ import { cpSync, existsSync, readFileSync, symlinkSync, writeFileSync } from 'no
 import { join } from 'node:path';
 import { describe, expect, it, vi } from 'vitest';
 import { ENTRY, env, folderWith, heddleJson, isInstalled, ROOT, read, start } from '../support/cli.js';
+import { adders } from '../support/programs.js';
 
 const [SOUND, FAULTY] = ['litmus/locks/tas.s', 'litmus/locks/tas-faulty.s'];
 const MP = 'litmus/classic/MP.litmus';
@@ -97,6 +98,17 @@ describe.concurrent('work that never looks at the clock', () => {
     child.kill('SIGINT');
     child.kill('SIGTERM');
     expect(await endOf(child)).toMatch(/^SIG(INT|TERM)$/);
+  });
+});
+
+describe.concurrent('a first signal', () => {
+  const SIGNAL = "if (!globalThis.isSent) process.kill(process.pid, 'SIGINT'); globalThis.isSent = true;";
+
+  it('gets a report of one test', async () => {
+    const file = join(folderWith({ 'a.litmus': adders(14) }), 'a.litmus');
+    const { status, stdout } = await sabotaged('statementsRun', SIGNAL).start(['run', file, '--json', '--jobs', '1'])
+      .done;
+    expect([status, JSON.parse(stdout).tests[0].status]).toEqual([3, 'interrupted']);
   });
 });
 
