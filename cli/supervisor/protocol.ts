@@ -9,6 +9,8 @@ export const enum Shared {
   Answerer,
   /** A count of writes, which shows that a slow reader is still reading. */
   Writes,
+  /** The command is in a write, and so may be waiting for its reader. */
+  IsWriting,
   Size,
 }
 

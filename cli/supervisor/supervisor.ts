@@ -15,6 +15,8 @@ const POLITE_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 const SIGNALS = [...POLITE_SIGNALS, 'SIGHUP', 'SIGQUIT'] as const;
 /** How long a command has to stop by itself, with its own and fuller report. */
 const GRACE_MILLISECONDS = 2000;
+/** One that has begun its answer has this many times as long: nobody else can finish that, and it may be very large. */
+const GRACES_TO_FINISH = 5;
 const LONGEST_TIMER = 2 ** 31 - 1;
 
 export class Supervisor {
@@ -82,11 +84,13 @@ export class Supervisor {
   };
 
   /** A report that is being read, however slowly, is waited for. */
-  private awaitReport(signal: NodeJS.Signals): void {
+  private awaitReport(signal: NodeJS.Signals, gracesLeft = GRACES_TO_FINISH): void {
     const writes = Atomics.load(this.shared, Shared.Writes);
     setTimeout(() => {
       if (Atomics.load(this.shared, Shared.Writes) !== writes) this.awaitReport(signal);
-      else if (!this.answerInstead('interrupted')) this.dieOf(signal);
+      else if (this.answerInstead('interrupted')) return;
+      else if (gracesLeft > 1 && !Atomics.load(this.shared, Shared.IsWriting)) this.awaitReport(signal, gracesLeft - 1);
+      else this.dieOf(signal);
     }, GRACE_MILLISECONDS);
   }
 

@@ -1,7 +1,7 @@
 /** Writes to descriptors. A reader that leaves or a disk that fills ends the output, and never the work. */
 import { writeSync } from 'node:fs';
 import { diskError, type FileError, waitBriefly } from './files.js';
-import { beginAnswer, countWrite } from './supervision.js';
+import { beginAnswer, noteWrite } from './supervision.js';
 
 /** A slow reader is seen to make headway. */
 const LARGEST_WRITE = 65536;
@@ -30,10 +30,11 @@ export class Outlet {
     if (this.isClosed || content.length === 0) return;
     if (this.name !== undefined) beginAnswer();
     const bytes = Buffer.from(content);
+    if (this.name !== undefined) noteWrite(true);
     for (let done = 0; done < bytes.length && !this.isClosed; ) {
       try {
         done += writeSync(this.descriptor, bytes, done, Math.min(bytes.length - done, LARGEST_WRITE));
-        if (this.name !== undefined) countWrite();
+        if (this.name !== undefined) noteWrite(done < bytes.length);
       } catch (error) {
         if (this.canRetryAfter(error)) waitBriefly();
       }

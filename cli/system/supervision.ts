@@ -45,8 +45,11 @@ export function beginAnswer(): void {
   tellSupervisor({ kind: 'answering' });
 }
 
-export function countWrite(): void {
-  if (link) Atomics.add(link.shared, Shared.Writes, 1);
+/** A write is about to begin, or one has succeeded. */
+export function noteWrite(isMoreToCome: boolean): void {
+  if (!link) return;
+  Atomics.add(link.shared, Shared.Writes, 1);
+  Atomics.store(link.shared, Shared.IsWriting, Number(isMoreToCome));
 }
 
 /** The result of `work`, or `otherwise` at an interruption. */

@@ -110,6 +110,13 @@ describe.concurrent('a first signal', () => {
       .done;
     expect([status, JSON.parse(stdout).tests[0].status]).toEqual([3, 'interrupted']);
   });
+
+  it('lets a suite finish a report that is slow to make', async () => {
+    const pause = 'Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2500);';
+    const slow = sabotaged('statesOf', `if (globalThis.isSecond) { ${SIGNAL} ${pause} } globalThis.isSecond = true;`);
+    const { status, stdout } = await slow.start(['run', MP, MP, MP, '--json', '--jobs', '1']).done;
+    expect([status, JSON.parse(stdout).tests.at(-1).status]).toEqual([3, 'not-run']);
+  });
 });
 
 describe.concurrent('a failure that has been found', () => {
