@@ -16,7 +16,7 @@ import { checkValue, TEXT } from './text/rules.js';
 import { type Code, sourceOf } from './verify/given.js';
 import { checkOptions, type VerifyOptions } from './verify/options.js';
 import { failureQuery, prepare } from './verify/subject.js';
-import { conclude, type Verification } from './verify/verdict.js';
+import { conclude, polishingEnd, type Verification } from './verify/verdict.js';
 
 export type { State } from './run/states.js';
 export { InputError } from './text/input-error.js';
@@ -54,9 +54,11 @@ export function verify(code: Code | readonly Code[], options: VerifyOptions = {}
   const source = sourceOf(code);
   checkOptions(options, source.language === 'litmus');
   const { timeout = Infinity, ...settings } = options;
-  const deadline = performance.now() + timeout * 1000;
+  const started = performance.now();
+  const deadline = started + timeout * 1000;
   const subject = prepare({ ...source, settings });
-  return conclude(subject, search(failureQuery(subject), { deadline }), 'timeout', deadline);
+  const result = search(failureQuery(subject), { deadline });
+  return conclude(subject, result, 'timeout', polishingEnd(started, deadline));
 }
 
 /** herd7's log for the result of `explore`, or the command's report for that of `verify`. */

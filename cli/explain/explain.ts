@@ -8,6 +8,7 @@ import { explanationHtml, PAGE_CLOSING, pageOpening, sourceHtml } from '../../sr
 import { formatJson } from '../../src/report/json.js';
 import { renderSvg } from '../../src/report/svg.js';
 import { outcomeQuery } from '../../src/verify/subject.js';
+import { polishingEnd } from '../../src/verify/verdict.js';
 import type { Arguments } from '../arguments/flags.js';
 import { requireOneFormat } from '../arguments/settings.js';
 import { deadlineOf } from '../system/deadline.js';
@@ -38,11 +39,14 @@ export async function explainCommand(args: Arguments<'explain'>): Promise<Exit> 
   });
   const isDrawn = [dot, svg, html].some((target) => target !== undefined);
   const keepFailure = failureKeeper(subject, deadline, (failure) => reportOf(explanationOf(failure)));
+  const started = performance.now();
   const result = await new Coordinator(args)
     .search(file, { command: 'explain', source }, outcomeQuery(subject), { deadline })
     .catch(blame(file, text));
   const explanation = about(file, text, () => {
-    const until = subject.litmus || isDrawn ? deadline : keepFailure(result);
+    if (subject.litmus) return explainResult(subject, result, result.stoppedBy, deadline);
+    // The supervisor can only print, so it is left no failure where a picture is wanted.
+    const until = isDrawn ? polishingEnd(started, deadline) : keepFailure(result);
     return explainResult(subject, result, result.stoppedBy, until);
   });
   enterPhase(`drawing ${file}`);

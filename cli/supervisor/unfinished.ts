@@ -34,9 +34,9 @@ function emptyReport({ command, args }: CommandLine, message: string): [string, 
     case 'relax':
       return ['relax', { ...edit, kept: [], unreached: [], alsoCheckedWith: null } satisfies Relaxation];
     case 'fuzz': {
-      const nothing = { seed: (args as Arguments<'fuzz'>).seed ?? 0, runs: 0, cut: 0, neverRan: [], states: null };
-      const sample = { ...verdict, ...nothing } satisfies Omit<Sample, 'replayRuns' | 'shrunkTo'>;
-      return ['sample', { ...sample, replay: null }];
+      const nothing = { runs: 0, cut: 0, neverRan: [], states: null };
+      const sample = { ...verdict, ...nothing } satisfies Omit<Sample, 'seed' | 'replayRuns' | 'shrunkTo'>;
+      return ['sample', { ...sample, seed: (args as Arguments<'fuzz'>).seed ?? null, replay: null }];
     }
     default:
       return undefined;

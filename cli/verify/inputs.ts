@@ -64,9 +64,14 @@ export class Builder {
     const keep = (source: string): string[] =>
       isSource(input) ? functionsToKeep(path, source, kind === 'c++', this.settings, this.inputs.length === 1) : [];
     const opening = isSource(input) ? lineDirective(name) : '';
+    const copy = (): Buffer =>
+      Buffer.concat([
+        Buffer.from(opening),
+        Buffer.from(text.replace(/^\ufeff/, ''), input.encoding === 'latin1' ? 'latin1' : 'utf8'),
+      ]);
     return {
       name,
-      path: isPipe(path) ? this.toolchain.temporary(opening + text.replace(/^\ufeff/, '')) : path,
+      path: isPipe(path) ? this.toolchain.temporary(copy()) : path,
       kind,
       text,
       keep,

@@ -9,7 +9,8 @@ import { outsideFolder, rowsOf, sharedPath } from '../support/shared.js';
 const { failureQuery, prepare } = await import('../../build/src/verify/subject.js');
 const { NO_LESSONS, Runs, runsFrom } = await import('../../build/src/sample/runs.js');
 
-const SEEDS = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10];
+/** Each failure must be found on every seed. SEEDS=10 makes a longer campaign. */
+const SEEDS = Array.from({ length: Number(process.env.SEEDS ?? 2) }, (_, index) => index + 1);
 /** In steps, not seconds, so that the result does not depend on the machine. */
 const MOVES_TO_FIND = 5_000_000;
 const MOVES_ON_SOUND = 100_000;

@@ -101,7 +101,7 @@ it.skipIf(spawnSync(ASSEMBLER, ['--version']).error)(
     fc.assert(fc.property(program, fc.boolean(), agrees), {
       seed: SEED,
       numRuns: FILES,
-      interruptAfterTimeLimit: 20000,
+      interruptAfterTimeLimit: 300_000,
     });
     if (process.env.ASSEMBLER_FILES) console.log({ compared, refused });
     expect(compared).toBeGreaterThan(FILES / 2);

@@ -56,3 +56,8 @@ for (const compiler of ['aarch64-linux-gnu-gcc', 'clang-19']) {
     });
   });
 }
+
+it.skipIf(!isInstalled('aarch64-linux-gnu-gcc'))('a piped source keeps the bytes of its legacy code page', () => {
+  const input = Buffer.from('#include <assert.h>\nint main(void) { assert(sizeof "\xe9" == 2); }\n', 'latin1');
+  expect(heddle(['verify', '-'], { input }).stdout).toMatch(/^verified/);
+});

@@ -187,7 +187,13 @@ describe('the table of limits', () => {
   const errorOf = (...args) => heddle(['verify', ...args], { cwd }).stderr;
 
   it('has the numbers in the code', () => {
-    const { 'Bytes in a binary file': _binary, 'Bytes that a thread allocates': _heap, ...rest } = most;
+    const {
+      'Bytes in a binary file': _binary,
+      'Bytes that a thread allocates': _heap,
+      'Bytes in a stack': stack,
+      ...rest
+    } = most;
+    expect(stack).toBe(COMMANDS.verify.flags['stack-size'].range[1]);
     const rows = Object.entries(rest);
     expect(rows.filter(([what]) => !what.startsWith('`')).map(([, number]) => number)).toEqual(Object.values(LIMITS));
     for (const name of ['threads', 'readers', 'rounds'])
