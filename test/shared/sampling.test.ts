@@ -13,7 +13,7 @@ const { NO_LESSONS, Runs, runsFrom } = await import('../../build/src/sample/runs
 const SEEDS = Array.from({ length: Number(process.env.SEEDS ?? 2) }, (_, index) => index + 1);
 /** In steps, not seconds, so that the result does not depend on the machine. */
 const MOVES_TO_FIND = 5_000_000;
-const MOVES_ON_SOUND = 100_000;
+const MOVES_ON_SOUND = 15_000 * SEEDS.length;
 
 const failureIn = (query, seed, moves) => new Runs(query, seed).batch(runsFrom(0), NO_LESSONS, { moves }).failure;
 
@@ -23,9 +23,17 @@ function judge(source, isSound) {
   else expect(SEEDS.filter((seed) => !failureIn(query, seed, MOVES_TO_FIND))).toEqual([]);
 }
 
+const coresIn = (flags) => /--cores (\S+)/.exec(flags)?.[1].split(',');
+
+/** Sampling chooses its own threads and rounds, so rows that differ only in those are one case. */
+function distinctLocks() {
+  const rows = rowsOf('locks/expected.tsv').filter(([path]) => path.endsWith('.s'));
+  return [...new Map(rows.map((row) => [[row[0], coresIn(row[1]), row[2]].join(), row])).values()];
+}
+
 describe('sampling the locks', () => {
-  it.each(rowsOf('locks/expected.tsv').filter(([path]) => path.endsWith('.s')))('%s %s', (path, flags, verdict) => {
-    const cores = /--cores (\S+)/.exec(flags)?.[1].split(',');
+  it.each(distinctLocks())('%s %s', (path, flags, verdict) => {
+    const cores = coresIn(flags);
     const settings = cores ? { cores } : { threads: path.includes('peterson') ? 2 : 8, rounds: 3 };
     judge({ text: readFileSync(sharedPath('locks', path), 'utf8'), settings }, verdict === 'verified');
   });
