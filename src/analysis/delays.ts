@@ -3,7 +3,7 @@
  *
  * Claim: whichever way such a branch goes, the core comes to the same place or to a copy of it, having touched nothing
  * shared and changed nothing that matters there. This assumes that the branch, and the code that it chooses, add no dependency that the
- * core has not got already. The search checks that, in `reductions/delays.ts`.
+ * core has not got already. The search checks that, in `reductions/delays`.
  */
 import { Barrier, Kind, Order } from '../isa/operation.js';
 import { Register } from '../isa/registers.js';

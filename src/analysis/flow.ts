@@ -1,21 +1,21 @@
 /** All that is worked out about a program before it is searched. */
+
 import { atomicUnit } from '../isa/alignment.js';
-import { Kind, Order, Service } from '../isa/operation.js';
+import { Kind, Service } from '../isa/operation.js';
 import { Register } from '../isa/registers.js';
+import { releases } from '../model/consequences.js';
 import { objectHolding } from '../program/layout.js';
 import { type Program, withThreads } from '../program/program.js';
 import { type Assumptions, overlaps, type Range } from './assumptions.js';
 import { isDecisive } from './decisive-reads.js';
-import { DetourFacts } from './detour-facts.js';
+import type { Delay } from './delays.js';
 import { Effects, registerSet } from './effects.js';
-import { registersThatTellApart } from './entry-state.js';
 import type { Code } from './liveness.js';
 import { describeLoops, type Goals } from './loop-facts.js';
 import { type Shape, shapeOf } from './loops.js';
 import type { Site } from './site.js';
 import { markSleeps } from './sleeps.js';
 import { Unfolder } from './unfold.js';
-import { type FixedAccess, Readership, readershipOf } from './unread-cells.js';
 
 /** The bit of a write mask that stands for any cell that is not private. */
 const ANYWHERE = 1 << 30;
@@ -24,7 +24,6 @@ export interface FixedCell {
   readonly range: Range;
   /** The core whose private stack slot it is. */
   readonly owner?: number;
-  readership?: Readership;
 }
 
 function registersNeeded({ observed }: Program, sites: readonly Site[]): number {
@@ -60,13 +59,16 @@ export class Flow {
   readonly registerCount: number;
   /** The cells that accesses at fixed addresses need. */
   readonly cells: FixedCell[];
-  /** For each core, the registers whose first values matter. Present only for symmetry. */
-  readonly liveAtEntry: (readonly number[])[] = [];
-  /** For each core. Present only for that reduction. */
-  readonly detourFacts: DetourFacts[] = [];
+  /** For each site, whether a loop begins there, or a poll is entered or has just tested its count. */
+  readonly loopSites: Uint8Array;
+  readonly serviceSites: readonly Site[];
+  readonly delays: Delay[] = [];
+  readonly shapes: readonly Shape[];
+  private readonly codes: Code[] = [];
   /** Some core may call an outline atomic, which goes one way with FEAT_LSE and another without. */
   readonly asksForLse: boolean;
-  readonly hasUnreadCells: boolean;
+  /** Some WFE must be tried asleep. */
+  readonly hasSleeps: boolean;
   loopCount = 0;
   /** The fixed ranges that are written, each with its bit. Sharing a bit costs time, never an outcome. */
   private readonly written = new Map<number, { range: Range; bit: number }>();
@@ -87,8 +89,9 @@ export class Flow {
       .reverse()
       .map((core) => new Unfolder(program, core, assumptions, exposed, this.sites))
       .reverse();
+    this.serviceSites = this.sites.filter(({ operation }) => operation.kind === Kind.Service);
     const asksFor = (...services: Service[]): boolean =>
-      this.sites.some(({ operation: op }) => op.kind === Kind.Service && services.includes(op.service));
+      this.serviceSites.some(({ operation }) => services.includes(operation.service));
     this.usesHeap = asksFor(Service.Allocate, Service.AllocateZeroed);
     this.frees = asksFor(Service.HeaderOfBlock);
     this.sendsEvents = asksFor(Service.SendEvent);
@@ -103,31 +106,20 @@ export class Flow {
       const owner = slots.findIndex((ranges) => ranges.some((slot) => overlaps(slot, range[0], range[1])));
       return { range, owner: owner < 0 ? undefined : owner };
     });
-    const shapes = this.entries.map(shapeOf);
-    shapes.forEach((shape, core) => {
+    this.shapes = this.entries.map(shapeOf);
+    this.shapes.forEach((shape, core) => {
       markSleeps(shape);
       this.spreadWrites(shape, slots[core]);
-      const needsFacts = shape.heads.size > 0 || goals.unread || goals.undoing;
-      if (!needsFacts && !goals.symmetry && !goals.detours) return;
-      const code = this.codeOf(shape, core);
-      if (goals.detours) this.detourFacts[core] = new DetourFacts(code);
-      if (goals.symmetry) this.liveAtEntry[core] = registersThatTellApart(code, this.entries[core]);
-      if (needsFacts) this.loopCount += describeLoops(shape, code, goals, assumptions, this.loopCount);
+      if (shape.heads.size === 0 && !goals.verifying) return;
+      const { heads, delays } = describeLoops(shape, this.codeOf(core), goals, assumptions, this.loopCount);
+      this.loopCount += heads;
+      this.delays.push(...delays);
     });
-    if (goals.unread && !assumptions.ordersAllCells) this.findUnreadCells(shapes, assumptions.readCells);
-    this.hasUnreadCells = this.cells.some(({ readership = Readership.Any }) => readership !== Readership.Any);
-  }
-
-  private findUnreadCells(shapes: readonly Shape[], barred: readonly number[]): void {
-    const byByte = new Map<number, FixedAccess[]>(this.cells.map(({ range }) => [range[0], []]));
-    shapes.forEach(({ postorder }, core) => {
-      for (const site of postorder.filter(({ address }) => address >= 0))
-        for (let byte = site.address; byte < site.address + site.operation.total; byte++)
-          byByte.get(byte)?.push({ site, core });
-    });
-    for (const cell of this.cells) {
-      if (cell.owner === undefined && !barred.includes(cell.range[0]))
-        cell.readership = readershipOf(this.program, cell.range, byByte.get(cell.range[0]) ?? []);
+    this.hasSleeps = this.serviceSites.some(({ maySleep }) => maySleep);
+    this.loopSites = new Uint8Array(this.sites.length);
+    for (const site of this.loopCount > 0 ? this.sites : []) {
+      if (site.head || site.enters) this.loopSites[site.number] = 1;
+      if (site.limits) for (const { number } of site.successors()) this.loopSites[number] = 1;
     }
   }
 
@@ -163,7 +155,7 @@ export class Flow {
     for (const site of postorder) {
       site.mayWrite = this.writeBit(site, slots);
       site.isDecisive = site.operation.kind === Kind.Load && isDecisive(site);
-      site.mayWriteEarly = site.operation.order === Order.Release ? 0 : site.mayWrite;
+      site.mayWriteEarly = releases(site.operation) ? 0 : site.mayWrite;
     }
     for (let changed = true; changed; changed &&= heads.size > 0) {
       changed = false;
@@ -177,11 +169,18 @@ export class Flow {
     }
   }
 
-  private codeOf({ postorder }: Shape, core: number): Code {
+  codeOf(core: number): Code {
+    if (this.codes[core]) return this.codes[core];
+    const { postorder } = this.shapes[core];
     const observed = this.program.observed.flatMap((place) =>
       'core' in place && place.core === core ? [place.register] : [],
     );
     const cells = this.cells.filter(({ owner }) => owner === core).map(({ range }) => range);
-    return { postorder, effects: new Effects(this.registerCount, cells), observed: registerSet(...observed) };
+    this.codes[core] = {
+      postorder,
+      effects: new Effects(this.registerCount, cells),
+      observed: registerSet(...observed),
+    };
+    return this.codes[core];
   }
 }

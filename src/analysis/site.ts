@@ -33,10 +33,10 @@ export interface LoopHead {
   /** What matters only to how long the core takes, such as the length of a back-off. */
   readonly timing: Live;
   readonly poll: Poll | undefined;
-  /** Its loop holds a CAS or a store-exclusive, and so may be a retry. */
-  readonly mayRetry: boolean;
-  /** It comes straight after a WFE that may sleep. */
-  readonly followsSleep: boolean;
+  /** Its sites, if it is entered only here and is not very large. Known only when verifying. */
+  readonly body: ReadonlySet<Site> | undefined;
+  /** It comes straight after a WFE. */
+  readonly followsWait: boolean;
 }
 
 /** A loop that gives up after a number of turns, which nothing else looks at. */
@@ -84,19 +84,13 @@ export class Site {
   /** The same, leaving out releases: the writes that might not be ordered after an earlier read. */
   mayWriteEarly = 0;
   inLoop = false;
-  /** The statements of the delays' branches that it is, or that choose it. */
-  delays: readonly number[] | undefined = undefined;
   /** The head of the poll whose limit it is. */
   limits: LoopHead | undefined = undefined;
   /** It leads into a poll, and these are the heads in that poll. */
   enters: readonly LoopHead[] | undefined = undefined;
-  /** It has `delays` or `enters`. */
-  isWatched = false;
   blind: Blind = Blind.No;
   /** The constant that it adds to something, if it does. */
   addend: bigint | undefined = undefined;
-  /** It is a store that its loop makes again, to the same address, at the start of every turn. This is that loop's head. */
-  scratchOf: LoopHead | undefined = undefined;
   /** Every cycle passes through a site that has one. */
   head: LoopHead | undefined = undefined;
 

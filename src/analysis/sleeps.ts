@@ -11,6 +11,9 @@ import type { Site } from './site.js';
 
 const LONGEST_TURN = 16;
 
+export const isWait = ({ operation: op }: Site): boolean =>
+  op.kind === Kind.Service && (op.service === Service.WaitForEvent || op.service === Service.WaitBriefly);
+
 const setsEvent = ({ operation: op }: Site): boolean => op.result === Register.Event && op.immediate === 1n;
 
 /** The sites from a load back to a WFE, if they are a test with one way round. */

@@ -4,9 +4,10 @@
  * A free stands for a write to the whole block. So an access that is not ordered before it could take that write or
  * follow it, and is a use after free.
  */
+
 import { type Site, shownStatement } from '../analysis/site.js';
 import { Service } from '../isa/operation.js';
-import { Access, accessOf, Cell, cellOf, coreOf, firstTouch, isOpen } from '../memory/access.js';
+import { Access, accessOf, Cell, cellOf, coreOf, firstTouch, isOpen, Touch } from '../memory/access.js';
 import { Block, blockNear, HEADER, makeBlock, startOf } from '../memory/blocks.js';
 import { precedes, wasVisited } from '../memory/graph.js';
 import { NONE, set, words } from '../memory/heap.js';
@@ -67,7 +68,10 @@ function rivalOf({ cores }: Machine, free: number, block: number): number {
   for (let cell = words[block + Block.Cells]; cell !== NONE; cell = words[cell + Cell.NextInBlock]) {
     for (const core of cores) {
       const touch = isConcurrent(core) ? latestTouch(cell, core) : NONE;
+      // A read may have been forwarded from the core's latest write, and is then no sign that the write is ordered.
+      const write = touch === NONE ? NONE : words[touch + Touch.LocalWrite];
       if (touch !== NONE) suspects.push(touch);
+      if (write !== NONE && write !== touch) suspects.push(write);
     }
   }
   if (suspects.length > 0) precedes(NONE, free);

@@ -2,7 +2,7 @@
 
 import type { Site } from '../analysis/site.js';
 import { joinRegisters, splitRegisters, update } from '../isa/atomics.js';
-import { Atomic, Check, isConditional, type Operation, Order } from '../isa/operation.js';
+import { Atomic, Check, isConditional, type Operation } from '../isa/operation.js';
 import { Register } from '../isa/registers.js';
 import { Access } from '../memory/access.js';
 import { join } from '../memory/graph.js';
@@ -31,7 +31,6 @@ import { noteFailure } from './failed-cas.js';
 import type { LoadsAndStores } from './loads-and-stores.js';
 import type { Machine } from './machine.js';
 import { Core, readOptional, readRegister, writeRegister } from './state.js';
-import type { LoopWatcher } from './watchers.js';
 
 /** The ways in which a conditional atomic can end. An outcome is allowed if any of them allows it. */
 export const enum Ending {
@@ -70,7 +69,6 @@ export class AtomicUpdates {
     private readonly machine: Machine,
     private readonly dataflow: Dataflow,
     private readonly loadsAndStores: LoadsAndStores,
-    private readonly loops: LoopWatcher,
   ) {
     this.laterUpdate = dataflow.define((at) => {
       const job = words[at];
@@ -148,27 +146,19 @@ export class AtomicUpdates {
     return value !== undefined;
   }
 
-  /** Whether a CAS that succeeds may allow more with its result from memory than with it picked. */
-  private needsBothResults(job: number, op: Operation, isDecided: boolean): boolean {
-    const [expected, second] = [words[job + Job.Compare], words[job + Job.Compare + 1]];
-    if (picksOf(expected) === NONE && picksOf(second) === NONE) return false;
-    const mayAsk = isDecided && !isPair(op);
-    return !(mayAsk && this.loops.ordersNoMore(words[job + Job.Core], expected, words[job + Job.Old]));
-  }
-
   /** Asks which of the possible endings it has, leaving out those that allow nothing that another does not. */
   private offerEndings(job: number, site: Site, isOrdered: boolean, writes: boolean | undefined): number {
     const op = site.operation;
     const mayPick = writes !== false && op.atomic === Atomic.CompareAndSwap && !isOrdered && !op.noReturn;
-    // This may allocate, which nothing can while options are being listed.
-    const mayRead = mayPick ? this.needsBothResults(job, op, writes === true) : writes !== false;
+    // A result from memory can allow more than a picked one only if the expected value depends on something.
+    const isExpectedFree = picksOf(words[job + Job.Compare]) === NONE && picksOf(words[job + Job.Compare + 1]) === NONE;
+    const mayRead = mayPick ? !isExpectedFree : writes !== false;
     const decision = this.machine.beginDecision(Question.Ending, words[job + Job.Core]);
     if (mayPick) addOption(Ending.WritesPicked);
     if (mayRead) addOption(Ending.Writes);
     if (writes !== true) {
       addOption(Ending.Fails);
-      if (!this.machine.isClosing && this.machine.assumptions.writeBacks.includes(site.statement))
-        addOption(Ending.WritesBack);
+      if (this.machine.assumptions.writeBacks.includes(site.statement)) addOption(Ending.WritesBack);
     }
     this.machine.ask(decision);
     return decision;
@@ -182,7 +172,7 @@ export class AtomicUpdates {
     if (undecidable !== NONE) return this.machine.useUnknown(core, site, 'the comparison', undecidable);
     const writes = hasInputs(job) ? this.evaluate(job, site) : undefined;
     // After an acquire everything is ordered anyway, so how it ends makes no difference to later accesses.
-    const isOrdered = this.machine.order.isStrong || this.machine.operationOf(read).order !== Order.Plain;
+    const isOrdered = this.machine.order.ordersAllAfter(this.machine.operationOf(read));
     let ending = isConditional(op) ? choice : Ending.Writes;
     if (ending === Ending.Undecided) {
       const decision = this.offerEndings(job, site, isOrdered, writes);

@@ -1,4 +1,5 @@
 /** Works out values: at once when their inputs are known, and otherwise when the reads that they wait for are performed. */
+
 import { extendLoaded } from '../isa/arithmetic.js';
 import { holds } from '../isa/conditions.js';
 import { Fn, type Operation } from '../isa/operation.js';

@@ -1,5 +1,5 @@
 /** How a core, or an access, puts a choice to the search. */
-import { allocate, words } from '../memory/heap.js';
+import { allocate, NONE, words } from '../memory/heap.js';
 
 /** What became of a step. */
 export const enum Step {
@@ -17,6 +17,7 @@ export const enum Question {
   Place,
   Exclusive,
   Ending,
+  /** Whether a poll gives up. The options are the number of its limit's site, and perhaps STAYS. */
   Limit,
   /** The result of a `Choose`, or whether a WFE wakes. Its first option is the one that is sure to come in the end. */
   Free,
@@ -25,6 +26,10 @@ export const enum Question {
   /** Whether the processor has FEAT_LSE. It is asked first, if at all. */
   Processor,
 }
+
+/** The option of a read that declines every write that exists. It is listed last. */
+export const WAIT = NONE;
+export const STAYS = -1;
 
 /** The options of `Question.Free`. */
 export const enum Answer {

@@ -5,6 +5,7 @@
  * there, and the execution counts only if, in the end, no event is sure to have woken it. An event is used up if it
  * can come before the core's previous WFE.
  */
+
 import type { Site } from '../analysis/site.js';
 import { Register } from '../isa/registers.js';
 import { Access, accessOf, Cell, coreOf, endOfTouches, firstTouch, Touch } from '../memory/access.js';
@@ -14,7 +15,7 @@ import { cellAt } from '../memory/pages.js';
 import { dependenciesOf, lowOf } from '../memory/value.js';
 import { Answer, addOption, Question, Step } from './decision.js';
 import { type Machine, Shared } from './machine.js';
-import { Core, readRegister, Status, statusOf } from './state.js';
+import { Core, readRegister, Status } from './state.js';
 
 /** One SEV. */
 export const enum Signal {
@@ -30,13 +31,10 @@ export const enum Signal {
 const GRANULE = 16;
 
 export function sendEvent(machine: Machine, core: number, site: Site): Step {
-  // An event in every turn of a wait would wake the sleepers.
-  if (machine.isClosing && machine.cores.some((other) => statusOf(other) === Status.Asleep)) return Step.Dead;
   const after = machine.order.beforeEvent(core);
   const signal = allocate(Signal.Words);
   words.set([words[machine.shared + Shared.Signals], core, site.number, after], signal);
   set(machine.shared + Shared.Signals, signal);
-  set(core + Core.Distinct, 1);
   return Step.Done;
 }
 
@@ -80,7 +78,7 @@ function eventsFor(machine: Machine, core: number): number[] | undefined {
 }
 
 export function waitForEvent(machine: Machine, core: number, site: Site, choice: Answer): Step {
-  const maySleep = site.maySleep && !machine.isClosing && lowOf(readRegister(core, Register.Event)) === 0;
+  const maySleep = site.maySleep && lowOf(readRegister(core, Register.Event)) === 0;
   if (choice === Answer.Undecided && maySleep && eventsFor(machine, core) !== undefined) {
     const decision = machine.beginDecision(Question.Free, core);
     addOption(Answer.Yes);
@@ -89,7 +87,6 @@ export function waitForEvent(machine: Machine, core: number, site: Site, choice:
   }
   if (choice === Answer.No) set(core + Core.Status, Status.Asleep);
   else set(core + Core.LastWait, heap.top);
-  if (choice !== Answer.No && site.maySleep) set(core + Core.LastSleep, heap.top);
   return Step.Done;
 }
 

@@ -1,6 +1,6 @@
 /** Executes a core's operations in program order. */
 
-import type { LoopHead, Poll, Site } from '../analysis/site.js';
+import type { Site } from '../analysis/site.js';
 import { holds } from '../isa/conditions.js';
 import { Fn, isAlwaysZero, Kind, Role, Test } from '../isa/operation.js';
 import { Register } from '../isa/registers.js';
@@ -26,65 +26,67 @@ import type { Machine } from './machine.js';
 import { serve } from './services.js';
 import { Core, readRegister, Status, statusOf, writeRegister } from './state.js';
 import { isZeroTestDefined } from './undefined-bits.js';
-import { Limit, type LoopWatcher, type ThreadWatcher } from './watchers.js';
+import type { Observer } from './watchers.js';
 
-/** For a store-exclusive, a conditional atomic or a poll's limit that the search has not yet made a choice for. */
+/** For an operation whose question has not been answered. */
 export const UNDECIDED = 0;
+export const UNLIMITED = 2 ** 30 - 1;
 
 export class Executor {
   private readonly loadsAndStores: LoadsAndStores;
   private readonly atomics: AtomicUpdates;
-  /** Where the branch that was just executed goes. */
-  private destination: Site | undefined = undefined;
+  /** Where the operation that was just executed leads. */
+  destination: Site | undefined = undefined;
+  /** How many operations the latest `advance` executed or tried. */
+  executed = 0;
 
   constructor(
     private readonly machine: Machine,
     private readonly dataflow: Dataflow,
-    private readonly loops: LoopWatcher,
-    private readonly threads: ThreadWatcher | undefined,
+    private readonly observer: Observer,
   ) {
-    this.loadsAndStores = new LoadsAndStores(machine, dataflow, loops);
-    this.atomics = new AtomicUpdates(machine, dataflow, this.loadsAndStores, loops);
+    this.loadsAndStores = new LoadsAndStores(machine, dataflow);
+    this.atomics = new AtomicUpdates(machine, dataflow, this.loadsAndStores);
   }
 
   /**
    * Runs a core until it issues an access, stops or stalls. `choice` settles the operation at its site.
    * The result is Stalled only if it could not execute anything.
    */
-  advance(core: number, choice: number): Step {
-    const { machine } = this;
+  advance(core: number, choice: number, operations: number): Step {
+    const { machine, observer } = this;
+    const { watched } = observer;
     const newest = words[core + Core.Newest];
     const start = machine.siteOf(core);
     let site = start;
+    let from: Site | undefined;
     let step = Step.Done;
-    let moved = false;
-    while (words[core + Core.Newest] === newest) {
-      if (site.head !== undefined && (moved || words[core + Core.Arrived] === 0)) {
-        step = this.loops.arrive(core, site, site.head);
-        if (step !== Step.Done) {
-          set(core + Core.Arrived, 0);
-          break;
-        }
+    let executed = 0;
+    while (words[core + Core.Newest] === newest && executed < operations) {
+      if (watched[site.number] !== 0 && words[core + Core.Arrived] === 0) {
+        step = observer.reach(core, site, from);
+        if (step !== Step.Done) break;
       }
-      if (site.isWatched) this.loops.visit(core, site);
       machine.ran[site.number] = 1;
       machine.onlooker?.(core, site);
-      this.destination = site.next;
-      step = this.execute(core, site, moved ? UNDECIDED : choice);
+      step = this.execute(core, site, executed++ === 0 ? choice : UNDECIDED);
       if (step !== Step.Done || statusOf(core) !== Status.Running) {
         // It comes back to this site, and must not be counted as arriving again.
         set(core + Core.Arrived, 1);
         break;
       }
       if (words[core + Core.Arrived] !== 0) set(core + Core.Arrived, 0);
+      from = site;
       site = this.destination as Site;
-      moved = true;
     }
+    this.executed = executed;
     if (site !== start) set(core + Core.Site, site.number);
-    return step === Step.Stalled && (moved || statusOf(core) !== Status.Running) ? Step.Done : step;
+    return step === Step.Stalled && (from !== undefined || statusOf(core) !== Status.Running) ? Step.Done : step;
   }
 
-  private execute(core: number, site: Site, choice: number): Step {
+  /** Executes one operation, and leaves the core's site as it is. */
+  execute(core: number, site: Site, choice: number): Step {
+    this.destination = site.next;
     const op = site.operation;
     switch (op.kind) {
       case Kind.Compute:
@@ -99,7 +101,7 @@ export class Executor {
       case Kind.Update:
         return this.atomics.execute(core, site, choice);
       case Kind.Branch:
-        return this.branch(core, site, choice);
+        return this.branch(core, site);
       case Kind.Jump:
         return op.first === Register.None ? this.goTo(core, site) : this.jumpToRegister(core, site);
       case Kind.Select: {
@@ -114,7 +116,7 @@ export class Executor {
       case Kind.Choose:
         return this.choose(core, site, choice);
       case Kind.Service:
-        return serve(this.machine, core, site, choice, this.threads);
+        return serve(this.machine, core, site, choice, this.observer.threads);
       case Kind.Barrier:
         this.machine.order.barrier(core, op);
         return Step.Done;
@@ -147,23 +149,18 @@ export class Executor {
 
   private choose(core: number, { operation: op }: Site, choice: Answer): Step {
     const { machine } = this;
-    const isWhim = op.first !== Register.None;
-    let answer = machine.isClosing ? Answer.Yes : choice;
-    // By turns, so that a loop counts as a hang only if it goes on with either answer.
-    if (machine.isClosing && isWhim && lowOf(readRegister(core, op.first)) === 1) answer = Answer.No;
-    if (answer === Answer.Undecided) {
-      const decision = machine.beginDecision(isWhim ? Question.Whim : Question.Free, core);
+    if (choice === Answer.Undecided) {
+      const decision = machine.beginDecision(op.first === Register.Whim ? Question.Whim : Question.Free, core);
       addOption(Answer.Yes);
       addOption(Answer.No);
       return machine.ask(decision);
     }
-    writeRegister(core, op.result, answer === Answer.Yes ? constant(1, 0) : machine.zero);
-    if (machine.isClosing && isWhim) writeRegister(core, op.first, readRegister(core, op.result));
+    writeRegister(core, op.result, choice === Answer.Yes ? constant(1, 0) : machine.zero);
     return Step.Done;
   }
 
   /** Every write after a branch is ordered after its condition, so the core loses nothing by waiting for that. */
-  private branch(core: number, site: Site, choice: Limit): Step {
+  private branch(core: number, site: Site): Step {
     const op = site.operation;
     const value = readRegister(core, op.first);
     if (isPending(value)) return Step.Stalled;
@@ -175,19 +172,7 @@ export class Executor {
       this.dataflow.watch?.tested(value, op.condition);
       isTaken = holds(op.condition, lowOf(value));
     } else isTaken = ((lowOf(value) | (op.wide ? highOf(value) : 0)) === 0) === (op.test === Test.Zero);
-    const step = isTaken ? this.goTo(core, site) : Step.Done;
-    return site.limits === undefined ? step : this.passLimit(core, site.limits, choice);
-  }
-
-  private passLimit(core: number, head: LoopHead, choice: Limit): Step {
-    const { exit } = head.poll as Poll;
-    const way = this.destination === exit ? Limit.GivesUp : this.loops.atLimit(core, head, choice);
-    if (way === Limit.GivesUp) this.destination = exit;
-    if (way !== Limit.Undecided) return Step.Done;
-    const decision = this.machine.beginDecision(Question.Limit, core);
-    addOption(Limit.GivesUp);
-    addOption(Limit.Stays);
-    return this.machine.ask(decision);
+    return isTaken ? this.goTo(core, site) : Step.Done;
   }
 
   private goTo(core: number, site: Site): Step {

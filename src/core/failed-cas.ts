@@ -3,11 +3,13 @@
  * take it, and so are no longer ordered by what wrote the value first. The search leaves write-backs out until it meets
  * a read that could gain from that.
  */
+
 import type { Site } from '../analysis/site.js';
-import { Kind, type Operation, Order } from '../isa/operation.js';
+import { Kind, type Operation } from '../isa/operation.js';
 import { Access, accessOf, Bond, coreOf, endOfTouches, firstTouch, hasOneCell, Touch } from '../memory/access.js';
 import { precedes, wasVisited } from '../memory/graph.js';
 import { NONE, set, words } from '../memory/heap.js';
+import { acquires, isReleaseThenAcquire } from '../model/consequences.js';
 import type { Machine } from './machine.js';
 import { Core } from './state.js';
 
@@ -33,7 +35,7 @@ export function noteFailure(core: number, read: number): void {
 export function holdsWriteBack(cas: Site, later: Operation): boolean {
   let update = cas;
   while (update.operation.kind !== Kind.Update) update = update.next as Site;
-  return update.operation.order === Order.Release && later.order === Order.Acquire;
+  return isReleaseThenAcquire(update.operation, later);
 }
 
 /** Whether a read is ordered after a CAS, or after the other core's write that the CAS read. */
@@ -63,7 +65,7 @@ export function checkFailures(machine: Machine, read: number, op: Operation): vo
       const isSameBytes =
         words[failed + Access.Address] === words[read + Access.Address] &&
         words[failed + Access.Size] === words[read + Access.Size];
-      const mayGain = op.order !== Order.Plain || operation.noReturn || !isSameBytes;
+      const mayGain = acquires(op) || operation.noReturn || !isSameBytes;
       if (mayGain && !isOrderedAnyway(earlier, read)) machine.revise({ writeBacks: [...writeBacks, statement] });
     }
   }

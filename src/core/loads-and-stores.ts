@@ -3,7 +3,7 @@
 import type { Site } from '../analysis/site.js';
 import { atomicUnit, MISALIGNED } from '../isa/alignment.js';
 import { extendLoaded } from '../isa/arithmetic.js';
-import { type FaultType, Fn, isPlain, mayWrite, type Operation, Order, Pairing, Role } from '../isa/operation.js';
+import { type FaultType, Fn, isPlain, mayWrite, type Operation, Pairing, Role } from '../isa/operation.js';
 import { Register } from '../isa/registers.js';
 import { Access, Cell, isPrivate } from '../memory/access.js';
 import { blockNear, endOf, startOf } from '../memory/blocks.js';
@@ -23,6 +23,7 @@ import {
   picksOf,
   ValueState,
 } from '../memory/value.js';
+import { acquires, hasUnorderedHalves } from '../model/consequences.js';
 import { refusalOfAccess } from '../program/code-access.js';
 import { ADDRESS_LIMIT, type MemoryObject, objectHolding, readBytes, tryInitialBytes } from '../program/layout.js';
 import { highWord, lowWord } from '../program/outcome.js';
@@ -31,7 +32,6 @@ import { addOption, Question, Step } from './decision.js';
 import { checkFailures } from './failed-cas.js';
 import type { Machine } from './machine.js';
 import { Core, readRegister, writeRegister } from './state.js';
-import type { LoopWatcher } from './watchers.js';
 
 export const enum Exclusive {
   Undecided,
@@ -47,7 +47,6 @@ export class LoadsAndStores {
   constructor(
     private readonly machine: Machine,
     private readonly dataflow: Dataflow,
-    private readonly loops: LoopWatcher,
   ) {
     this.untaggedBits = machine.program.ignoresTopByte ? 0x00ff_ffff : -1;
     this.laterCheckAddress = dataflow.define((at) => {
@@ -176,7 +175,7 @@ export class LoadsAndStores {
     if (this.isOfConstant(site, address)) return this.loadConstant(core, site, base, address);
     const unit = atomicUnit(op, address, this.machine.program.lse2);
     if (unit !== op.total) {
-      if (unit === op.size && op.order === Order.Plain) this.loadPair(core, site, base, address);
+      if (unit === op.size && !acquires(op)) this.loadPair(core, site, base, address);
       else this.loadInPieces(core, site, base, address, unit);
       return Step.Done;
     }
@@ -198,7 +197,7 @@ export class LoadsAndStores {
 
   /** The halves of LDAP and STLP are not ordered with each other, so neither is recorded until both are issued. */
   private recordsPiecesLast(op: Operation): boolean {
-    return op.pairing === Pairing.Split && op.order !== Order.Plain && !this.machine.order.isStrong;
+    return hasUnorderedHalves(op) && !this.machine.order.isStrong;
   }
 
   /** The usual LDP, which every function's return makes. */
@@ -327,10 +326,6 @@ export class LoadsAndStores {
     let outcome = choice;
     if (words[core + Core.Committed] !== 0 || (!isPending(base) && !isKnownGood)) outcome = Exclusive.Succeeds;
     else if (isKnownGood && !isPaired) outcome = Exclusive.Fails;
-    // A store-exclusive that fails for no reason is not a hang.
-    else if (machine.isClosing) outcome = Exclusive.Succeeds;
-    else if (outcome === Exclusive.Undecided && isKnownGood && this.loops.retries(core, site))
-      outcome = Exclusive.Succeeds;
 
     if (outcome === Exclusive.Undecided) {
       const decision = machine.beginDecision(Question.Exclusive, core);

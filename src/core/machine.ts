@@ -21,16 +21,10 @@ import { originOfUndefined } from './undefined-bits.js';
 export const enum Shared {
   /** The first core that stopped short. */
   Failed,
-  /** Where the heap was when the search began to check for a hang, or NONE. */
-  Closing,
-  /** No waiting read can be fed any more, and cores run on only to show what they would write. */
-  Probing,
   Stage,
   /** The latest SEV, and the latest call that printed. */
   Signals,
   Printed,
-  /** The core that has kept an idle turn because it touches the heap. */
-  KeptForHeap,
   Words,
 }
 
@@ -53,6 +47,7 @@ export class Machine {
   private readonly stopIndexes: number;
   private readonly stops: Stop[] = [];
   readonly zero: number;
+  readonly lastStage: number;
   decision = NONE;
   /** Threads that have been created and have no core yet. The search must start again before it chooses anything. */
   readonly newThreads: Thread[] = [];
@@ -71,6 +66,7 @@ export class Machine {
     resetWalks();
     const { sites } = flow;
     this.sites = sites;
+    this.lastStage = Math.max(...program.cores.map(({ stage }) => stage));
     this.ran = new Uint8Array(sites.length);
     this.zero = constant(0, 0);
     this.shared = allocateZeroed(Shared.Words);
@@ -92,8 +88,8 @@ export class Machine {
       (address, size) => flow.maskOf(address, size),
       flow.heapEdges,
     );
-    for (const { range, owner, readership } of flow.cells)
-      this.memory.makeCell(range[0], range[1], owner === undefined ? NONE : this.cores[owner], readership);
+    for (const { range, owner } of flow.cells)
+      this.memory.makeCell(range[0], range[1], owner === undefined ? NONE : this.cores[owner]);
     this.order = new LocalOrder(model, (access) => this.operationOf(access));
   }
 
@@ -107,10 +103,6 @@ export class Machine {
 
   operationOf(access: number): Operation {
     return this.sites[words[access + Access.Site]].operation;
-  }
-
-  get isClosing(): boolean {
-    return words[this.shared + Shared.Closing] !== NONE;
   }
 
   /** Starts a decision. The caller appends its options, and nothing else, to the heap, and then calls `ask`. */
@@ -132,8 +124,6 @@ export class Machine {
   }
 
   stop(core: number, cause: Stop): Step {
-    // A core that spins on a freed block reads it only in the check for a hang.
-    if (this.isClosing && !(cause.reason === 'fault' && cause.type === 'UseAfterFree')) return Step.Dead;
     const status = QUIET_ENDS[cause.reason];
     set(core + Core.Status, status ?? Status.Stopped);
     if (status !== undefined) return Step.Done;

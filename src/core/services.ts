@@ -1,15 +1,16 @@
 /** Carries out what the runtime and a few instructions ask of the system. */
+
 import type { Site } from '../analysis/site.js';
 import { Service } from '../isa/operation.js';
 import { Register } from '../isa/registers.js';
-import { allocate, set, words } from '../memory/heap.js';
+import { allocate, heap, set, words } from '../memory/heap.js';
 import { constant, isKnown, isPending, lowOf } from '../memory/value.js';
 import { checkLimit } from '../text/limits.js';
 import { allocateBlock, describeBlock } from './allocator.js';
 import { type Answer, Step } from './decision.js';
 import { sendEvent, waitForEvent } from './events.js';
 import { type Machine, Shared } from './machine.js';
-import { readRegister, writeRegister } from './state.js';
+import { Core, readRegister, writeRegister } from './state.js';
 import { join, spawn } from './threads.js';
 import type { ThreadWatcher } from './watchers.js';
 
@@ -22,6 +23,12 @@ export const enum Printed {
 }
 
 export const ARGUMENT_REGISTERS = 8;
+
+/** An execution that leaves one of these out is the same to every core, or can only hang sooner. A WFE has its own mark. */
+const TRACELESS = [
+  ...[Service.Allocate, Service.AllocateZeroed, Service.HeaderOfBlock, Service.SizeOfBlock, Service.QueueOfFutex],
+  ...[Service.NeverHangs, Service.Print, Service.SendEvent, Service.WaitForEvent, Service.WaitBriefly],
+];
 
 function print({ shared }: Machine, core: number, site: Site): Step {
   const values = Array.from({ length: ARGUMENT_REGISTERS }, (_, register) => readRegister(core, register));
@@ -62,7 +69,19 @@ export function serve(
     awaitOperand(machine, core, site, op.second) ??
     awaitOperand(machine, core, site, op.compare2);
   if (obstacle !== undefined) return obstacle;
-  switch (op.service) {
+  const step = carryOut(machine, core, site, choice, watcher);
+  if (step === Step.Done && !TRACELESS.includes(op.service)) set(core + Core.LastDeed, heap.top);
+  return step;
+}
+
+function carryOut(
+  machine: Machine,
+  core: number,
+  site: Site,
+  choice: Answer,
+  watcher: ThreadWatcher | undefined,
+): Step {
+  switch (site.operation.service) {
     case Service.Spawn:
       return spawn(machine, core, site, watcher);
     case Service.Join:
@@ -76,7 +95,7 @@ export function serve(
     case Service.QueueOfFutex:
       return findQueue(machine, core, site);
     case Service.NeverHangs:
-      return machine.isClosing ? Step.Dead : Step.Done;
+      return Step.Done;
     case Service.Print:
       return print(machine, core, site);
     case Service.WaitForEvent:

@@ -15,7 +15,7 @@ export const enum Core {
   Status = OrderSet.Words,
   /** The number of the site that it executes next. */
   Site,
-  /** It has been counted as arriving at that site, if it is a loop head. */
+  /** Its observer has been told that it has reached that site. */
   Arrived,
   /** It has executed something after an access that is still open. */
   Ahead,
@@ -31,42 +31,22 @@ export const enum Core {
   /** Its latest conditional write, until its next shared access, and the reads that decided on that write. */
   Conditional,
   Deciders,
-  /** How many reads it has issued, and the weight of the choices that the search has made for it. */
+  /** How many shared reads it has issued. */
   Reads,
-  Choices,
-  /** The arrival that ends an iteration which is idle unless the core goes on to read what that wrote. */
-  Provisional,
-  /** How many turns it has kept that may yet prove idle, the arrival that ended the last, and how many have mattered. */
-  Repeats,
-  LastRepeat,
-  Mattered,
-  /** The latest of those that undid its own addition. */
-  Undone,
-  /** Its newest access when the check for a hang last found it spinning. */
-  SpunAt,
   /** The limit of the last poll that it gave up before its count ran out, as a site's number plus one. */
   Hurried,
-  /** The latest set of reads that a delay used, and that was found to order nothing new. */
-  CheckedDelay,
-  /** It has done something that sets it apart from cores with the same code. */
-  Distinct,
   /** The thread that it is joining, and the core that has joined it. */
   Awaited,
   JoinedBy,
-  /** For symmetry: what its start is taken to be and really is ordered after, who joins its class, and how many twins it has yet to join. */
-  Start,
-  TrueStart,
-  TwinsJoiner,
-  JoinsLeft,
-  /** Its parent's latest access when it was created. */
-  BornAfter,
-  /** Where the heap was when it last passed a WFE, and one at which it might have slept. */
+  /** Where the heap was when it last passed a WFE, and when a service last did for it what cannot be left out. */
   LastWait,
-  LastSleep,
+  LastDeed,
   /** The uninitialised address behind its latest UNKNOWN, once a sample has forgotten the read. */
   ForgottenOrigin,
 
-  Registers,
+  /** Words for whoever runs the core. */
+  Notes,
+  Registers = Notes + 16,
 }
 
 export const enum Status {

@@ -28,7 +28,6 @@ export function spawn(
   watcher: ThreadWatcher | undefined,
 ): Step {
   if (words[core + Core.FirstOpen] !== NONE) return Step.Stalled;
-  if (machine.isClosing) return Step.Dead;
   const thread: Thread = {
     parent: words[core + Core.Number],
     ordinal: lowOf(readRegister(core, op.compare)),

@@ -1,25 +1,16 @@
-/** What a core tells the search's reductions as it runs. */
-import type { LoopHead, Site } from '../analysis/site.js';
+/** What a core tells whoever runs it. */
+
+import type { Site } from '../analysis/site.js';
 import type { Fn } from '../isa/operation.js';
 import type { Step } from './decision.js';
 
-export const enum Limit {
-  Undecided,
-  GivesUp,
-  Stays,
-}
-
-export interface LoopWatcher {
-  /** The core is about to execute a loop head. It goes on only if the answer is Done. */
-  arrive(core: number, site: Site, head: LoopHead): Step;
-  /** Whether a failure of the store-exclusive at this site need not be explored, since it only leads to another try. */
-  retries(core: number, site: Site): boolean;
-  /** Whether the search may take it that a CAS's expected value orders no more than the old value that equals it. */
-  ordersNoMore(core: number, expected: number, old: number): boolean;
-  /** The core is about to execute a site that `isWatched`, or to stall there. */
-  visit(core: number, site: Site): void;
-  /** The count of a poll has not run out. Says which way its limit goes, given the search's choice if it has made one. */
-  atLimit(core: number, head: LoopHead, choice: Limit): Limit;
+export interface Observer {
+  /** For each site, whether `reach` is to be called there. */
+  readonly watched: Uint8Array;
+  /** The core is about to execute a site, and does only if the answer is Done. `from` is known after a branch. */
+  reach(core: number, site: Site, from: Site | undefined): Step;
+  readonly values?: ValueWatcher;
+  readonly threads?: ThreadWatcher;
 }
 
 /** Sees how values are used. */

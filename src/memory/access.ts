@@ -1,6 +1,8 @@
 /** Accesses, the cells of memory that they touch, and each cell's coherence order. */
+
 import { join, Node, NodeState } from './graph.js';
 import { NONE, set, words } from './heap.js';
+import { Issuer } from './issuer.js';
 import { areEqual, highOf, isKnown, lowOf } from './value.js';
 
 /** One single-copy-atomic read or write. It begins with its node in the graph, and is followed by its touches. */
@@ -51,20 +53,18 @@ export const enum Touch {
   Earlier,
   Later,
   Bond,
-  /** For a read that has its source: the decision in which it could have waited on demand, or an `Offer`. */
-  Offer,
+  /** A word for whoever binds it, which starts as zero. */
+  Note,
   /** For a read: what is ordered before these bytes alone, and the picks that reach them through memory. */
   Carried = Earlier,
   Picked = Later,
-  Words = Offer + 1,
+  Words = Note + 1,
 }
 
 export const enum Bond {
   None,
   /** An atomic's write: nothing may come between it and the write that it read. */
   Atomic,
-  /** A spin loop stored the same value again. The search must know if another core's write comes in between. */
-  Repeat,
   /** On a read: its CAS failed, and could have written the value back. */
   Failed,
 }
@@ -85,20 +85,13 @@ export const enum Cell {
   Owner,
   /** Some read covers it together with another cell. */
   Spanned,
-  /** Who reads it, as far as the analysis could tell. */
-  Readership,
-  /** It has had a write of a turn that undoes itself, or a store that a retry makes again. */
-  HasUndone,
-  HasScratch,
-  /** Some read of it has left its wait to be demanded. Going back need not undo this. */
-  HasOffers,
   /** On the heap: its block, and that block's next cell. */
   Block,
   NextInBlock,
-  /** The one core that may touch it, if symmetry rests on that. */
-  KeptBy,
+  /** Words for whoever runs the machine, which start as zero. */
+  Notes,
   /** Each core's latest touch. */
-  Touches,
+  Touches = Notes + 5,
 }
 
 export const firstTouch = (access: number): number => access + Access.Words;
@@ -109,6 +102,10 @@ export const cellOf = (touch: number): number => words[touch + Touch.Cell];
 export const coreOf = (access: number): number => words[access + Access.Core];
 export const isWrite = (access: number): boolean => words[access + Access.IsWrite] !== 0;
 export const isOpen = (access: number): boolean => words[access + Node.State] === NodeState.Open;
+
+/** A core's first access after `start`, which may be NONE. */
+export const firstAfter = (core: number, start: number): number =>
+  words[start === NONE ? core + Issuer.Oldest : start + Access.Next];
 
 export function isPrivate(access: number): boolean {
   for (let touch = firstTouch(access); touch < endOfTouches(access); touch += Touch.Words) {

@@ -1,6 +1,5 @@
 /** Divides the shared memory into cells, and records each access to them. */
 
-import { Readership } from '../analysis/unread-cells.js';
 import { type AddressSpace, initialBytes, objectHolding, readBytes } from '../program/layout.js';
 import { Access, Bond, Cell, firstTouch, NEVER_WAITED, Touch } from './access.js';
 import { Block, blockNear } from './blocks.js';
@@ -26,7 +25,7 @@ export class Memory {
     return initialBytes(this.space, address, 1)[0];
   }
 
-  makeCell(address: number, size: number, owner: number, readership = Readership.Any): void {
+  makeCell(address: number, size: number, owner: number): void {
     const bytes = initialBytes(this.space, address, size);
     const unit = Math.min(size, 8);
     const arena = objectHolding(this.space.objects, address, 1);
@@ -54,7 +53,6 @@ export class Memory {
     words[cell + Cell.Last] = entry;
     words[cell + Cell.Mask] = owner === NONE ? this.maskOf(address, size) : 0;
     words[cell + Cell.Owner] = owner;
-    words[cell + Cell.Readership] = readership;
     for (let byte = address; byte < address + size; byte++) mapByte(byte, cell);
     if (block === NONE) return;
     words[cell + Cell.Block] = block;
@@ -112,6 +110,7 @@ function addTouch(core: number, access: number, writes: boolean, cell: number): 
   words[touch + Touch.Stamp] = NEVER_WAITED;
   words[touch + Touch.Readers] = NONE;
   words[touch + Touch.Bond] = Bond.None;
+  words[touch + Touch.Note] = 0;
   if (previous !== NONE) set(previous + Touch.Next, touch);
   set(latest, touch);
 }

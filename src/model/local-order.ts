@@ -18,6 +18,7 @@ import { include, join, Node } from '../memory/graph.js';
 import { NONE, set, words } from '../memory/heap.js';
 import { Issuer } from '../memory/issuer.js';
 import type { Model } from '../program/program.js';
+import { acquires } from './consequences.js';
 import { OrderSet } from './order-sets.js';
 import * as rules from './rules.js';
 
@@ -35,6 +36,11 @@ export class LocalOrder {
   ) {
     this.isStrong = model !== 'arm';
     this.isSequential = model === 'sc';
+  }
+
+  /** Whether a read is ordered before all later accesses of its core. */
+  ordersAllAfter(read: Operation): boolean {
+    return this.isStrong || acquires(read);
   }
 
   branchOn(core: number, condition: number): void {

@@ -103,3 +103,6 @@ export const withThreads = (program: Program, threads: readonly Thread[] = []): 
 export const MODELS = ['arm', 'tso', 'sc'] as const;
 
 export type Model = (typeof MODELS)[number];
+
+export const runsAlone = ({ cores }: Program, core: number): boolean =>
+  cores.every(({ stage }, other) => other === core || stage !== cores[core].stage);

@@ -1,20 +1,32 @@
 /** Makes one move of one core: up to its next shared access and through it, with whatever departures the plan has there. */
+
 import { shownStatement } from '../analysis/site.js';
-import { Dataflow } from '../core/dataflow.js';
 import { Answer, Decision, Question, Step } from '../core/decision.js';
-import { Executor, UNDECIDED } from '../core/executor.js';
+import { UNDECIDED } from '../core/executor.js';
 import { Exclusive } from '../core/loads-and-stores.js';
+import { hasData, mayOvertake } from '../core/progress.js';
 import { Core, isActive, readRegister, Status, statusOf } from '../core/state.js';
+import type { Stepper } from '../core/stepper.js';
 import { Kind, Role } from '../isa/operation.js';
 import { Register } from '../isa/registers.js';
-import { Access, endOfTouches, firstTouch, isOpen, isPrivate, isWrite, Touch } from '../memory/access.js';
-import { NONE, set, words } from '../memory/heap.js';
+import {
+  Access,
+  Cell,
+  cellOf,
+  coreOf,
+  endOfTouches,
+  firstTouch,
+  isOpen,
+  isPrivate,
+  isWrite,
+  Touch,
+} from '../memory/access.js';
+import { checkpoint, heap, NONE, rewind, set, words } from '../memory/heap.js';
 import { dependenciesOf } from '../memory/value.js';
 import type { ExploredMachine } from '../search/explored-machine.js';
-import { hasData, mayOvertake } from '../search/progress.js';
+import type { Starter } from '../search/reduction.js';
 import { mayWriteEarly } from '../search/waiting.js';
 import type { Dice } from './dice.js';
-import { Performer } from './performer.js';
 import { Departure } from './plan.js';
 import { SpinWatch } from './spin-watch.js';
 import type { Turns } from './turns.js';
@@ -32,17 +44,17 @@ export interface Run {
 
 export class Mover {
   readonly spins: SpinWatch;
-  private readonly executor: Executor;
-  private readonly performer: Performer;
+  readonly stepper: Stepper;
   /** For each site, the statement that an aim picks it by, once that has been asked. */
   private readonly statements: Int32Array;
   run!: Run;
 
-  constructor(private readonly machine: ExploredMachine) {
-    const dataflow = new Dataflow(machine, undefined);
+  constructor(
+    private readonly machine: ExploredMachine,
+    starters: readonly Starter[],
+  ) {
     this.spins = new SpinWatch(machine);
-    this.executor = new Executor(machine, dataflow, this.spins, undefined);
-    this.performer = new Performer(machine, dataflow);
+    this.stepper = this.spins.start(starters);
     this.statements = new Int32Array(machine.sites.length).fill(-1);
   }
 
@@ -58,7 +70,7 @@ export class Mover {
         if (this.advance(core) === Step.Dead) return false;
         if (words[core + Core.FirstOpen] === NONE) return true;
       } else if (isPrivate(access)) {
-        if (!this.performer.perform(access)) return false;
+        if (!this.perform(access)) return false;
       } else if (!hasMoved && access > issuedBefore && this.stalls(core, access)) return true;
       else if (this.leavesOpen(core, access)) return this.runAhead(core, access);
       else if (this.performShared(core, access)) hasMoved = true;
@@ -76,23 +88,45 @@ export class Mover {
 
   /** Lets a core that sleeps in a WFE go on, as it may for no reason. */
   wake(core: number): void {
-    set(core + Core.Status, Status.Running);
     this.advance(core, Answer.Yes);
   }
 
   private advance(core: number, choice: number = UNDECIDED): Step {
-    const { spins } = this;
-    let step = this.executor.advance(core, choice);
-    while (step === Step.Decide) {
-      step = this.executor.advance(core, this.answer(core));
-      if (step === Step.Stalled) step = Step.Done;
-    }
+    const { machine, spins, stepper } = this;
+    let step = stepper.advance(core, choice);
+    while (step === Step.Decide)
+      step = stepper.answer(core, words[machine.decision + Decision.Question], this.answer(core));
     if (spins.idleSince !== undefined) {
       set(core + Core.Arrived, 1);
       this.run.turns.rest(words[core + Core.Number], spins.idleSince);
       spins.idleSince = undefined;
     }
     return step;
+  }
+
+  /** With no `preference` it takes the latest entry that it can. That is told how many there are. False at a dead end. */
+  private perform(access: number, preference?: (count: number) => number): boolean {
+    const { stepper } = this;
+    // Listing the options walks the graph. An access in program order can do without, since the latest is always one.
+    const isFree = words[coreOf(access) + Core.Ahead] === 0 && words[access + Access.Read] === NONE && !preference;
+    for (let touch = firstTouch(access); touch < endOfTouches(access); touch += Touch.Words)
+      if (!(isFree ? stepper.bind(touch, words[cellOf(touch) + Cell.Last]) : this.bindAny(touch, preference)))
+        return false;
+    return stepper.complete(access);
+  }
+
+  private bindAny(touch: number, preference?: (count: number) => number): boolean {
+    const options = heap.top;
+    this.stepper.offer(touch);
+    const count = heap.top - options;
+    if (count <= 1) return count === 1 && this.stepper.bind(touch, words[options]);
+    const first = preference?.(count) ?? 0;
+    const { top, trailTop } = checkpoint();
+    for (let tried = 0; tried < count; tried++) {
+      if (this.stepper.bind(touch, words[options + ((first + tried) % count)])) return true;
+      rewind(top, trailTop);
+    }
+    return false;
   }
 
   private departs(departure: Departure, core: number, site: number): boolean {
@@ -112,6 +146,7 @@ export class Mover {
     const { machine, run } = this;
     const { decision } = machine;
     const number = words[core + Core.Number];
+    if (words[decision + Decision.Listed] === 1) return words[decision + Decision.Options];
     run.dice.countStep(number);
     switch (words[decision + Decision.Question]) {
       case Question.Exclusive:
@@ -138,8 +173,8 @@ export class Mover {
     const [number, site] = [words[core + Core.Number], words[access + Access.Site]];
     const departure = isWrite(access) ? Departure.LateWrite : Departure.StaleRead;
     const isPerformed = this.departs(departure, core, site)
-      ? this.performer.perform(access, (count) => this.olderEntry(departure, number, count))
-      : this.performer.perform(access);
+      ? this.perform(access, (count) => this.olderEntry(departure, number, count))
+      : this.perform(access);
     if (!isPerformed) return false;
     turns.noteAccess(number, access);
     if (isWrite(access) && this.departs(Departure.Yield, core, site)) {
@@ -183,7 +218,7 @@ export class Mover {
       if (step === Step.Stalled) break;
       for (let access = words[read + Access.Next]; access !== NONE; access = words[access + Access.Next]) {
         if (!this.canPerformEarly(access)) continue;
-        if (!(isPrivate(access) ? this.performer.perform(access) : this.performShared(core, access))) return false;
+        if (!(isPrivate(access) ? this.perform(access) : this.performShared(core, access))) return false;
         if (isWrite(access) && !isPrivate(access)) turns.stall(number);
       }
     }

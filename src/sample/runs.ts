@@ -1,10 +1,10 @@
 /** Samples numbered runs, and learns about the program as it goes. */
 
 import { type Assumptions, OPTIMISTIC, Revision } from '../analysis/assumptions.js';
-import { Flow } from '../analysis/flow.js';
+import type { Flow } from '../analysis/flow.js';
 import { type Outcome, Tally } from '../program/outcome.js';
 import { OutcomeReader } from '../search/capture.js';
-import type { Finding, Query } from '../search/explorer.js';
+import { type Finding, flowFor, type Query } from '../search/explorer.js';
 import type { SearchOptions } from '../search/settings.js';
 import { hasPassed } from '../text/deadline.js';
 import { AccessesRun } from './coverage.js';
@@ -55,12 +55,6 @@ export interface Limits {
   readonly deadline?: number;
 }
 
-/** The reductions that a sample keeps are those by which the search knows a hang and a poll. */
-function optionsForSampling(options: SearchOptions): SearchOptions {
-  const unused = { demand: false, foresight: false, retries: false, detours: false, unread: false, symmetry: false };
-  return { ...options, reductions: { ...options.reductions, ...unused } };
-}
-
 export interface Sampled {
   readonly ending: Ending;
   /** The kind of failure, if it is one. */
@@ -90,7 +84,7 @@ export class Runs {
     private readonly mostPatience = MOST_PATIENCE,
   ) {
     this.planOf = plansFrom(seed);
-    this.options = optionsForSampling(query.options);
+    this.options = query.options;
   }
 
   /** Must be called before sampling if anything else may have used the heap since. */
@@ -102,8 +96,7 @@ export class Runs {
     const { current } = this;
     if (current?.sampler.machine.assumptions === assumptions && !current.sampler.isSpent) return current;
     const key = JSON.stringify(assumptions);
-    if (this.analysed?.key !== key)
-      this.analysed = { key, flow: new Flow(this.query.program, assumptions, this.options.reductions) };
+    if (this.analysed?.key !== key) this.analysed = { key, flow: flowFor(this.query, assumptions) };
     const sampler = new Sampler(this.analysed.flow, this.options, assumptions);
     this.current = { sampler, reader: new OutcomeReader(sampler.machine) };
     return this.current;

@@ -4,16 +4,16 @@ import type { Assumptions } from '../analysis/assumptions.js';
 import type { Flow } from '../analysis/flow.js';
 import { staysAsleep } from '../core/events.js';
 import { Shared } from '../core/machine.js';
-import { Core, isActive, Status, statusOf, writeRegister } from '../core/state.js';
+import { canJoin, hasCore, isOver } from '../core/progress.js';
+import { Core, isActive, Status, statusOf } from '../core/state.js';
 import { Kind, Service } from '../isa/operation.js';
-import { Register } from '../isa/registers.js';
 import { type Checkpoint, checkpoint, heap, isHeapHalfFull, NONE, rewind, words } from '../memory/heap.js';
 import { arePagesNearlyUsed } from '../memory/pages.js';
-import { constant } from '../memory/value.js';
 import { AFTER_MAIN } from '../runtime/threads.js';
 import { ExploredMachine } from '../search/explored-machine.js';
-import { canJoin, hasCore, isOver, mayHang, startNextStage } from '../search/progress.js';
-import { Reached, Scheduler } from '../search/scheduler.js';
+import { FairRun, mayHang, showsProgress } from '../search/fair-run.js';
+import { Reached } from '../search/reached.js';
+import { REDUCTIONS } from '../search/reductions/index.js';
 import type { SearchOptions } from '../search/settings.js';
 import { hasPassed } from '../text/deadline.js';
 import { Dice } from './dice.js';
@@ -70,7 +70,9 @@ export class Sampler {
   /** It has forgotten a stretch, and so cannot begin another execution. */
   isSpent = false;
   private readonly mover: Mover;
-  private readonly scheduler: Scheduler;
+  private readonly fairRun: FairRun;
+  /** The top of the heap at which a check for a hang gives up. */
+  private checkCeiling = 0;
   private readonly start: Checkpoint;
   private run!: Run;
   /** The latest state from which the execution is sure to be able to go on. */
@@ -78,10 +80,18 @@ export class Sampler {
   private standstills = 0;
 
   constructor(flow: Flow, options: SearchOptions, assumptions: Assumptions) {
-    this.machine = new ExploredMachine(flow.program, options, assumptions, flow, undefined, coresAlike(flow));
-    this.machine.roomToClose = WORDS_PER_CHECK;
-    this.mover = new Mover(this.machine);
-    this.scheduler = new Scheduler(this.machine);
+    const machine = new ExploredMachine(flow, options, assumptions);
+    machine.alike = coresAlike(flow);
+    const modules = REDUCTIONS.filter(({ suitsSampling }) => suitsSampling);
+    this.machine = machine;
+    this.mover = new Mover(
+      machine,
+      modules.flatMap((module) => module.prepare(flow, options, assumptions) ?? []),
+    );
+    this.fairRun = new FairRun(machine, {
+      isProgress: (write) => showsProgress(machine, write),
+      mayGoRound: () => heap.top < this.checkCeiling,
+    });
     this.start = checkpoint();
     this.safe = this.start;
   }
@@ -137,9 +147,7 @@ export class Sampler {
     this.mover.run = this.run;
     this.moves = 0;
     this.standstills = 0;
-    if (!machine.flow.asksForLse) return;
-    const hasLse = constant((plan.salt >>> 7) & 1, 0);
-    for (const core of machine.cores) writeRegister(core, Register.HasLse, hasLse);
+    if (machine.flow.asksForLse) this.mover.stepper.chooseProcessor((plan.salt >>> 7) & 1);
   }
 
   private get hasFailed(): boolean {
@@ -215,12 +223,12 @@ export class Sampler {
 
   /** The search's own check decides. If it finds no hang, the machine is left as it was. */
   private checkForHang(): Ending | undefined {
-    const { machine, scheduler } = this;
+    const { machine } = this;
     if (!mayHang(machine) || this.isAnyAhead() || machine.cores.some(canJoin) || machine.cores.every(isOver))
       return undefined;
     const { top, trailTop } = checkpoint();
-    let reached = scheduler.checkForHang();
-    while (reached === Reached.Choice) reached = scheduler.choose(machine.decision, 0);
+    this.checkCeiling = top + WORDS_PER_CHECK;
+    const reached = this.fairRun.run();
     if (reached !== Reached.DeadEnd)
       return reached === Reached.Hang ? 'hang' : reached === Reached.Failure ? 'failure' : 'complete';
     rewind(top, trailTop);
@@ -232,7 +240,7 @@ export class Sampler {
     const { machine } = this;
     const { verifying } = machine.options;
     const hasEnded = (core: number): boolean => isOver(core) || (!verifying && statusOf(core) === Status.Stopped);
-    if (machine.cores.every(hasEnded)) return startNextStage(machine) ? undefined : 'complete';
+    if (machine.cores.every(hasEnded)) return this.mover.stepper.startNextStage() ? undefined : 'complete';
     const cannotHang = !verifying || machine.cores.some((core) => this.sleepsWithTimeout(core));
     if (hasCore(machine, Status.Void) || (cannotHang && ++this.standstills > MOST_STANDSTILLS)) return 'dead-end';
     const ending = this.checkForHang();

@@ -1,9 +1,10 @@
 /** Says which core goes next: the one with the highest priority that can do something new. */
+
+import { canJoin } from '../core/progress.js';
 import { Core, isActive } from '../core/state.js';
 import { Access, accessOf, agreeOn, Cell, cellOf, endOfTouches, firstTouch, isWrite, Touch } from '../memory/access.js';
 import { NONE, words } from '../memory/heap.js';
 import type { ExploredMachine } from '../search/explored-machine.js';
-import { canJoin } from '../search/progress.js';
 import type { Dice } from './dice.js';
 
 /** A core that has made this many moves gives way, so that none is starved. */

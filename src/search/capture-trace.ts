@@ -1,5 +1,5 @@
-/** Builds an execution a second time, to note the registers and the calls that the search does not keep. */
-import { Revision } from '../analysis/assumptions.js';
+/** Notes, as an execution is made again, the registers and the calls that the search does not keep. */
+
 import type { Site } from '../analysis/site.js';
 import { Core, readRegister } from '../core/state.js';
 import { Kind, Linkage } from '../isa/operation.js';
@@ -9,10 +9,8 @@ import { allocateZeroed, NONE, set, words } from '../memory/heap.js';
 import { highOf, isKnown, lowOf } from '../memory/value.js';
 import { type Execution, type Frame, NO_ADDRESS, type Spill } from '../program/execution.js';
 import { ADDRESS_LIMIT, codeAddress, objectIndex, readBytes } from '../program/layout.js';
-import { InputError } from '../text/input-error.js';
 import { listedAccesses } from './capture.js';
 import type { ExploredMachine } from './explored-machine.js';
-import { Scheduler } from './scheduler.js';
 
 const NOTED_REGISTERS = [...Array(Register.Link + 1).keys(), Register.Stack];
 /** For each core. The rest of a longer execution goes without. */
@@ -128,16 +126,8 @@ function spillsOf({ program: { objects, bigEndian } }: ExploredMachine, write: n
   return spills;
 }
 
-function isRebuilt({ events }: Execution, accesses: readonly number[]): boolean {
-  const isSame = (access: number, index: number): boolean =>
-    events[index].address === words[access + Access.Address] &&
-    events[index].core === words[coreOf(access) + Core.Number];
-  return accesses.length === events.length && accesses.every(isSame);
-}
-
 function annotated(execution: Execution, machine: ExploredMachine, diaries: readonly Diary[]): Execution {
   const accesses = listedAccesses(machine);
-  if (!isRebuilt(execution, accesses)) return execution;
   const frames: Frame[] = [];
   const numbers = new Map<Note, number>();
   const numberOf = (core: number, note: Note | undefined): number | undefined => {
@@ -168,18 +158,4 @@ export function startTrace(machine: ExploredMachine): (execution: Execution) => 
   const diaries = machine.cores.map((core) => new Diary(core));
   machine.onlooker = (core, site) => diaries[words[core + Core.Number]].visit(site);
   return (execution) => annotated(execution, machine, diaries);
-}
-
-/** `machine` is new, and `path` leads to the execution. If the replay goes another way, there is just no trace. */
-export function withTrace(execution: Execution, machine: ExploredMachine, path: readonly number[]): Execution {
-  const addTrace = startTrace(machine);
-  try {
-    const scheduler = new Scheduler(machine);
-    scheduler.start();
-    for (const option of path) scheduler.choose(machine.decision, option);
-  } catch (error) {
-    if (error instanceof Revision || error instanceof InputError) return execution;
-    throw error;
-  }
-  return addTrace(execution);
 }

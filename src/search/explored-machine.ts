@@ -2,38 +2,80 @@
 import type { Assumptions, Range } from '../analysis/assumptions.js';
 import type { Flow } from '../analysis/flow.js';
 import { Machine } from '../core/machine.js';
-import { allocateZeroed } from '../memory/heap.js';
+import { Core } from '../core/state.js';
+import { Cell, cellOf } from '../memory/access.js';
+import { allocateZeroed, words } from '../memory/heap.js';
 import { type MemoryObject, objectIndex } from '../program/layout.js';
-import type { Program } from '../program/program.js';
+import { Hooks } from './reduction.js';
 import type { SearchOptions } from './settings.js';
+import type { Reductions } from './switches.js';
+
+/** The search's own words in each core's record. Those of the reductions follow. */
+export const enum CoreNote {
+  /** The weight of the choices that the search has made for it. */
+  Choices = Core.Notes,
+  /** Where the heap was when it was last given another answer than the first, which is the fair one. */
+  DepartedAt,
+  FirstFree,
+}
+
+/** The same for each cell. */
+export const enum CellNote {
+  /** Some read of it has left its wait to be demanded. Going back need not undo this. */
+  HasOffers = Cell.Notes,
+  Readership,
+  FirstFree,
+}
+
+/** Who looks at the values in a cell. The search keeps the order of its writes only for `Any`. */
+export const enum Readership {
+  Any,
+  /** While several cores run, they only add to it. A core that runs alone, before or after, may do anything. */
+  Sum,
+  None,
+}
+
+export const readershipAt = (touch: number): Readership => words[cellOf(touch) + CellNote.Readership];
+export const isUnordered = (touch: number): boolean => readershipAt(touch) !== Readership.Any;
 
 export class ExploredMachine extends Machine {
-  /** The latest arrival at each loop head. */
+  readonly hooks = new Hooks();
+  /** Words of the heap: the latest arrival at each loop head, and two flags. */
   readonly arrivals: number;
-  readonly lastStage: number;
-  readonly foresees: boolean;
+  /** No waiting read can be fed any more, and cores run on only to show what they would write. */
+  readonly isProbing = allocateZeroed(1);
+  /** An idle turn has been kept because it touches the heap. */
+  readonly hasKeptForHeap = allocateZeroed(1);
   /** Some loop was cut at the unrolling limit. */
   wasCut = false;
-  /** The words of the heap that a check for a hang may use before it gives up. Only sampling may set a limit. */
-  roomToClose = 2 ** 30 - 1;
+  /** The reductions that have had an effect. */
+  readonly fired = new Set<keyof Reductions>();
+  /** For each core, the first that is likely to share the same parts of its stack. */
+  alike: readonly number[] | undefined = undefined;
+  private nextCoreNote: number = CoreNote.FirstFree;
+  private nextCellNote: number = CellNote.FirstFree;
 
   constructor(
-    program: Program,
+    flow: Flow,
     readonly options: SearchOptions,
     assumptions: Assumptions,
-    flow: Flow,
-    /** For each core, the first that it is interchangeable with. */
-    readonly classes: readonly number[] | undefined,
-    /** For each core, the first that is likely to share the same parts of its stack. */
-    private readonly alike = classes,
   ) {
-    super(program, options.model, assumptions, flow);
+    super(flow.program, options.model, assumptions, flow);
     this.arrivals = allocateZeroed(flow.loopCount);
-    this.foresees = options.reductions.foresight && options.reductions.spins;
-    this.lastStage = Math.max(...program.cores.map(({ stage }) => stage));
   }
 
-  /** Interchangeable cores must stay so, and would each share the same part of their own stack sooner or later. */
+  /** The offset of a word in every core's record, which starts as zero and is the caller's alone. */
+  reserveCoreWord(): number {
+    if (this.nextCoreNote >= Core.Registers) throw new Error('the cores have no more room for notes');
+    return this.nextCoreNote++;
+  }
+
+  reserveCellWord(): number {
+    if (this.nextCellNote >= Cell.Touches) throw new Error('the cells have no more room for notes');
+    return this.nextCellNote++;
+  }
+
+  /** Cores that are alike must stay so, and would each share the same part of their own stack sooner or later. */
   override expose(address: number, size: number): never {
     const { alike, program, assumptions } = this;
     const stack = program.objects[objectIndex(address)];

@@ -10,13 +10,15 @@ import type { Program } from '../program/program.js';
 import { hasPassed } from '../text/deadline.js';
 import { type Diagnostic, diagnose, InputError } from '../text/input-error.js';
 import { captureExecution, OutcomeReader } from './capture.js';
-import { withTrace } from './capture-trace.js';
+import { demand } from './demand.js';
 import { ExploredMachine } from './explored-machine.js';
-import { demand } from './reductions/demand.js';
-import { symmetryClasses } from './reductions/symmetry.js';
-import { survivesTrueStarts } from './reductions/twin-threads.js';
-import { Reached, Scheduler } from './scheduler.js';
+import { Reached } from './reached.js';
+import type { Starter } from './reduction.js';
+import { REDUCTIONS } from './reductions/index.js';
+import { replay } from './replay.js';
+import { Scheduler } from './scheduler.js';
 import type { SearchOptions } from './settings.js';
+import type { Reductions } from './switches.js';
 
 /** The option taken at each choice from the root. Paths compare as words do in a dictionary. */
 export type Path = readonly number[];
@@ -37,7 +39,7 @@ export interface Query {
   readonly options: SearchOptions;
   /** Stop at the first complete execution whose outcome this is true of. */
   readonly isSought?: (outcome: Outcome) => boolean;
-  /** Whether to stop at a finding, or to go on looking for a better one. */
+  /** Whether to stop at a finding, or to go on looking for a better one. Only the one that it stops at is confirmed. */
   readonly accepts?: (execution: Execution, kind: Finding['kind']) => boolean;
   /** When verifying, go past hangs and stop only at other failures. */
   readonly ignoresHangs?: boolean;
@@ -64,6 +66,8 @@ export interface Slice {
   readonly steps: number;
   readonly wasCut: boolean;
   readonly usedSymmetry: boolean;
+  /** The reductions that had an effect. */
+  readonly fired: readonly (keyof Reductions)[];
   /** The statements that were executed. */
   readonly ran: readonly number[];
   /** The share of the tree that was covered, if all options of a choice were equally large. */
@@ -103,9 +107,16 @@ function statementsRun({ ran, sites }: ExploredMachine): number[] {
   return [...statements].sort((a, b) => a - b);
 }
 
+export function flowFor({ program, options }: Query, assumptions: Assumptions): Flow {
+  const { delays, polls } = options.reductions;
+  return new Flow(program, assumptions, { verifying: options.verifying, delays, polls });
+}
+
+const ENDINGS = { outcome: Reached.Complete, failure: Reached.Failure, hang: Reached.Hang } as const;
+
 export class Explorer {
   private readonly flow: Flow;
-  private readonly classes: number[] | undefined;
+  private readonly starters: readonly Starter[];
   /** For each choice on the current path: its decision, the option taken, and where the heap and the trail were. */
   private readonly decisions: number[] = [];
   private readonly taken: number[] = [];
@@ -120,10 +131,8 @@ export class Explorer {
     private readonly query: Query,
     private readonly assumptions: Assumptions,
   ) {
-    const { reductions } = query.options;
-    const wantsSymmetry = reductions.symmetry && !assumptions.asymmetric;
-    this.flow = new Flow(query.program, assumptions, { ...reductions, symmetry: wantsSymmetry });
-    this.classes = wantsSymmetry ? symmetryClasses(this.flow.program, this.flow) : undefined;
+    this.flow = flowFor(query, assumptions);
+    this.starters = REDUCTIONS.flatMap((module) => module.prepare(this.flow, query.options, assumptions) ?? []);
   }
 
   private push(decision: number, option: number): void {
@@ -139,7 +148,7 @@ export class Explorer {
     return words[this.decisions[depth] + Decision.Count];
   }
 
-  private replay(machine: ExploredMachine, scheduler: Scheduler, path: Path): Reached {
+  private follow(machine: ExploredMachine, scheduler: Scheduler, path: Path): Reached {
     this.depth = 0;
     let reached = scheduler.start();
     for (const option of path) {
@@ -149,19 +158,22 @@ export class Explorer {
     return reached;
   }
 
-  private newMachine(): ExploredMachine {
-    return new ExploredMachine(this.flow.program, this.query.options, this.assumptions, this.flow, this.classes);
-  }
+  private readonly newMachine = (): ExploredMachine =>
+    new ExploredMachine(this.flow, this.query.options, this.assumptions);
 
-  /** This takes the heap for a new machine, so it must end the slice. */
-  private traced(finding: Finding): Finding {
-    if (!this.flow.program.debug) return finding;
-    return { ...finding, execution: withTrace(finding.execution, this.newMachine(), this.taken.slice(0, this.depth)) };
+  /** The finding at the end of the path, as a machine with no reduction makes it. This takes the heap, so it ends the slice. */
+  private confirmed(kind: Finding['kind'], searched: ExploredMachine): Finding {
+    const { machine, reached, capture } = replay(this.newMachine, this.starters, this.taken.slice(0, this.depth));
+    const isSought = (): boolean => this.query.isSought?.(new OutcomeReader(machine).read() as Outcome) === true;
+    if (reached === ENDINGS[kind] && (kind !== 'outcome' || isSought())) return { kind, execution: capture() };
+    const fallbacks = searched.hooks.all.flatMap(({ fallback }) => fallback ?? []);
+    if (fallbacks.length > 0) searched.revise(Object.assign({}, ...fallbacks));
+    throw new Error(`the search found a ${kind} that does not happen without its reductions`);
   }
 
   explore(work: Work, budget: Budget): Slice {
     const machine = this.newMachine();
-    const scheduler = new Scheduler(machine);
+    const scheduler = new Scheduler(machine, this.starters);
     const tally = new Tally();
     this.executions = 0;
     this.steps = 0;
@@ -171,12 +183,12 @@ export class Explorer {
     let rest: Work[] = [];
     try {
       const started = performance.now();
-      const reached = this.replay(machine, scheduler, work.from);
+      const reached = this.follow(machine, scheduler, work.from);
       for (const level of work.demanded ?? []) demand(this.decisions[level]);
       const milliseconds = Math.max(budget.milliseconds, (performance.now() - started) * WORK_PER_REPLAY);
       const [start, end] = [this.share(this.depth, 0), this.share(work.floor, 1)];
-      const finding = this.walk(machine, scheduler, tally, reached, work.floor, { ...budget, milliseconds });
-      if (finding) halt = { finding: this.traced(finding) };
+      const found = this.walk(machine, scheduler, tally, reached, work.floor, { ...budget, milliseconds });
+      if (found) halt = { finding: this.confirmed(found, machine) };
       else if (this.depth > work.floor) rest = this.divide(work.floor, budget.pieces);
       covered = (rest.length > 0 ? this.share(this.depth, 0) : end) - start;
     } catch (error) {
@@ -190,7 +202,8 @@ export class Explorer {
       executions,
       steps,
       wasCut: machine.wasCut,
-      usedSymmetry: this.classes !== undefined,
+      usedSymmetry: machine.hooks.mirrors.length > 0,
+      fired: [...machine.fired],
       ran: statementsRun(machine),
       covered,
       halt: halt && { ...halt, path },
@@ -201,12 +214,8 @@ export class Explorer {
     };
   }
 
-  /** Two reductions only leave order out, so a failure counts only if it holds without them. */
-  private findingAt(machine: ExploredMachine, kind: Finding['kind']): Finding | undefined {
-    if (!survivesTrueStarts(machine)) machine.revise({ asymmetric: true, ordersAllCells: true });
-    if (this.flow.hasUnreadCells) machine.revise({ ordersAllCells: true });
-    const execution = captureExecution(machine);
-    return this.query.accepts?.(execution, kind) === false ? undefined : { kind, execution };
+  private ifAccepted(machine: ExploredMachine, kind: Finding['kind']): Finding['kind'] | undefined {
+    return this.query.accepts?.(captureExecution(machine), kind) === false ? undefined : kind;
   }
 
   /** Returns with `depth` at the floor if the work is done, and otherwise with the path at the next option to take. */
@@ -217,7 +226,7 @@ export class Explorer {
     first: Reached,
     floor: number,
     budget: Budget,
-  ): Finding | undefined {
+  ): Finding['kind'] | undefined {
     const { decisions, taken, tops, trailTops } = this;
     const reader = new OutcomeReader(machine);
     const deadline = performance.now() + budget.milliseconds;
@@ -225,8 +234,8 @@ export class Explorer {
     for (let reached = first; ; ) {
       if (reached === Reached.Choice) this.push(machine.decision, 0);
       else {
-        const finding = this.visit(machine, reached, reader, tally);
-        if (finding) return finding;
+        const found = this.visit(machine, reached, reader, tally);
+        if (found) return found;
         let depth = budget.departures === undefined ? this.depth - 1 : this.levelOfDeparture(budget.departures);
         while (depth >= floor && taken[depth] + 1 >= this.optionsAt(depth)) depth--;
         this.depth = depth + 1;
@@ -250,18 +259,23 @@ export class Explorer {
     return this.depth - 1;
   }
 
-  private visit(machine: ExploredMachine, reached: Reached, reader: OutcomeReader, tally: Tally): Finding | undefined {
+  private visit(
+    machine: ExploredMachine,
+    reached: Reached,
+    reader: OutcomeReader,
+    tally: Tally,
+  ): Finding['kind'] | undefined {
     const { options, isSought, ignoresHangs, excusesHang } = this.query;
     const isExcused = reached === Reached.Hang && (ignoresHangs || excusesHang?.(reader.read() as Outcome));
     if (reached === Reached.DeadEnd || isExcused) {
       this.deadEnds++;
       return undefined;
     }
-    if (reached !== Reached.Complete) return this.findingAt(machine, reached === Reached.Hang ? 'hang' : 'failure');
+    if (reached !== Reached.Complete) return this.ifAccepted(machine, reached === Reached.Hang ? 'hang' : 'failure');
     this.executions++;
     const outcome = reader.read();
     if (!options.verifying || !isSought) tally.add(outcome, 1);
-    return isSought?.(outcome as Outcome) ? this.findingAt(machine, 'outcome') : undefined;
+    return isSought?.(outcome as Outcome) ? this.ifAccepted(machine, 'outcome') : undefined;
   }
 
   /** How much of the tree lies before the first `depth` choices of the path, plus `part` of what lies under them. */

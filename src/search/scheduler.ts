@@ -7,13 +7,12 @@
  * past its open accesses, which is what load buffering needs.
  */
 
-import { Dataflow } from '../core/dataflow.js';
-import { addOption, Decision, Question, Step } from '../core/decision.js';
-import { staysAsleep } from '../core/events.js';
-import { Executor, UNDECIDED } from '../core/executor.js';
+import { addOption, Decision, Question, Step, WAIT } from '../core/decision.js';
 import { Shared } from '../core/machine.js';
-import { Core, isActive, Status, statusOf, writeRegister } from '../core/state.js';
-import { Register } from '../isa/registers.js';
+import { canJoin, hasCore, hasData, isOver, mayOvertake } from '../core/progress.js';
+import { Core, isActive, Status } from '../core/state.js';
+import type { Stepper } from '../core/stepper.js';
+import type { Observer } from '../core/watchers.js';
 import {
   Access,
   accessOf,
@@ -24,70 +23,36 @@ import {
   firstTouch,
   isOpen,
   isWrite,
-  placeAfter,
   Touch,
-  takeEntry,
 } from '../memory/access.js';
 import { heap, NONE, set, words } from '../memory/heap.js';
-import { constant } from '../memory/value.js';
-import { readFrom, writeAfter } from '../model/observation.js';
-import type { ExploredMachine } from './explored-machine.js';
-import { LoopWatch } from './loop-watch.js';
-import { Offers, offerTaken, WAIT } from './offers.js';
-import {
-  canJoin,
-  hasCore,
-  hasData,
-  isOver,
-  markPerformed,
-  mayHang,
-  mayOvertake,
-  moveFirstOpen,
-  startNextStage,
-} from './progress.js';
-import { Weight } from './reductions/arrivals.js';
-import { demandAll, demandOfForwarded, demandParking } from './reductions/demand.js';
-import { PointerWatch } from './reductions/pointer-watch.js';
-import { Twins } from './reductions/symmetry.js';
-import { TwinThreads } from './reductions/twin-threads.js';
-import { isUnordered } from './reductions/unread-cells.js';
+import { demandAll, demandOfForwarded, demandParking } from './demand.js';
+import { CoreNote, type ExploredMachine, isUnordered } from './explored-machine.js';
+import { type FairLimits, FairRun, mayHang, showsProgress } from './fair-run.js';
+import { Offers, offerTaken } from './offers.js';
+import { Reached } from './reached.js';
+import type { Starter } from './reduction.js';
+import { Weight } from './turns/arrivals.js';
+import { LoopWatch } from './turns/loop-watch.js';
+import { limitLoop } from './turns/runaways.js';
 import { hasNews, mayFeedOthers, mayWriteEarly, wait } from './waiting.js';
 
-/** Where the scheduler stops. */
-export const enum Reached {
-  /** A point with several options, which `Machine.decision` lists. */
-  Choice,
-  DeadEnd,
-  /** Every core has finished or stopped, and every access is performed. */
-  Complete,
-  /** A core has stopped short, and what has been performed so far can really happen. Only when verifying. */
-  Failure,
-  /** The cores that have not finished all spin on the latest values. Only when verifying. */
-  Hang,
-}
-
 export class Scheduler {
-  private readonly dataflow: Dataflow;
+  readonly stepper: Stepper;
   private readonly loops: LoopWatch;
-  private readonly executor: Executor;
   private readonly offers: Offers;
-  private readonly twins: Twins | undefined;
-  private readonly twinThreads: TwinThreads | undefined;
+  private fairRun: FairRun | undefined = undefined;
   /** Set when a step finds that the execution has ended. */
   private ending: Reached = Reached.DeadEnd;
 
-  constructor(private readonly machine: ExploredMachine) {
-    const symmetryClasses = machine.classes;
-    this.twins = symmetryClasses && new Twins(machine, symmetryClasses);
-    const watch = symmetryClasses && new PointerWatch(machine);
-    this.dataflow = new Dataflow(machine, watch);
-    this.loops = new LoopWatch(machine, watch);
-    const hasThreads = machine.assumptions.threads.length > 0;
-    this.twinThreads = symmetryClasses && hasThreads ? new TwinThreads(machine, symmetryClasses) : undefined;
-    this.offers = new Offers(machine, this.loops, this.twins, this.twinThreads, watch);
-    this.executor = new Executor(machine, this.dataflow, this.loops, this.twinThreads);
-    // A parent must get to create all of some twins before any of them goes on alone.
-    for (const { parent } of machine.assumptions.threads) words[machine.cores[parent] + Core.Distinct] = 1;
+  constructor(
+    private readonly machine: ExploredMachine,
+    starters: readonly Starter[],
+    makeStepper?: (observer: Observer) => Stepper,
+  ) {
+    this.loops = new LoopWatch(machine);
+    this.stepper = this.loops.start(starters, makeStepper);
+    this.offers = new Offers(machine, this.stepper);
   }
 
   start(): Reached {
@@ -97,12 +62,6 @@ export class Scheduler {
     addOption(1);
     addOption(0);
     return this.proceed(machine.ask(decision));
-  }
-
-  /** Whether the cores spin for ever from here, where none has run ahead and none can join another. */
-  checkForHang(): Reached {
-    set(this.machine.shared + Shared.Closing, heap.top - 1);
-    return this.proceed(Step.Done);
   }
 
   /** Takes one of a decision's options, and goes on to the next choice or to an end. */
@@ -138,7 +97,6 @@ export class Scheduler {
     ) {
       return this.end(Reached.Failure);
     }
-    if (words[shared + Shared.Closing] !== NONE) return this.close();
     let best = NONE;
     let fewestReads = 1 << 30;
     let isAnyOpen = false;
@@ -163,9 +121,12 @@ export class Scheduler {
   }
 
   /** Runs a core that has no open access up to its next one. */
-  private resume(core: number, choice: number = UNDECIDED): Step {
-    if (statusOf(core) !== Status.Running) set(core + Core.Status, Status.Running);
-    const step = this.executor.advance(core, choice);
+  private resume(core: number): Step {
+    return this.afterRunning(core, this.stepper.advance(core));
+  }
+
+  private afterRunning(core: number, step: Step): Step {
+    if (step === Step.Decide) return this.offers.narrow(this.machine.decision);
     const access = words[core + Core.FirstOpen];
     if (step !== Step.Done || access === NONE || words[core + Core.Ahead] !== 0) return step;
     return isWrite(access) || words[cellOf(firstTouch(access)) + Cell.Owner] !== NONE
@@ -178,11 +139,8 @@ export class Scheduler {
     const { machine } = this;
     for (const core of machine.cores) {
       if (!mayWriteEarly(machine, core) || (onlyToFeed && !mayFeedOthers(machine, core))) continue;
-      const step = this.executor.advance(core, UNDECIDED);
-      if (step === Step.Stalled) continue;
-      set(core + Core.Ahead, 1);
-      set(core + Core.Distinct, 1);
-      return step;
+      const step = this.stepper.advance(core);
+      if (step !== Step.Stalled) return this.afterRunning(core, step);
     }
     return undefined;
   }
@@ -193,71 +151,57 @@ export class Scheduler {
     const fed = this.runAhead(true);
     if (fed !== undefined) return fed;
     // No execution ends here, but a write that is made early may show a read of another core that it should have waited.
-    set(machine.shared + Shared.Probing, 1);
+    set(machine.isProbing, 1);
     const probed = machine.options.reductions.demand ? this.runAhead(false) : undefined;
     if (probed !== undefined) return probed;
-    if (!mayHang(machine)) return Step.Dead;
-    set(machine.shared + Shared.Closing, heap.top - 1);
-    return Step.Done;
+    return mayHang(machine) ? this.runFairly() : Step.Dead;
   }
 
-  /** Checks for a hang: from here on reads take only the latest write, and anything that makes progress is a dead end. */
-  private close(): Step {
-    const { cores } = this.machine;
-    // The core that declined a write most recently is the likeliest to make progress, and so goes first.
-    const waiting = cores.filter((core) => isActive(core));
-    if (waiting.length === 0) return this.finishStage();
-    const core = waiting.reduce((best, other) =>
-      words[other + Core.Newest] > words[best + Core.Newest] ? other : best,
-    );
-    const access = words[core + Core.FirstOpen];
-    return access === NONE ? this.resume(core) : this.offers.list(firstTouch(access));
-  }
-
-  /** No core can go on, and some have not finished. */
-  private endingWithUnfinished(): Reached {
+  private runFairly(): Step {
     const { machine } = this;
-    if (hasCore(machine, Status.Void)) return Reached.DeadEnd;
-    if (hasCore(machine, Status.Exited)) return Reached.Complete;
-    const sleepers = machine.cores.filter((core) => statusOf(core) === Status.Asleep);
-    return sleepers.every((core) => staysAsleep(machine, core)) ? Reached.Hang : Reached.DeadEnd;
+    this.fairRun ??= new FairRun(machine, limitsOfSearch(machine), this.loops.values);
+    const ending = this.fairRun.run();
+    if (ending === Reached.Hang || ending === Reached.Complete) this.tellOfEnd();
+    return this.end(ending);
+  }
+
+  private tellOfEnd(): void {
+    for (const reduction of this.machine.hooks.all) reduction.finish?.();
   }
 
   private finishStage(): Step {
-    const { cores, shared, options } = this.machine;
-    if (options.verifying) {
-      if (words[shared + Shared.Failed] !== NONE) return this.end(Reached.Failure);
-      this.twinThreads?.checkEnd();
-      if (!cores.every(isOver)) return this.end(this.endingWithUnfinished());
+    const { machine } = this;
+    if (machine.options.verifying) {
+      if (words[machine.shared + Shared.Failed] !== NONE) return this.end(Reached.Failure);
+      this.tellOfEnd();
+      if (!machine.cores.every(isOver)) {
+        if (hasCore(machine, Status.Void)) return Step.Dead;
+        return hasCore(machine, Status.Exited) ? this.end(Reached.Complete) : this.runFairly();
+      }
     }
-    return startNextStage(this.machine) ? Step.Done : this.end(Reached.Complete);
+    return this.stepper.startNextStage() ? Step.Done : this.end(Reached.Complete);
   }
 
   private take(decision: number, index: number): Step {
+    const { stepper } = this;
     const subject = words[decision + Decision.Subject];
     const option = words[decision + Decision.Options + index];
     const question: Question = words[decision + Decision.Question];
+    const { take } = this.machine.hooks;
+    for (let each = 0; each < take.length; each++) take[each].take(decision, option);
     if (question === Question.Source) {
       if (option === WAIT) return this.decline(accessOf(subject));
-      words[subject + Touch.Offer] = offerTaken(decision, index);
-      if (words[cellOf(subject) + Cell.HasUndone] !== 0) this.loops.kept.noteSource(accessOf(subject), option);
-      if (isUnordered(subject)) takeEntry(subject, option);
-      else if (!readFrom(subject, option)) return Step.Dead;
+      words[subject + Touch.Note] = offerTaken(decision, index);
     } else if (question === Question.Place) {
-      this.loops.kept.notePlace(subject, option);
       if (words[option + Touch.Later] !== NONE) demandOfForwarded(subject);
-      if (isUnordered(subject)) placeAfter(subject, option);
-      else if (!writeAfter(subject, option)) return Step.Dead;
-      if (words[cellOf(subject) + Cell.HasUndone] !== 0) this.loops.kept.notePlaced(subject);
     } else if (question === Question.Processor) {
-      const hasLse = constant(option, 0);
-      for (const core of this.machine.cores) writeRegister(core, Register.HasLse, hasLse);
+      stepper.chooseProcessor(option);
       return Step.Done;
     } else {
-      set(subject + Core.Distinct, 1);
-      const step = this.resume(subject, option);
-      return step === Step.Stalled ? Step.Done : step;
+      if (index > 0) set(subject + CoreNote.DepartedAt, heap.top);
+      return this.afterRunning(subject, stepper.answer(subject, question, option));
     }
+    if (!stepper.bind(subject, option, !isUnordered(subject))) return Step.Dead;
     const access = accessOf(subject);
     return subject + Touch.Words < endOfTouches(access)
       ? this.offers.list(subject + Touch.Words)
@@ -266,41 +210,41 @@ export class Scheduler {
 
   private decline(read: number): Step {
     const core = coreOf(read);
-    const { twins } = this;
-    if (twins !== undefined && words[core + Core.Distinct] === 0) {
-      for (const other of this.machine.cores)
-        if (other !== core && twins.areTwins(core, other)) wait(words[other + Core.FirstOpen]);
-    }
+    const { cores, hooks } = this.machine;
+    if (hooks.isMirrored(core))
+      for (const other of cores)
+        if (other !== core && hooks.isMirrored(core, other)) wait(words[other + Core.FirstOpen]);
     wait(read);
     return Step.Done;
   }
 
   private performed(access: number): Step {
-    const core = coreOf(access);
-    const mayBeTwin = this.twins !== undefined && words[core + Core.Distinct] === 0;
-    if (mayBeTwin && isWrite(access) && this.twins?.isPublished(access)) set(core + Core.Distinct, 1);
-    if (!markPerformed(this.machine, this.dataflow, access)) {
+    const { cores, hooks } = this.machine;
+    if (!this.stepper.complete(access)) {
       // While the read waits the guess stands, and the other cores can go on.
-      if (isWrite(access)) demandAll(this.machine.cores);
-      else demandParking(this.machine.cores, access);
+      if (isWrite(access)) demandAll(cores);
+      else demandParking(cores, access);
       return Step.Dead;
     }
-    const open = moveFirstOpen(core);
-    if (words[core + Core.Provisional] !== NONE && this.loops.review(core) === Step.Dead) return Step.Dead;
-    if (open !== NONE) return Step.Done;
-    if (words[core + Core.Ahead] !== 0) set(core + Core.Ahead, 0);
-    return isActive(core) ? this.runOn(core) : Step.Done;
+    const { performed } = hooks;
+    for (let index = 0; index < performed.length; index++) if (!performed[index].performed(access)) return Step.Dead;
+    const core = coreOf(access);
+    return words[core + Core.FirstOpen] === NONE && isActive(core) ? this.runOn(core) : Step.Done;
   }
 
-  /** Twins keep in step instead, since only those that face the same read can be seen to be twins. */
+  /** Cores that may mirror each other keep in step instead, since only those that face the same read can be seen to. */
   private runOn(core: number): Step {
     const step = this.resume(core);
     const read = words[core + Core.FirstOpen];
-    const mayBeTwin = this.twins !== undefined && words[core + Core.Distinct] === 0;
-    if (step !== Step.Done || read === NONE || mayBeTwin || this.machine.isClosing) return step;
+    if (step !== Step.Done || read === NONE || this.machine.hooks.isMirrored(core)) return step;
     return this.offers.list(firstTouch(read));
   }
 }
+
+const limitsOfSearch = (machine: ExploredMachine): FairLimits => ({
+  isProgress: (write) => showsProgress(machine, write),
+  mayGoRound: (site, arrival) => !site.head?.isCounted || limitLoop(machine, site, arrival) === Step.Done,
+});
 
 /** The first of a core's open accesses that can be performed: those that are locally ordered before it have been. */
 function firstEnabled(machine: ExploredMachine, firstOpen: number): number {
@@ -318,5 +262,5 @@ function weighChoice(decision: number, index: number): void {
   const core = words[decision + Decision.Question] <= Question.Place ? coreOf(accessOf(subject)) : subject;
   const isOnlyOnDemand =
     index === 0 && words[decision + Decision.IsOnDemand] === 1 && words[decision + Decision.Listed] === 2;
-  set(core + Core.Choices, words[core + Core.Choices] + (isOnlyOnDemand ? Weight.WaitOnDemand : Weight.Choice));
+  set(core + CoreNote.Choices, words[core + CoreNote.Choices] + (isOnlyOnDemand ? Weight.WaitOnDemand : Weight.Choice));
 }

@@ -17,6 +17,7 @@ import {
 } from './explorer.js';
 import { comparePaths, Frontier } from './frontier.js';
 import { Scout, type Sighting } from './scout.js';
+import type { Reductions } from './switches.js';
 
 export interface SearchResult {
   readonly outcomes: readonly Outcome[];
@@ -74,6 +75,8 @@ export class Search {
   private usedSymmetry = false;
   private readonly ran = new Set<number>();
   private deadEnds = 0;
+  /** The reductions that have had an effect, for the fuzzer. */
+  readonly fired = new Set<keyof Reductions>();
   executions = 0;
   steps = 0;
   covered = 0;
@@ -118,6 +121,7 @@ export class Search {
     this.wasCut ||= slice.wasCut;
     this.usedSymmetry = slice.usedSymmetry;
     for (const statement of slice.ran) this.ran.add(statement);
+    for (const name of slice.fired) this.fired.add(name);
     for (const work of slice.rest) frontier.add({ ...assignment, work });
     for (const work of slice.waits) frontier.addWait(this.waitFrom(assignment, work));
     frontier.forgetWaits(running);
@@ -224,13 +228,17 @@ export interface Limits extends Pick<Budget, 'departures' | 'weighsDepth'> {
   /** A limit that does not depend on the machine. */
   readonly steps?: number;
   readonly onProgress?: (progress: Progress) => void;
+  /** The search to go on with, for a caller that wants more of it than its result. */
+  readonly state?: Search;
 }
 
 const SLICE_MILLISECONDS = 200;
 
 /** Runs a whole search on this thread. */
-export function search(query: Query, { deadline = Infinity, steps, onProgress, ...rest }: Limits = {}): SearchResult {
-  const state = new Search();
+export function search(
+  query: Query,
+  { deadline = Infinity, steps, onProgress, state = new Search(), ...rest }: Limits = {},
+): SearchResult {
   const runner = new Runner(query);
   do {
     const milliseconds =

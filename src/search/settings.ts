@@ -2,7 +2,7 @@
 
 import type { Processor } from '../isa/features.js';
 import type { Model } from '../program/program.js';
-import type { Reductions } from './reductions/switches.js';
+import type { Reductions } from './switches.js';
 
 /** What every kind of search can be told. */
 export interface Settings extends Processor {

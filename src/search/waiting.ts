@@ -1,7 +1,7 @@
 /** A read may decline the writes that exist and wait for one that does not. This says when that can lead anywhere. */
 
 import { Core, Status, statusOf } from '../core/state.js';
-import { Order, Role } from '../isa/operation.js';
+import { Role } from '../isa/operation.js';
 import {
   Access,
   Cell,
@@ -16,8 +16,8 @@ import {
   Touch,
 } from '../memory/access.js';
 import { NONE, set, words } from '../memory/heap.js';
-import type { ExploredMachine } from './explored-machine.js';
-import type { Twins } from './reductions/symmetry.js';
+import { acquires } from '../model/consequences.js';
+import { type ExploredMachine, isUnordered } from './explored-machine.js';
 
 /** Whether a read has something to consider that it has not already declined. */
 export function hasNews(read: number): boolean {
@@ -61,14 +61,18 @@ function mayGoOn(core: number, waiter: number): boolean {
   return status === Status.Running || (status === Status.Joining && words[core + Core.Awaited] !== waiter);
 }
 
-/** A core's `twins` wait when it does, so they cannot be the ones to write. */
-export function mayWait(machine: ExploredMachine, core: number, read: number, twins: Twins | undefined): boolean {
-  const mask = maskOf(read);
-  if (mask === 0 || machine.operationOf(read).neverWaits) return false;
+/** Whether a read can be offered a wait at all. */
+export const canWait = (machine: ExploredMachine, read: number): boolean =>
+  maskOf(read) !== 0 && !isUnordered(firstTouch(read)) && !machine.operationOf(read).neverWaits;
+
+/** The cores that mirror this one wait when it does, so they cannot be the ones to write. */
+export function mayWait(machine: ExploredMachine, core: number, read: number): boolean {
+  if (!canWait(machine, read)) return false;
   // A read that waits for ever is how the search finds a hang.
   if (machine.options.verifying && machine.sites[words[read + Access.Site]].inLoop) return true;
   for (let touch = firstTouch(read); touch < endOfTouches(read); touch += Touch.Words)
     if (followsUnplacedWrite(touch)) return true;
+  const mask = maskOf(read);
   const cell = hasOneCell(read) ? cellOf(firstTouch(read)) : NONE;
   const { cores, sites } = machine;
   for (let index = cores.length - 1; index >= 0; index--) {
@@ -77,7 +81,7 @@ export function mayWait(machine: ExploredMachine, core: number, read: number, tw
     if (other === core || (open === NONE && !mayGoOn(other, core))) continue;
     const site = sites[words[open === NONE ? other + Core.Site : open + Access.Site]];
     if ((site.mayWrite & mask) === 0 || (open !== NONE && isWaitingOn(open, cell))) continue;
-    if (twins === undefined || !twins.areTwins(core, other)) return true;
+    if (!machine.hooks.isMirrored(core, other)) return true;
   }
   return false;
 }
@@ -99,7 +103,7 @@ export function mayWriteEarly(machine: ExploredMachine, core: number): boolean {
   if (open === NONE || statusOf(core) !== Status.Running || machine.order.isStrong) return false;
   if (words[core + Core.Ahead] === 0 && machine.siteOfAccess(open).isDecisive && words[core + Core.Newest] === open)
     return false;
-  return machine.siteOf(core).mayWriteEarly !== 0 && (isWrite(open) || machine.operationOf(open).order === Order.Plain);
+  return machine.siteOf(core).mayWriteEarly !== 0 && (isWrite(open) || !acquires(machine.operationOf(open)));
 }
 
 /** Whether such a write could be one that another core's read waits for. */

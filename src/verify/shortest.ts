@@ -43,7 +43,7 @@ export function shortestLike(
   deadline: number,
 ): Finding {
   if (first.execution.events.length > EVENTS_PER_ROUND) return first;
-  let [best, least] = [first, burdenOf(first.execution)];
+  let least = burdenOf(first.execution);
   let findAgain: (() => Finding | undefined) | undefined;
   for (const departures of DEPARTURES) {
     const limits = { steps: STEPS_PER_ROUND, departures, deadline };
@@ -53,7 +53,7 @@ export function shortestLike(
     const accepts = (execution: Execution, kind: Finding['kind']): boolean => {
       const burden = isAlike({ kind, execution }) ? burdenOf(execution) : least;
       if (isLighter(burden, least)) {
-        [best, least] = [{ kind, execution }, burden];
+        least = burden;
         findAgain = () => followUp({ ...query, accepts: isLeast }, limits)?.finding;
       }
       eventsSeen += execution.events.length;
@@ -61,6 +61,6 @@ export function shortestLike(
     };
     followUp({ ...query, accepts }, limits);
   }
-  // Only the finding that ends a search has the trace that names its locations.
-  return (first.execution.trace && findAgain?.()) ?? best;
+  // Only the finding that ends a search is confirmed, and has the trace that names its locations.
+  return findAgain?.() ?? first;
 }

@@ -1,5 +1,5 @@
 /** What must be true of every assembly program. */
-import type { Reductions } from '../../search/reductions/switches.js';
+import type { Reductions } from '../../search/switches.js';
 import type { Difference, Verdict } from '../properties.js';
 import { FAILURE, type Findings, type GeneratedProgram, HANG } from './findings.js';
 

@@ -4,10 +4,10 @@
  */
 import { Flow } from '../../analysis/flow.js';
 import { type Site as Node, shownStatement } from '../../analysis/site.js';
-import { runsAlone } from '../../analysis/unread-cells.js';
 import { Barrier, Kind, type Operation, Order, Role } from '../../isa/operation.js';
 import { Register } from '../../isa/registers.js';
 import type { Statement } from '../../program/program.js';
+import { runsAlone } from '../../program/program.js';
 import type { Attempt } from '../change.js';
 import { sitesOfAccess } from './accesses.js';
 import type { Atlas } from './atlas.js';

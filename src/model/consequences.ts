@@ -1,0 +1,28 @@
+/** What follows from the rules for two operations of one core, whatever lies between them. The search plans by these. */
+import { type Operation, Order, Pairing } from '../isa/operation.js';
+import { isMember } from '../memory/graph.js';
+import { words } from '../memory/heap.js';
+import { OrderSet } from './order-sets.js';
+
+/** A read that `rules.acquire` orders before all later accesses. */
+export const acquires = ({ order }: Operation): boolean => order !== Order.Plain;
+
+/** A write that `rules.release` orders after all earlier accesses. */
+export const releases = ({ order }: Operation): boolean => order === Order.Release;
+
+/** Whether one read is ordered before and after no more than another would be in its place. */
+export const acquiresNoMore = ({ order }: Operation, other: Operation): boolean =>
+  order === Order.Plain || order === other.order || other.order === Order.Acquire;
+
+/** Whether `rules.releaseThenAcquire` orders a write before a later read. */
+export const isReleaseThenAcquire = (write: Operation, read: Operation): boolean =>
+  releases(write) && read.order === Order.Acquire;
+
+/** LDAP and STLP, whose halves are not ordered with each other. */
+export const hasUnorderedHalves = ({ pairing, order }: Operation): boolean =>
+  pairing === Pairing.Split && order !== Order.Plain;
+
+/** Whether its core can make no later write for others to see until this read is performed. */
+export function holdsBackWrites(core: number, read: number): boolean {
+  return isMember(read, words[core + OrderSet.Control]) || isMember(read, words[core + OrderSet.BeforeAll]);
+}

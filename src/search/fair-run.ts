@@ -1,0 +1,230 @@
+/**
+ * The check for a hang. In each round every unfinished core runs until it comes back to a state that it has been in.
+ * A read takes the latest write, a write goes last, and each question gets the answer that is sure to come in the end.
+ * It is a hang once a whole round leaves every core as it was, and every cell that any core looks at.
+ */
+
+import { Blind, type LoopHead, type Site } from '../analysis/site.js';
+import { Answer, Decision, Question, Step } from '../core/decision.js';
+import { staysAsleep } from '../core/events.js';
+import { Shared } from '../core/machine.js';
+import { hasCore } from '../core/progress.js';
+import { Core, isActive, readRegister, Status, statusOf, writeRegister } from '../core/state.js';
+import { Stepper } from '../core/stepper.js';
+import type { Observer, ValueWatcher } from '../core/watchers.js';
+import { Kind, Service } from '../isa/operation.js';
+import { Register } from '../isa/registers.js';
+import {
+  Access,
+  accessOf,
+  agreeOn,
+  Cell,
+  cellOf,
+  coreOf,
+  endOfTouches,
+  firstTouch,
+  isPrivate,
+  isWrite,
+  Touch,
+} from '../memory/access.js';
+import { checkpoint, NONE, rewind, set, words } from '../memory/heap.js';
+import { constant, lowOf } from '../memory/value.js';
+import { type ExploredMachine, isUnordered } from './explored-machine.js';
+import { Reached } from './reached.js';
+import { Arrival, Arrivals } from './turns/arrivals.js';
+import { isUnseen } from './turns/idle-writes.js';
+import { isBlindAddition } from './turns/undone-turns.js';
+export interface FairLimits {
+  /** Whether a write that changes a value shows well enough that the cores are getting somewhere. */
+  isProgress(write: number): boolean;
+  mayGoRound(site: Site, arrival: number): boolean;
+}
+
+/** The first round brings the cores to their cycles. A core can leave its cycle at what a later one did on the way. */
+const MOST_ROUNDS = 4;
+
+/** Where a core can end its own wait, or another's. */
+const WATCHED_SERVICES = [Service.Spawn, Service.NeverHangs, Service.SendEvent];
+
+export class FairRun implements Observer {
+  readonly watched: Uint8Array;
+  private readonly stepper: Stepper;
+  private readonly arrivals: Arrivals;
+  /** The touches of shared cells that the run has written, and has read for their values. */
+  private readonly writes: number[] = [];
+  private readonly looks: number[] = [];
+  /** The cells that a poll's remaining turns would have changed. */
+  private readonly skewed: number[] = [];
+  /** Where the heap was at the start of the round, and the running core's first arrival since. */
+  private roundStart = NONE;
+  private firstArrival = NONE;
+  /** Each core so far has come back to where it began the round. */
+  private isRepeating = false;
+
+  constructor(
+    private readonly machine: ExploredMachine,
+    private readonly limits: FairLimits,
+    readonly values?: ValueWatcher,
+  ) {
+    this.arrivals = new Arrivals(machine);
+    this.watched = machine.flow.loopSites.slice();
+    for (const { number, operation } of machine.flow.serviceSites)
+      if (WATCHED_SERVICES.includes(operation.service)) this.watched[number] = 1;
+    this.stepper = new Stepper(machine, this);
+  }
+
+  /** For a machine of which `mayHang` holds. At a dead end the caller must go back. */
+  run(): Reached {
+    this.writes.length = this.looks.length = this.skewed.length = 0;
+    for (let round = 0; round < MOST_ROUNDS; round++) {
+      const { top, trailTop } = checkpoint();
+      const firstWrite = this.writes.length;
+      this.roundStart = top;
+      this.isRepeating = round > 0;
+      if (!this.runRound()) return this.hasUsedFreed() ? Reached.Failure : Reached.DeadEnd;
+      if (!this.isRepeating || this.isLookedAt([...this.skewed, ...this.changedBy(this.writes.slice(firstWrite))]))
+        continue;
+      // The round that only confirms adds nothing to a report.
+      rewind(top, trailTop);
+      return this.ending();
+    }
+    return Reached.DeadEnd;
+  }
+
+  private ending(): Reached {
+    const { machine } = this;
+    if (hasCore(machine, Status.Exited)) return Reached.Complete;
+    const sleepers = machine.cores.filter((core) => statusOf(core) === Status.Asleep);
+    return sleepers.every((core) => staysAsleep(machine, core)) ? Reached.Hang : Reached.DeadEnd;
+  }
+
+  /** A core that spins on a freed block reads it only here. The search itself comes to every other failure. */
+  private hasUsedFreed(): boolean {
+    const { machine } = this;
+    const failed = words[machine.shared + Shared.Failed];
+    const cause = failed === NONE ? undefined : machine.causeOfStop(failed);
+    if (cause?.reason !== 'fault' || cause.type !== 'UseAfterFree') return false;
+    for (const core of machine.cores)
+      while (words[core + Core.Ahead] !== 0) if (!this.perform(words[core + Core.FirstOpen])) return false;
+    return true;
+  }
+
+  /** False if some core gets somewhere. The core that declined a write last is the likeliest to, and so goes first. */
+  private runRound(): boolean {
+    const { cores } = this.machine;
+    for (const core of cores) if (statusOf(core) === Status.Spinning) set(core + Core.Status, Status.Running);
+    for (;;) {
+      let next = NONE;
+      for (const core of cores)
+        if (isActive(core) && (next === NONE || words[core + Core.Newest] > words[next + Core.Newest])) next = core;
+      if (next === NONE) return true;
+      if (!this.runUntilStuck(next)) return false;
+    }
+  }
+
+  private runUntilStuck(core: number): boolean {
+    this.firstArrival = NONE;
+    while (isActive(core)) {
+      const access = words[core + Core.FirstOpen];
+      if (!(access === NONE ? this.advance(core) : this.perform(access))) return false;
+    }
+    this.isRepeating &&= statusOf(core) === Status.Spinning;
+    return statusOf(core) === Status.Spinning || statusOf(core) === Status.Joining;
+  }
+
+  private advance(core: number): boolean {
+    const { machine, stepper } = this;
+    let step = stepper.advance(core);
+    while (step === Step.Decide) {
+      const question: Question = words[machine.decision + Decision.Question];
+      const first = words[machine.decision + Decision.Options];
+      step = stepper.answer(core, question, question === Question.Whim ? nextWhim(core) : first);
+    }
+    return step === Step.Done;
+  }
+
+  private perform(access: number): boolean {
+    const { machine, stepper } = this;
+    const isShared = !isPrivate(access);
+    const needsCheck =
+      words[coreOf(access) + Core.Ahead] !== 0 || (isWrite(access) && words[access + Access.Read] !== NONE);
+    for (let touch = firstTouch(access); touch < endOfTouches(access); touch += Touch.Words) {
+      const last = words[cellOf(touch) + Cell.Last];
+      if (isShared && isWrite(access)) {
+        if (!this.agree(touch, last) && this.limits.isProgress(access)) return false;
+        this.writes.push(touch);
+      } else if (isShared && machine.siteOfAccess(access).blind === Blind.No) this.looks.push(touch);
+      const isOrdered = !isUnordered(touch);
+      if ((needsCheck && isOrdered && !stepper.allows(touch, last)) || !stepper.bind(touch, last, isOrdered))
+        return false;
+    }
+    return stepper.complete(access);
+  }
+
+  private agree(entry: number, other: number): boolean {
+    return agreeOn(cellOf(entry), accessOf(entry), accessOf(other), this.machine.program.bigEndian);
+  }
+
+  /** The cells that now hold another value than before the first of these writes to them. */
+  private changedBy(writes: readonly number[]): number[] {
+    const firsts = new Map(writes.toReversed().map((write) => [cellOf(write), write]));
+    const isChanged = (cell: number, first: number): boolean =>
+      !this.agree(words[first + Touch.Earlier], words[cell + Cell.Last]);
+    return [...firsts].flatMap(([cell, first]) => (isChanged(cell, first) ? [cell] : []));
+  }
+
+  private isLookedAt(cells: readonly number[]): boolean {
+    return cells.length > 0 && this.looks.some((touch) => cells.includes(cellOf(touch)));
+  }
+
+  reach(core: number, site: Site, from: Site | undefined): Step {
+    let step = this.arrivals.passPolls(core, site, from);
+    if (step === Step.Done && site.head !== undefined) step = this.arrive(core, site, site.head);
+    const { kind, service } = site.operation;
+    if (step !== Step.Done || kind !== Kind.Service || !WATCHED_SERVICES.includes(service)) return step;
+    // An event in every turn of a wait would wake the sleepers.
+    return service === Service.SendEvent && !hasCore(this.machine, Status.Asleep) ? Step.Done : Step.Dead;
+  }
+
+  private arrive(core: number, site: Site, head: LoopHead): Step {
+    const { arrivals, firstArrival } = this;
+    const latest = arrivals.latestAt(head);
+    const same = arrivals.findSame(core, head, latest, this.roundStart);
+    if (same !== NONE && head.poll === undefined) {
+      this.isRepeating &&=
+        words[firstArrival + Arrival.Head] === head.number && arrivals.hasSameValues(core, head, firstArrival);
+      set(core + Core.Status, Status.Spinning);
+      return Step.Stalled;
+    }
+    const arrival = arrivals.record(core, head);
+    if (firstArrival === NONE) this.firstArrival = arrival;
+    if (same !== NONE && same === latest && this.canRepeatTurn(latest)) words[arrival + Arrival.Slack] = 1;
+    return latest === NONE || this.limits.mayGoRound(site, arrival) ? Step.Done : Step.Dead;
+  }
+
+  /** For a turn of a poll that left its core as it was. It then goes the same way until the count runs out. */
+  private canRepeatTurn(since: number): boolean {
+    const changed = this.changedBy(this.writes.filter((write) => write > since));
+    if (this.isLookedAt(changed)) return false;
+    this.skewed.push(...changed);
+    return true;
+  }
+}
+
+/** By turns, so that a loop is a hang only if it goes on with either answer. The register makes that part of the state. */
+function nextWhim(core: number): Answer {
+  const wasYes = lowOf(readRegister(core, Register.Whim)) === 1;
+  writeRegister(core, Register.Whim, constant(wasYes ? 0 : 1, 0));
+  return wasYes ? Answer.No : Answer.Yes;
+}
+
+/** Whether a fair run could find a hang. */
+export function mayHang(machine: ExploredMachine): boolean {
+  const isLooping = (core: number): boolean =>
+    isActive(core) ? machine.siteOf(core).inLoop : words[core + Core.FirstOpen] === NONE;
+  return machine.options.verifying && machine.cores.every(isLooping) && !hasCore(machine, Status.Void);
+}
+
+/** The search takes any change of a value for progress, unless the write may be part of an idle turn. */
+export const showsProgress = (machine: ExploredMachine, write: number): boolean =>
+  !isUnseen(write) && !isBlindAddition(machine, write) && !machine.hooks.isHidden(write);

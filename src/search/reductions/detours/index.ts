@@ -1,0 +1,120 @@
+/**
+ * Refuses a value at a second read of a cell, when the first read would have got the core to the same place with it.
+ *
+ * Claim: suppose that a core only reads between the two, and that from either read this value leads, with no access on
+ * the way, to one site with the same live values. Then the execution in which the first read takes it is allowed too,
+ * and has the same outcome. The first read must be ordered after no more than the second, and before no more, so each
+ * register and branch that depends on the first must depend on the second.
+ */
+
+import { Decision, Question, WAIT } from '../../../core/decision.js';
+import { holdsWriteBack } from '../../../core/failed-cas.js';
+import { Core, readRegister } from '../../../core/state.js';
+import { Role } from '../../../isa/operation.js';
+import { Access, accessOf, Bond, coreOf, firstTouch, isWrite, Touch } from '../../../memory/access.js';
+import { isJoin, isMember, Node } from '../../../memory/graph.js';
+import { NONE, words } from '../../../memory/heap.js';
+import { picksOf } from '../../../memory/value.js';
+import { acquires, acquiresNoMore } from '../../../model/consequences.js';
+import { demandWaitOf } from '../../demand.js';
+import type { ExploredMachine } from '../../explored-machine.js';
+import type { Preview } from '../../preview.js';
+import { keepOptions, type Reduction, type ReductionModule } from '../../reduction.js';
+import { leavesTrace } from '../../turns/arrivals.js';
+import { mayUseFreed } from '../../turns/freed-turns.js';
+import { DetourFacts } from './facts.js';
+
+const MOST_ACCESSES = 8;
+
+const NOWHERE = (): boolean => false;
+
+/** Whether `nodes`, or both of its halves, are in a set. */
+function isWithin(nodes: number, set: number): boolean {
+  if (nodes === NONE || isMember(nodes, set)) return true;
+  return isJoin(nodes) && isMember(words[nodes + Node.Left], set) && isMember(words[nodes + Node.Right], set);
+}
+
+class Detours implements Reduction {
+  constructor(
+    private readonly machine: ExploredMachine,
+    private readonly factsOf: (core: number) => DetourFacts,
+    /** Where the value leads from the first read, and from the second. */
+    private readonly direct: Preview,
+    private readonly roundabout: Preview,
+  ) {}
+
+  narrow(decision: number): void {
+    if (words[decision + Decision.Question] !== Question.Source || words[decision + Decision.Listed] === 0) return;
+    if (words[decision + Decision.Options] === WAIT) return;
+    const second = accessOf(words[decision + Decision.Subject]);
+    const first = this.firstLookBefore(coreOf(second), second);
+    if (first === NONE || !keepOptions(decision, (entry) => !this.isNeedless(first, second, entry))) return;
+    demandWaitOf(first);
+    this.machine.fired.add('detours');
+  }
+
+  /** The earlier read that might take the place of this one, or NONE. */
+  private firstLookBefore(core: number, second: number): number {
+    const { machine, direct } = this;
+    const previous = words[firstTouch(second) + Touch.Previous];
+    if (previous === NONE || isWrite(accessOf(previous))) return NONE;
+    const isAllThatIsOpen = words[core + Core.FirstOpen] === second && words[core + Core.Newest] === second;
+    if (!isAllThatIsOpen || words[core + Core.Ahead] !== 0) return NONE;
+    const first = accessOf(previous);
+    const [firstOp, secondOp] = [machine.operationOf(first), machine.operationOf(second)];
+    if (firstOp.role === Role.Atomic || secondOp.role === Role.Atomic || !acquiresNoMore(firstOp, secondOp))
+      return NONE;
+    if (!direct.canFollow(first) || !direct.canFollow(second) || !this.onlyReadsBetween(first, second)) return NONE;
+    if (leavesTrace(machine, core, first) || mayUseFreed(machine, { core, start: first, end: second }, first))
+      return NONE;
+    const before = words[second + Node.Left];
+    return isMember(first, before) || isWithin(words[first + Node.Left], before) ? first : NONE;
+  }
+
+  private onlyReadsBetween(first: number, second: number): boolean {
+    let count = 0;
+    for (let access = words[first + Access.Next]; access !== second; access = words[access + Access.Next]) {
+      if (isWrite(access) || ++count > MOST_ACCESSES) return false;
+      // A failed CAS that writes back can allow more, unless all later reads would be ordered after it.
+      if (
+        words[firstTouch(access) + Touch.Bond] === Bond.Failed &&
+        !holdsWriteBack(this.machine.siteOfAccess(access), this.machine.operationOf(second))
+      )
+        return false;
+    }
+    return true;
+  }
+
+  private isNeedless(first: number, second: number, entry: number): boolean {
+    const { direct, roundabout, machine } = this;
+    const core = coreOf(first);
+    const meeting = direct.after(first, entry, true, NOWHERE);
+    if (meeting === undefined || meeting !== roundabout.after(second, entry, true, NOWHERE)) return false;
+    if (direct.hasBranched && !roundabout.hasBranched && !acquires(machine.operationOf(second))) return false;
+    const facts = this.factsOf(words[core + Core.Number]);
+    const changed = facts.registersSetBetween(machine.siteOfAccess(first), machine.siteOfAccess(second));
+    if (changed === undefined) return false;
+    for (const register of direct.inputs)
+      if (changed.has(register) || picksOf(readRegister(core, register)) !== NONE) return false;
+    return facts.registersLiveAt(meeting).every((register) => this.isSameEitherWay(register, changed));
+  }
+
+  private isSameEitherWay(register: number, changed: ReadonlySet<number>): boolean {
+    const { direct, roundabout } = this;
+    if (!direct.hasSet(register)) return !changed.has(register) && !roundabout.hasSet(register);
+    if (direct.derived.includes(register) && !roundabout.derived.includes(register)) return false;
+    return direct.agreesWith(roundabout, register);
+  }
+}
+
+export const detours: ReductionModule = {
+  prepare(flow, { reductions }) {
+    if (!reductions.detours) return undefined;
+    const facts: DetourFacts[] = [];
+    const factsOf = (core: number): DetourFacts => {
+      facts[core] ??= new DetourFacts(flow.codeOf(core));
+      return facts[core];
+    };
+    return ({ machine, preview }) => new Detours(machine, factsOf, preview(), preview());
+  },
+};

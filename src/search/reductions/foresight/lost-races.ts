@@ -1,0 +1,37 @@
+/**
+ * Sees, before the step, that a CAS would succeed on a write that another atomic has already claimed.
+ *
+ * Claim: its own write would then have no place, so the option is a dead end. What that dead end would have demanded
+ * is demanded here.
+ */
+
+import type { Site } from '../../../analysis/site.js';
+import { Core, readRegister } from '../../../core/state.js';
+import { Atomic, Check, Kind, type Operation } from '../../../isa/operation.js';
+import { Access, accessOf, areAlike, coreOf, hasOneCell, Touch } from '../../../memory/access.js';
+import { NONE, words } from '../../../memory/heap.js';
+import { areEqual, picksOf } from '../../../memory/value.js';
+import * as rules from '../../../model/rules.js';
+import { demandOfLostRace } from '../../demand.js';
+import { keepOptions } from '../../reduction.js';
+
+export const isPlainCas = (op: Operation): boolean =>
+  op.kind === Kind.Update && op.atomic === Atomic.CompareAndSwap && op.check === Check.None && op.total === op.size;
+
+/** For the read of an atomic, at its site. Returns whether it has refused any option. */
+export function refuseLostRaces(decision: number, touch: number, { next }: Site): boolean {
+  const read = accessOf(touch);
+  const core = coreOf(read);
+  const isNext = words[core + Core.Newest] === read && words[core + Core.Ahead] === 0;
+  if (!isNext || !next || !isPlainCas(next.operation) || !hasOneCell(read)) return false;
+  const expected = readRegister(core, next.operation.compare);
+  if (!keepOptions(decision, (entry) => !losesRace(read, expected, entry))) return false;
+  demandOfLostRace(touch, picksOf(expected));
+  return true;
+}
+
+function losesRace(read: number, expected: number, entry: number): boolean {
+  const later = words[entry + Touch.Entry] === NONE ? NONE : words[entry + Touch.Later];
+  if (later === NONE || rules.bondedWrite(later) === NONE || !areAlike(read, accessOf(entry))) return false;
+  return areEqual(words[accessOf(entry) + Access.First], expected, words[read + Access.Size]);
+}

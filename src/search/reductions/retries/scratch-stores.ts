@@ -1,0 +1,123 @@
+/**
+ * Stores that a retry makes again before it does anything else, such as the link of a node that is being pushed.
+ *
+ * Claim: such a store can be left out with its turn, since the next turn overwrites it, unless a read falls in between.
+ * The search also lets a later read of the turn wait, with the store in place. There such a read is seen to race with it.
+ */
+
+import { registerSet } from '../../../analysis/effects.js';
+import type { Code } from '../../../analysis/liveness.js';
+import { Blind, type LoopHead, type Site } from '../../../analysis/site.js';
+import { Kind, Role } from '../../../isa/operation.js';
+import {
+  Access,
+  accessOf,
+  Cell,
+  cellOf,
+  coreOf,
+  endOfTouches,
+  firstTouch,
+  isPrivate,
+  isWrite,
+  Touch,
+} from '../../../memory/access.js';
+import { precedes } from '../../../memory/graph.js';
+import { NONE, set, words } from '../../../memory/heap.js';
+import { releases } from '../../../model/consequences.js';
+import { floorOf } from '../../../model/observation.js';
+import { type ExploredMachine, isUnordered } from '../../explored-machine.js';
+import type { Reduction } from '../../reduction.js';
+import type { Arrivals } from '../../turns/arrivals.js';
+import { firstOf, type Stretch } from '../../turns/idle-writes.js';
+
+/** The stores that come before the first branch of each turn, to an address that the loop does not change. */
+export function scratchStoresIn(code: Code, head: Site, body: ReadonlySet<Site>, raced: readonly number[]): Site[] {
+  const stores: Site[] = [];
+  const changed = [...body].reduce((set, site) => set | code.effects.of(site).defines, 0n);
+  const isStraight = ({ operation: op }: Site): boolean => op.kind !== Kind.Branch && op.kind !== Kind.Jump;
+  for (let site: Site | undefined = head; site && isStraight(site); site = site.next) {
+    const { kind, role, base, size, total } = site.operation;
+    const isPlain = kind === Kind.Store && role === Role.Plain && !releases(site.operation) && size === total;
+    const staysPut = site.address >= 0 || (changed & registerSet(base)) === 0n;
+    if (isPlain && staysPut && !code.effects.of(site).isPrivate && !raced.includes(site.statement)) stores.push(site);
+  }
+  return stores;
+}
+
+export class ScratchStores implements Reduction {
+  /** A cell's word for whether it has had such a store. */
+  private readonly hasScratch: number;
+
+  constructor(
+    private readonly machine: ExploredMachine,
+    private readonly arrivals: Arrivals,
+    /** For each such store, the head of its loop. */
+    private readonly heads: ReadonlyMap<Site, LoopHead>,
+  ) {
+    this.hasScratch = machine.reserveCellWord();
+  }
+
+  private headOf(store: number): LoopHead | undefined {
+    return this.heads.get(this.machine.siteOfAccess(store));
+  }
+
+  offer(touch: number): void {
+    if (isUnordered(touch)) return;
+    const head = isWrite(accessOf(touch)) ? this.headOf(accessOf(touch)) : undefined;
+    if (head !== undefined) this.checkStore(touch, this.arrivals.latestAt(head));
+    else if (words[cellOf(touch) + this.hasScratch] !== 0 && !isWrite(accessOf(touch))) this.checkRead(touch);
+  }
+
+  /** The next turn starts as this one did, and so stores where this one first did. */
+  hides(store: number, turn?: Stretch): boolean {
+    const head = this.headOf(store);
+    if (head === undefined || turn === undefined) return head !== undefined;
+    if (head.number !== turn.head) return false;
+    let first = firstOf(turn);
+    while (words[first + Access.Site] !== words[store + Access.Site]) first = words[first + Access.Next];
+    return words[first + Access.Address] === words[store + Access.Address] && isWatched(this.machine, store, turn.end);
+  }
+
+  private noteRace(store: number): never {
+    const { machine } = this;
+    return machine.revise({ racedStores: [...machine.assumptions.racedStores, machine.siteOfAccess(store).statement] });
+  }
+
+  /** `arrival` began the store's turn. */
+  private checkStore(touch: number, arrival: number): void {
+    const store = accessOf(touch);
+    for (let previous = words[touch + Touch.Previous]; previous > arrival; previous = words[previous + Touch.Previous])
+      if (!isWrite(accessOf(previous))) this.noteRace(store);
+    set(cellOf(touch) + this.hasScratch, 1);
+    const floor = floorOf(touch);
+    const last = words[cellOf(touch) + Cell.Last];
+    for (let entry = last; entry !== NONE; entry = entry === floor ? NONE : words[entry + Touch.Earlier]) {
+      for (let reader = words[entry + Touch.Readers]; reader !== NONE; reader = words[reader + Touch.Readers])
+        if (coreOf(accessOf(reader)) !== coreOf(store) && !precedes(accessOf(reader), store)) this.noteRace(store);
+    }
+  }
+
+  private checkRead(touch: number): void {
+    const read = accessOf(touch);
+    const floor = floorOf(touch);
+    const last = words[cellOf(touch) + Cell.Last];
+    for (let entry = last; entry !== floor && entry !== NONE; entry = words[entry + Touch.Earlier]) {
+      const store = accessOf(entry);
+      const isForeign = coreOf(store) !== NONE && coreOf(store) !== coreOf(read);
+      if (isForeign && this.headOf(store) !== undefined && !precedes(store, read)) this.noteRace(store);
+    }
+  }
+}
+
+/** Whether no other core has read a store, and its core can wait after it, at a read up to the access `end`. */
+function isWatched(machine: ExploredMachine, store: number, end: number): boolean {
+  for (let touch = firstTouch(store); touch < endOfTouches(store); touch += Touch.Words) {
+    for (let reader = words[touch + Touch.Readers]; reader !== NONE; reader = words[reader + Touch.Readers])
+      if (coreOf(accessOf(reader)) !== coreOf(store)) return false;
+  }
+  for (let later = store; later !== NONE && later <= end; later = words[later + Access.Next]) {
+    const isSharedRead = !isWrite(later) && !isPrivate(later) && !isUnordered(firstTouch(later));
+    if (isSharedRead && machine.siteOfAccess(later).blind === Blind.No) return true;
+  }
+  return false;
+}

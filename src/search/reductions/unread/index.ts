@@ -1,0 +1,46 @@
+/**
+ * Cells whose coherence order no read can tell: nothing looks at their values, or only at their sum, and only afterwards.
+ *
+ * Claim: putting each write last, with no edge to or from another core, gives every read the values that it could have
+ * had, and only leaves order out. So it hides no failure. One that needs that loss is looked for again without it.
+ */
+
+import { Core } from '../../../core/state.js';
+import { accessOf, Cell, cellOf, coreOf, followsUnplacedWrite, isWrite } from '../../../memory/access.js';
+import { NONE, words } from '../../../memory/heap.js';
+import { cellAt } from '../../../memory/pages.js';
+import * as rules from '../../../model/rules.js';
+import { runsAlone } from '../../../program/program.js';
+import { CellNote, type ExploredMachine, isUnordered, Readership, readershipAt } from '../../explored-machine.js';
+import type { ReductionModule } from '../../reduction.js';
+import { findUnreadCells } from './readership.js';
+
+/** Starts the search again if an access to such a cell is not one that was foreseen. */
+function checkAccess(machine: ExploredMachine, touch: number): void {
+  const access = accessOf(touch);
+  const cell = cellOf(touch);
+  const isSum = readershipAt(touch) === Readership.Sum;
+  const isForeseen =
+    machine.siteOfAccess(access).address >= 0 ||
+    (isSum && runsAlone(machine.program, words[coreOf(access) + Core.Number]));
+  const passesOwnWrite = !isWrite(access) && followsUnplacedWrite(touch);
+  const required = isWrite(access) ? rules.atomicity(touch) : NONE;
+  const spoilsSum = isSum && (passesOwnWrite || (required !== NONE && required !== words[cell + Cell.Last]));
+  if (!isForeseen || spoilsSum)
+    machine.revise({ readCells: [...machine.assumptions.readCells, words[cell + Cell.Address]] });
+  machine.fired.add('unread');
+}
+
+export const unread: ReductionModule = {
+  prepare(flow, { reductions }, { ordersAllCells, readCells }) {
+    const cells = reductions.unread && !ordersAllCells ? findUnreadCells(flow, readCells) : [];
+    if (cells.length === 0) return undefined;
+    return ({ machine }) => {
+      for (const [address, readership] of cells) words[cellAt(address) + CellNote.Readership] = readership;
+      return {
+        fallback: { ordersAllCells: true },
+        offer: (touch) => isUnordered(touch) && checkAccess(machine, touch),
+      };
+    };
+  },
+};

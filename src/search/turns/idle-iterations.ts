@@ -1,0 +1,100 @@
+/**
+ * Judges whether a loop has gone round for nothing.
+ *
+ * Claim: if some iterations leave the live variables' values as they were, lose no dependency that could still order
+ * anything, and make only writes that can be left out, then the execution without them is allowed too, and has the same
+ * outcome. How many turns a dependency takes to wear off is not assumed: each comparison looks at the graph itself.
+ */
+
+import type { LoopHead } from '../../analysis/site.js';
+import { Core, readRegister } from '../../core/state.js';
+import { Role } from '../../isa/operation.js';
+import { Register } from '../../isa/registers.js';
+import { Access, accessOf, cellOf } from '../../memory/access.js';
+import { NONE, words } from '../../memory/heap.js';
+import { dependenciesOf } from '../../memory/value.js';
+import type { ExploredMachine } from '../explored-machine.js';
+import {
+  Arrival,
+  type Arrivals,
+  Dependencies,
+  hasChosenSince,
+  hasReadSince,
+  leavesTrace,
+  stretchSince,
+} from './arrivals.js';
+import { keepsValue, previousLocalWrite, type Stretch, tellingWrites, writesIn } from './idle-writes.js';
+import { type Interval, isOnlySummed, isTold, undoneIn } from './undone-turns.js';
+
+/** The writes of some iterations, if none of them changes anything for good. */
+export interface IdleWrites {
+  /** Those that keep the value that was there. */
+  readonly writes: readonly number[];
+  /** The additions that are undone, and that a read may yet look into. */
+  readonly undone: readonly Interval[];
+}
+
+/** Iterations that can be left out, unless the core goes on to read one of the `telling` writes. */
+export interface Idleness extends IdleWrites {
+  readonly since: number;
+  readonly telling: readonly number[];
+}
+
+const NOTHING: readonly never[] = [];
+
+export class IdleIterations {
+  constructor(
+    private readonly machine: ExploredMachine,
+    private readonly arrivals: Arrivals,
+  ) {}
+
+  writesIn(stretch: Stretch): IdleWrites | undefined {
+    const { machine } = this;
+    const all = writesIn(machine, stretch);
+    if (all.every((write) => keepsValue(machine, write))) return { writes: all, undone: NOTHING };
+    const intervals = machine.options.reductions.undoing ? undoneIn(machine, all) : NOTHING;
+    const writes = all.filter((write) => !intervals.some(({ first }) => cellOf(first) === cellOf(write)));
+    const undone = intervals.filter((interval) => !isOnlySummed(interval));
+    const isIdle = writes.every((write) => keepsValue(machine, write)) && !undone.some((each) => isTold(machine, each));
+    return isIdle ? { writes, undone } : undefined;
+  }
+
+  /** Undefined unless the turns since an arrival are idle. */
+  since(core: number, head: LoopHead, since: number): Idleness | undefined {
+    const { machine, arrivals } = this;
+    // The turns that gave a poll its slack must stay.
+    if (head.poll !== undefined && words[since + Arrival.Slack] !== words[arrivals.latestAt(head) + Arrival.Slack])
+      return undefined;
+    if (!arrivals.hasSameValues(core, head, since) || leavesTrace(machine, core, since, head)) return undefined;
+    if (!machine.options.reductions.spins && (hasReadSince(core, since) || hasChosenSince(core, since)))
+      return undefined;
+    const stretch = stretchSince(core, since);
+    const idle = this.writesIn(stretch);
+    if (idle === undefined) return undefined;
+    const { writes, undone } = idle;
+    if (writes.some((write) => liftsAtomicity(core, head, write))) return undefined;
+    const dependencies = this.arrivals.compareDependencies(core, head, since);
+    if (dependencies === Dependencies.Lost) return undefined;
+    const isSettled =
+      writes.length === 0 || (dependencies === Dependencies.Same && this.isLoneAtomic(core, since, writes));
+    return { since, writes, undone, telling: isSettled ? NOTHING : tellingWrites(this.machine, stretch, writes) };
+  }
+
+  /**
+   * If an iteration's only shared access is one atomic, the next starts with the same one. Should that read this write,
+   * it is this iteration over again. So the core moves on only by reading another core's write. With several cells it
+   * could read some of each, so `writes`, which counts cells, must have just one.
+   */
+  private isLoneAtomic(core: number, since: number, writes: readonly number[]): boolean {
+    const reads = words[core + Core.Reads] - words[since + Arrival.Reads];
+    return writes.length === 1 && reads === 1 && this.machine.operationOf(accessOf(writes[0])).role === Role.Atomic;
+  }
+}
+
+/** A core's first write between the halves of an exclusive frees the second half from the first. */
+function liftsAtomicity(core: number, { live }: LoopHead, write: number): boolean {
+  const exclusiveRead = dependenciesOf(readRegister(core, Register.Monitor));
+  if (exclusiveRead === NONE || exclusiveRead > write || !live.registers.includes(Register.Monitor)) return false;
+  const isMonitored = Math.abs(words[exclusiveRead + Access.Address] - words[accessOf(write) + Access.Address]) < 16;
+  return isMonitored && previousLocalWrite(write) < exclusiveRead;
+}

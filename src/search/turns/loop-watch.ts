@@ -1,0 +1,128 @@
+/**
+ * Follows each core round its loops, and lets the reductions judge each turn. Whatever they claim, two rules hold:
+ *
+ * 1. A turn is dropped only if another path stands for it, in which one of its reads waits or one of its questions has
+ *    the fair answer. Otherwise the core is set aside as spinning, and the others go on.
+ * 2. A turn is idle only if it leaves all of the state alone, which includes joins and events: see `leavesTrace`.
+ */
+
+import type { LoopHead, Site } from '../../analysis/site.js';
+import { Step } from '../../core/decision.js';
+import { Core, Status } from '../../core/state.js';
+import { Stepper } from '../../core/stepper.js';
+import type { Observer, ThreadWatcher, ValueWatcher } from '../../core/watchers.js';
+import { Access, isWrite } from '../../memory/access.js';
+import { NONE, set, words } from '../../memory/heap.js';
+import { demandAll, demandOfStretch, demandSince } from '../demand.js';
+import { CoreNote, type ExploredMachine } from '../explored-machine.js';
+import { Preview } from '../preview.js';
+import type { Starter } from '../reduction.js';
+import { canWait } from '../waiting.js';
+import { Arrival, Arrivals, stretchSince } from './arrivals.js';
+import { firstOf, type Stretch } from './idle-writes.js';
+import { limitLoop } from './runaways.js';
+import { isBlindAddition } from './undone-turns.js';
+export class LoopWatch implements Observer {
+  readonly watched: Uint8Array;
+  readonly arrivals: Arrivals;
+  values: ValueWatcher | undefined = undefined;
+  threads: ThreadWatcher | undefined = undefined;
+
+  constructor(protected readonly machine: ExploredMachine) {
+    this.arrivals = new Arrivals(machine);
+    this.watched = machine.flow.loopSites.slice();
+  }
+
+  /** Starts the reductions on a machine whose cores have not begun. Gives the stepper that they watch. */
+  start(
+    starters: readonly Starter[],
+    makeStepper = (observer: Observer) => new Stepper(this.machine, observer),
+  ): Stepper {
+    const { machine } = this;
+    const preview = (): Preview => new Preview(machine, () => stepper.executor);
+    for (const start of starters) {
+      const reduction = start({ machine, loops: this, preview });
+      machine.hooks.add(reduction);
+      this.values ??= reduction.values;
+      this.threads ??= reduction.threads;
+    }
+    const stepper: Stepper = makeStepper(this);
+    return stepper;
+  }
+
+  /** Has the reductions' `visit` called at a site. */
+  watch(site: Site): void {
+    this.watched[site.number] = 1;
+  }
+
+  reach(core: number, site: Site, from: Site | undefined): Step {
+    let step = this.arrivals.passPolls(core, site, from);
+    if (step === Step.Done && site.head !== undefined) step = this.arrive(core, site, site.head);
+    if (step !== Step.Done) return step;
+    const { visit } = this.machine.hooks;
+    for (let index = 0; index < visit.length; index++) visit[index].visit(core, site);
+    return step;
+  }
+
+  protected arrive(core: number, site: Site, head: LoopHead): Step {
+    const latest = this.arrivals.latestAt(head);
+    if (latest === NONE) {
+      this.arrivals.record(core, head);
+      return Step.Done;
+    }
+    const { judgeTurn } = this.machine.hooks;
+    for (let index = 0; index < judgeTurn.length; index++) {
+      const step = judgeTurn[index].judgeTurn(core, site, head, latest);
+      if (step !== undefined) return step;
+    }
+    return this.keep(core, site, head, latest);
+  }
+
+  /** For a turn on which no reduction has an opinion. */
+  protected keep(core: number, site: Site, head: LoopHead, _latest: number): Step {
+    return this.goRound(core, site, head);
+  }
+
+  goRound(core: number, site: Site, head: LoopHead): Step {
+    if (this.hasProbedEnough(core, head)) return Step.Stalled;
+    const arrival = this.arrivals.record(core, head);
+    return head.isCounted ? limitLoop(this.machine, site, arrival) : Step.Done;
+  }
+
+  /** A probe does not go round a loop, which it might never leave. It demands every wait instead. */
+  private hasProbedEnough(core: number, head: LoopHead): boolean {
+    const { machine } = this;
+    const open = words[core + Core.FirstOpen];
+    if (open === NONE || words[machine.isProbing] === 0 || this.arrivals.latestAt(head) < open) return false;
+    demandAll(machine.cores);
+    set(core + Core.Status, Status.Parked);
+    return true;
+  }
+
+  /** For a core whose turns since an arrival were idle. `undoes` says that they took back their own additions. */
+  endIdleTurns(core: number, since: number, undoes: boolean): Step {
+    const { machine } = this;
+    const hasOpen = words[core + Core.FirstOpen] !== NONE;
+    const hasStandIn = words[core + CoreNote.DepartedAt] > since || hasWaitingRead(machine, stretchSince(core, since));
+    // Where only whole executions count, a core that spins is of no interest.
+    if (!machine.options.verifying || (hasStandIn && !hasOpen)) return this.drop(core, since, undoes);
+    if (hasOpen) demandSince(core, words[since + Arrival.Newest]);
+    set(core + Core.Status, hasOpen ? Status.Parked : Status.Spinning);
+    return Step.Stalled;
+  }
+
+  /** Ends a branch for which another stands, in which the core has not made its turns since an arrival. */
+  drop(core: number, since: number, undoes = false): Step {
+    const { machine } = this;
+    const isBlind = undoes ? (read: number): boolean => isBlindAddition(machine, read) : undefined;
+    demandOfStretch(machine.cores, core, words[since + Arrival.Newest], isBlind);
+    return Step.Dead;
+  }
+}
+
+/** Whether the search also lets some read of a turn wait. */
+export function hasWaitingRead(machine: ExploredMachine, turn: Stretch): boolean {
+  for (let access = firstOf(turn); access !== NONE && access <= turn.end; access = words[access + Access.Next])
+    if (!isWrite(access) && canWait(machine, access)) return true;
+  return false;
+}
