@@ -1,0 +1,55 @@
+/** The oracle's only use of heddle. The public `verify` has no limit in steps, and gives no final states. */
+import { search } from '../../build/src/search/search.js';
+import { sourceOf } from '../../build/src/verify/given.js';
+import { failureQuery, prepare } from '../../build/src/verify/subject.js';
+import { conclude } from '../../build/src/verify/verdict.js';
+
+const MOST_STEPS = 3000;
+/** Only for searches whose steps keep getting slower, as with a thread that stores for ever. */
+const MOST_MILLISECONDS = 2000;
+/** A deadline that has passed, so that no time goes on looking for a clearer witness. */
+const AT_ONCE = 0;
+
+const limits = () => ({ steps: MOST_STEPS, weighsDepth: true, deadline: performance.now() + MOST_MILLISECONDS });
+
+const NAMED_FAILURES = [
+  ['use after free', /after its free/],
+  ['double free', /a second time/],
+  ['double join', /not there to be joined/],
+];
+
+/** The verdict, with failures told apart as the interpreter names them. */
+function answerOf(subject, result) {
+  const { verdict, message } = conclude(subject, result, 'timeout', AT_ONCE);
+  return { verdict: NAMED_FAILURES.find(([, pattern]) => pattern.test(message))?.[0] ?? verdict, message };
+}
+
+function observing(program, observed) {
+  const withThreads = program.withThreads && ((threads) => observing(program.withThreads(threads), observed));
+  return { ...program, observed, withThreads };
+}
+
+/** The searches of one program in an object, whose global names start with `prefix`. */
+export function searchesOf(object, prefix) {
+  const entry = `.globl main\nmain: b ${prefix}main\n`;
+  const subject = prepare({ ...sourceOf(prefix ? [object, entry] : object), settings: { model: 'sc', main: true } });
+  return {
+    /** Exactly as `verify` searches. */
+    verify() {
+      const result = search(failureQuery(subject), limits());
+      return { ...answerOf(subject, result), isFinished: result.isFinished };
+    },
+    /** Goes past hangs, and lists the last values of `cells`. It is a search apart, since observing changes reductions. */
+    observe(cells) {
+      const addressOf = (cell) => subject.program.symbols.find(({ name }) => name === prefix + cell).address;
+      const observed = cells.map((cell) => ({ address: addressOf(cell), size: 4 }));
+      const program = observing(subject.program, observed);
+      const result = search({ ...failureQuery(subject), program, ignoresHangs: true }, limits());
+      return {
+        failure: result.finding && answerOf(subject, result),
+        finalValues: result.outcomes.map(({ words }) => cells.map((_, index) => words[index * 2] >>> 0)),
+        isComplete: result.isFinished && !result.wasCut,
+      };
+    },
+  };
+}
