@@ -33,8 +33,8 @@ export function compare(program, open) {
   try {
     const searches = open();
     const answer = searches.verify();
-    if (!answer.isFinished) return { verdict: 'given up: too many steps' };
     const { verdict } = answer;
+    if (answer.isGivenUp) return { verdict };
     const wrongVerdict = differenceInVerdict(answer, behaviours);
     // A failure other than a hang would end the second search too.
     if (wrongVerdict || !['verified', 'inconclusive', HANG].includes(verdict))
