@@ -1,10 +1,11 @@
 /** Checks the arguments of the API. One that is misspelt or ignored would answer another question than was meant. */
+
+import { RULES } from './harness/options.js';
 import type { TestResult } from './run/result.js';
 import type { Settings } from './search/settings.js';
 import { InputError } from './text/input-error.js';
 import { atLeast, checkByRules, checkValue, isRecord, oneOf, type Rule, SWITCH, TEXT } from './text/rules.js';
-import { RULES } from './verify/options.js';
-import type { Verification } from './verify/verdict.js';
+import type { Verification } from './verdict/verdict.js';
 
 export interface ExploreOptions extends Settings {
   /** Print values in hexadecimal. */

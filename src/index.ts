@@ -1,5 +1,8 @@
 /** heddle's public API. What is exported here keeps working in later releases. */
 import { checkExploreOptions, checkResult, type ExploreOptions, WORD } from './api-arguments.js';
+import { type Code, sourceOf } from './harness/given.js';
+import { checkOptions, type VerifyOptions } from './harness/options.js';
+import { failureQuery, prepare } from './harness/subject.js';
 import * as encoding from './isa/encoding.js';
 import { compileLitmus } from './litmus/compile.js';
 import { parseLitmus } from './litmus/parse.js';
@@ -13,10 +16,7 @@ import { resultOf, type TestResult } from './run/result.js';
 import { search } from './search/search.js';
 import { searchOptions } from './search/settings.js';
 import { checkValue, TEXT } from './text/rules.js';
-import { type Code, sourceOf } from './verify/given.js';
-import { checkOptions, type VerifyOptions } from './verify/options.js';
-import { failureQuery, prepare } from './verify/subject.js';
-import { conclude, polishingEnd, type Verification } from './verify/verdict.js';
+import { conclude, polishingEnd, type Verification } from './verdict/verdict.js';
 
 export type { State } from './run/states.js';
 export { InputError } from './text/input-error.js';

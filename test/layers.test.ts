@@ -4,7 +4,8 @@ import { filesIn, read } from './support/cli.js';
 
 /** A folder may import those before it. */
 const LAYERS =
-  `text isa program litmus binary assembly runtime link analysis memory model core search reference parallel run verify sample
+  `text isa program litmus binary assembly runtime link analysis memory model core search reference parallel run
+  harness naming witness verdict sample
   explain repair report fuzz web`.split(/\s+/);
 
 const imports = filesIn('src', /\/.*\.ts$/).flatMap((file) =>
@@ -32,7 +33,7 @@ it('every source file opens with a line on its job', () => {
   expect(sources.filter((file) => !/^(#!.*\n)?\/\*\*/.test(read(file)))).toEqual([]);
 });
 
-it('the reference shares no ordering or search code with the kernel', () => {
+it('the reference shares no ordering or search code with the other engine', () => {
   expect(new Set(internal.filter(({ from }) => from === 'reference').map(({ to }) => to))).toEqual(
     new Set(['reference', 'isa', 'program', 'text']),
   );

@@ -1,9 +1,9 @@
 /** Every command and flag, as data. Help, parsing, completion and the manual's test all read this. */
 import { FAMILIES } from '../../src/fuzz/families.js';
+import { DEFAULTS, RANGES } from '../../src/harness/settings.js';
 import { BEHAVIOURS, FEATURES } from '../../src/isa/features.js';
 import { MODELS } from '../../src/program/program.js';
 import { DEFAULT_UNROLL } from '../../src/search/settings.js';
-import { DEFAULTS, RANGES } from '../../src/verify/settings.js';
 
 export interface Flag {
   /**
@@ -173,8 +173,8 @@ export const COMMANDS = {
       check: flag('boolean', "Exit 1 if a test's own condition does not hold"),
       kinds: flag('paths', 'Exit 1 if a test is not of the kind that this file gives'),
       html: flag('output', 'Write one page that explains every test'),
-      engine: flag('string', 'The reference engine is slow, and a second opinion', {
-        choices: ['kernel', 'reference'],
+      engine: flag('string', 'The reference is slow, and a second opinion; kernel means search', {
+        choices: ['search', 'reference', 'kernel'],
       }),
       shard,
       ...HERD,

@@ -2,13 +2,13 @@
 
 import { type Diagram, diagramsOf } from '../../src/explain/diagram.js';
 import { type Explanation, explainResult, explanationOf } from '../../src/explain/explain.js';
+import { outcomeQuery } from '../../src/harness/subject.js';
 import { formatDot } from '../../src/report/dot.js';
 import { explanationHeading, formatExplanation } from '../../src/report/findings.js';
 import { explanationHtml, PAGE_CLOSING, pageOpening, sourceHtml } from '../../src/report/html.js';
 import { formatJson } from '../../src/report/json.js';
 import { renderSvg } from '../../src/report/svg.js';
-import { outcomeQuery } from '../../src/verify/subject.js';
-import { polishingEnd } from '../../src/verify/verdict.js';
+import { polishingEnd } from '../../src/verdict/verdict.js';
 import type { Arguments } from '../arguments/flags.js';
 import { requireOneFormat } from '../arguments/settings.js';
 import { deadlineOf } from '../system/deadline.js';

@@ -1,8 +1,9 @@
 /** Part of a sampling campaign as plain data, and how any thread runs it. */
+
+import { prepare, type Source } from '../../src/harness/subject.js';
 import type { Order } from '../../src/sample/campaign.js';
 import { samplingQuery } from '../../src/sample/report.js';
 import { type Batch, Runs, runsFrom } from '../../src/sample/runs.js';
-import { prepare, type Source } from '../../src/verify/subject.js';
 
 export interface SampleJob {
   readonly source: Source;

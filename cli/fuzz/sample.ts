@@ -1,6 +1,7 @@
 /** `fuzz FILE`. */
 
 import { basename } from 'node:path';
+import type { Subject } from '../../src/harness/subject.js';
 import { nextTurn } from '../../src/parallel/split-search.js';
 import { formatJson } from '../../src/report/json.js';
 import { formatSample } from '../../src/report/sample.js';
@@ -10,7 +11,6 @@ import type { Batch } from '../../src/sample/runs.js';
 import { hasPassed, isInterrupted, stoppedBy } from '../../src/text/deadline.js';
 import { InputError } from '../../src/text/input-error.js';
 import { grouped } from '../../src/text/numbers.js';
-import type { Subject } from '../../src/verify/subject.js';
 import type { Arguments } from '../arguments/flags.js';
 import { deadlineOf } from '../system/deadline.js';
 import { blame } from '../system/files.js';

@@ -1,10 +1,10 @@
 /** `merge`. */
 
+import { failureQuery, prepare } from '../../src/harness/subject.js';
 import type { Entry } from '../../src/run/entry.js';
 import { mergeResults } from '../../src/search/shard.js';
 import { InputError } from '../../src/text/input-error.js';
-import { failureQuery, prepare } from '../../src/verify/subject.js';
-import { conclude, type Verification } from '../../src/verify/verdict.js';
+import { conclude, type Verification } from '../../src/verdict/verdict.js';
 import type { Arguments } from '../arguments/flags.js';
 import { requireOneFormat } from '../arguments/settings.js';
 import { entryOf } from '../run/one-test.js';

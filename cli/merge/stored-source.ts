@@ -1,6 +1,7 @@
 /** A source as a shard file holds it, with its machine code in Base64. */
+
+import type { Source } from '../../src/harness/subject.js';
 import type { InputFile } from '../../src/link/inputs.js';
-import type { Source } from '../../src/verify/subject.js';
 
 type StoredFile = Omit<InputFile, 'content'> & ({ readonly text: string } | { readonly base64: string });
 

@@ -1,7 +1,8 @@
 /** The ways in which C and C++ map to Arm, and how each is had from the compilers that are installed. */
+
+import type { VerifySettings } from '../../src/harness/settings.js';
 import type { Mapping } from '../../src/repair/source/trials.js';
 import { InputError } from '../../src/text/input-error.js';
-import type { VerifySettings } from '../../src/verify/settings.js';
 import { TimedOut } from '../system/deadline.js';
 import { installedCompiler } from '../verify/find-compiler.js';
 import { isClang, Toolchain } from '../verify/toolchain.js';

@@ -2,6 +2,7 @@
 
 import { writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import { prepare, type Source, type Subject } from '../../src/harness/subject.js';
 import type { InputFile } from '../../src/link/inputs.js';
 import type { Sources } from '../../src/repair/source/atlas.js';
 import { withHiddenOrders } from '../../src/repair/source/hidden.js';
@@ -11,7 +12,6 @@ import { passagesOf } from '../../src/repair/source/tokens.js';
 import { type Mapping, type Project, Unsettled } from '../../src/repair/source/trials.js';
 import { describeStop, hasPassed, stoppedBy } from '../../src/text/deadline.js';
 import { InputError } from '../../src/text/input-error.js';
-import { prepare, type Source, type Subject } from '../../src/verify/subject.js';
 import { TimedOut } from '../system/deadline.js';
 import { FileError, onDisk } from '../system/files.js';
 import { showProgress } from '../system/terminal.js';

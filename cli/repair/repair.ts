@@ -1,4 +1,6 @@
 /** `fix` and `relax`. */
+
+import type { Subject } from '../../src/harness/subject.js';
 import { fix } from '../../src/repair/fix.js';
 import { relax } from '../../src/repair/relax.js';
 import type { Searcher } from '../../src/repair/searcher.js';
@@ -13,7 +15,6 @@ import {
   formatSourceRepairNotes,
 } from '../../src/report/source-edits.js';
 import { InputError } from '../../src/text/input-error.js';
-import type { Subject } from '../../src/verify/subject.js';
 import type { Arguments } from '../arguments/flags.js';
 import { deadlineOf } from '../system/deadline.js';
 import { blame } from '../system/files.js';

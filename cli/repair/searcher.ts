@@ -1,11 +1,11 @@
 /** The searches of `fix` and `relax`, run within a coordinator. */
 
+import { outcomeQuery } from '../../src/harness/subject.js';
 import type { Workers } from '../../src/parallel/pool.js';
 import { nextTurn } from '../../src/parallel/split-search.js';
 import { Lookahead, type Scouts } from '../../src/repair/lookahead.js';
 import type { Searcher } from '../../src/repair/searcher.js';
 import { hasPassed } from '../../src/text/deadline.js';
-import { outcomeQuery } from '../../src/verify/subject.js';
 import { showProgress } from '../system/terminal.js';
 import type { Coordinator } from '../workers/coordinator.js';
 import type { WorkerApi } from '../workers/worker.js';

@@ -12,7 +12,7 @@ import type { TestResult } from '../../src/run/result.js';
 import { statesOf } from '../../src/run/states.js';
 import { Runner, Search } from '../../src/search/search.js';
 import { grouped } from '../../src/text/numbers.js';
-import { witnessOf } from '../../src/verify/witness.js';
+import { witnessOf } from '../../src/witness/witness.js';
 import { type Arguments, DEFAULT_GRAPHS } from '../arguments/flags.js';
 import { deadlineOf } from '../system/deadline.js';
 import { diagnosticOf, onDisk, readSource } from '../system/files.js';

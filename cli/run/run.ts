@@ -46,7 +46,7 @@ async function planOf(args: Arguments<'run'>): Promise<Plan> {
   const isSelected = readSelection(args);
   const settings: RunSettings = {
     ...settingsOf(args),
-    engine: args.engine === 'reference' ? 'reference' : 'kernel',
+    engine: args.engine === 'reference' ? 'reference' : 'search',
     hexadecimal: args.hexa === true,
     marksWeak: args.summary === true || args.html !== undefined,
     check: args.check === true,

@@ -1,10 +1,10 @@
 /** `run --html`: one page for a suite, written as the tests finish. */
 
 import { explainResult } from '../../src/explain/explain.js';
+import { outcomeQuery, prepare } from '../../src/harness/subject.js';
 import { entryHtml, explanationHtml, PAGE_CLOSING, pageOpening, sourceHtml } from '../../src/report/html.js';
 import type { Entry } from '../../src/run/entry.js';
 import { isInterrupted } from '../../src/text/deadline.js';
-import { outcomeQuery, prepare } from '../../src/verify/subject.js';
 import { readSource } from '../system/files.js';
 import { ReportFile } from '../system/report-file.js';
 import type { Coordinator } from '../workers/coordinator.js';

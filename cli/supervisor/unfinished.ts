@@ -5,7 +5,7 @@ import type { Relaxation } from '../../src/repair/relax.js';
 import { printable } from '../../src/report/escape.js';
 import { formatJson } from '../../src/report/json.js';
 import type { Sample } from '../../src/sample/report.js';
-import type { Verification } from '../../src/verify/verdict.js';
+import type { Verification } from '../../src/verdict/verdict.js';
 import type { Arguments } from '../arguments/flags.js';
 import type { CommandLine } from '../arguments/parse.js';
 import { Exit, print, printVerdict, warn } from '../system/terminal.js';

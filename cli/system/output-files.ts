@@ -12,9 +12,9 @@ import {
   statSync,
 } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { languageOf } from '../../src/harness/language.js';
 import { type Encoding, MARK_IN_LATIN1 } from '../../src/text/decode.js';
 import { InputError } from '../../src/text/input-error.js';
-import { languageOf } from '../../src/verify/language.js';
 import { onDisk, readSource, STDIN } from './files.js';
 import { createFile, type Replacement, replaceFiles } from './replace-files.js';
 

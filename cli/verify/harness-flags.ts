@@ -1,5 +1,5 @@
 /** From the flags of `verify` to its settings. */
-import { conflictIn, type VerifySettings } from '../../src/verify/settings.js';
+import { conflictIn, type VerifySettings } from '../../src/harness/settings.js';
 import type { Arguments } from '../arguments/flags.js';
 import { settingsOf } from '../arguments/settings.js';
 

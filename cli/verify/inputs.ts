@@ -2,11 +2,11 @@
 
 import { mayAssemble, readAssembly } from '../../src/assembly/read.js';
 import { isBinary, needsCompiler } from '../../src/binary/read.js';
+import type { VerifySettings } from '../../src/harness/settings.js';
 import type { InputFile } from '../../src/link/inputs.js';
 import { decode, type Encoding } from '../../src/text/decode.js';
 import { InputError } from '../../src/text/input-error.js';
 import { checkLimit } from '../../src/text/limits.js';
-import type { VerifySettings } from '../../src/verify/settings.js';
 import { about, blame, readFile, STDIN } from '../system/files.js';
 import { enterPhase } from '../system/supervision.js';
 import { functionsToKeep } from './keep-functions.js';

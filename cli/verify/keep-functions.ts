@@ -5,7 +5,7 @@ import {
   functionsCalled,
   namesItsFunctions,
   type VerifySettings,
-} from '../../src/verify/settings.js';
+} from '../../src/harness/settings.js';
 import { isHeader } from './kinds.js';
 
 /** A name, and the parameters that pick an overload. */

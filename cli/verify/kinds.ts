@@ -1,7 +1,7 @@
 /** Tells what an input is, by its name where that says, and otherwise by its content. */
 import { extname } from 'node:path';
 import { needsPreprocessor } from '../../src/assembly/read.js';
-import { languageOf, looksLikeC, withoutComments } from '../../src/verify/language.js';
+import { languageOf, looksLikeC, withoutComments } from '../../src/harness/language.js';
 
 /** The last three are the names that compilers have for them. */
 export type TextKind = 'litmus' | 'assembly' | 'assembler-with-cpp' | 'c' | 'c++';

@@ -1,7 +1,8 @@
 /** Once a failure is known the user gets it, whatever becomes of the work on a better report. */
+
+import type { Subject } from '../../src/harness/subject.js';
 import type { SearchResult } from '../../src/search/search.js';
-import type { Subject } from '../../src/verify/subject.js';
-import { bareFailure, plainFailure, polishingEnd, type Verification } from '../../src/verify/verdict.js';
+import { bareFailure, plainFailure, polishingEnd, type Verification } from '../../src/verdict/verdict.js';
 import { leaveFallback } from '../system/supervision.js';
 import type { Report } from '../system/terminal.js';
 

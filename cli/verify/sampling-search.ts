@@ -1,10 +1,10 @@
 /** The search of `verify`, which gives a share of its time to sampling once it sees that it will be long. */
 
+import { failureQuery, type Subject } from '../../src/harness/subject.js';
 import type { Aside } from '../../src/sample/aside.js';
 import { weightAt } from '../../src/search/explorer.js';
 import { Search } from '../../src/search/search.js';
 import { hasPassed } from '../../src/text/deadline.js';
-import { failureQuery, type Subject } from '../../src/verify/subject.js';
 import type { Coordinator, Ended } from '../workers/coordinator.js';
 import type { KeepFailure } from './known-failure.js';
 

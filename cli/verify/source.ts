@@ -1,11 +1,11 @@
 /** Loads what `verify`, `explain`, `fix` and `relax` take. */
 
 import { mayAssemble } from '../../src/assembly/read.js';
+import type { VerifySettings } from '../../src/harness/settings.js';
+import { prepare, type Source, type Subject } from '../../src/harness/subject.js';
 import type { InputFile } from '../../src/link/inputs.js';
 import { InputError } from '../../src/text/input-error.js';
-import { hasUnreadInstruction } from '../../src/verify/reach.js';
-import type { VerifySettings } from '../../src/verify/settings.js';
-import { prepare, type Source, type Subject } from '../../src/verify/subject.js';
+import { hasUnreadInstruction } from '../../src/verdict/reach.js';
 import type { Arguments } from '../arguments/flags.js';
 import { about, blame, STDIN } from '../system/files.js';
 import { enterPhase } from '../system/supervision.js';

@@ -1,8 +1,9 @@
 /** `verify`. */
+
+import { failureQuery } from '../../src/harness/subject.js';
 import { formatVerification } from '../../src/report/findings.js';
 import { formatJson } from '../../src/report/json.js';
-import { failureQuery } from '../../src/verify/subject.js';
-import { conclude, type Verification } from '../../src/verify/verdict.js';
+import { conclude, type Verification } from '../../src/verdict/verdict.js';
 import type { Arguments } from '../arguments/flags.js';
 import { shardOf } from '../arguments/settings.js';
 import { deadlineOf } from '../system/deadline.js';

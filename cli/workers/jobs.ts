@@ -1,13 +1,14 @@
 /** The searches that the command line runs, as plain data that a worker or a shard file can hold. */
+
+import type { Source } from '../../src/harness/subject.js';
 import { type CompiledLitmus, compileLitmus } from '../../src/litmus/compile.js';
 import { parseLitmus } from '../../src/litmus/parse.js';
 import type { Kind } from '../../src/run/kinds.js';
 import type { Query } from '../../src/search/explorer.js';
 import { type Settings, searchOptions } from '../../src/search/settings.js';
-import type { Source } from '../../src/verify/subject.js';
 
 export interface RunSettings extends Settings {
-  readonly engine: 'kernel' | 'reference';
+  readonly engine: 'search' | 'reference';
   readonly hexadecimal: boolean;
   /** Also search under `sc`, to mark the weak states. */
   readonly marksWeak: boolean;

@@ -3,13 +3,13 @@
 import { getEnvironmentData } from 'node:worker_threads';
 import workerpool from 'workerpool';
 import type { Trial } from '../../src/fuzz/campaign.js';
+import type { Source } from '../../src/harness/subject.js';
 import type { Entry } from '../../src/run/entry.js';
 import type { Batch } from '../../src/sample/runs.js';
 import type { Budget, Query, Slice } from '../../src/search/explorer.js';
 import { type Assignment, Runner, search } from '../../src/search/search.js';
 import { hasPassed, watchInterruption } from '../../src/text/deadline.js';
 import { type Diagnostic, diagnose } from '../../src/text/input-error.js';
-import type { Source } from '../../src/verify/subject.js';
 import type { FuzzJob } from '../fuzz/job.js';
 import type { SampleJob } from '../fuzz/sample-job.js';
 import type { Input } from '../run/inputs.js';
@@ -39,7 +39,7 @@ const searchBriefly: Searcher = async (_job, query, deadline) => {
 
 async function queryOf(job: Job): Promise<Query> {
   if (job.command === 'run') return litmusQuery(job.text, job.settings).query;
-  const { failureQuery, outcomeQuery, prepare } = await import('../../src/verify/subject.js');
+  const { failureQuery, outcomeQuery, prepare } = await import('../../src/harness/subject.js');
   return (job.command === 'verify' ? failureQuery : outcomeQuery)(prepare(job.source));
 }
 

@@ -15,13 +15,13 @@ import { bigintOf, constant, dependenciesOf, highOf, lowOf, makeValue, picksOf, 
 import { objectHolding } from '../program/layout.js';
 import { InputError } from '../text/input-error.js';
 import { grouped } from '../text/numbers.js';
-import { Step } from './decision.js';
+import { StepResult } from './decision.js';
 import type { Machine } from './machine.js';
 import { Core, readRegister, writeRegister } from './state.js';
 
 const LEAST_ALIGNMENT = 16;
 
-export function allocateBlock(machine: Machine, core: number, site: Site): Step {
+export function allocateBlock(machine: Machine, core: number, site: Site): StepResult {
   const op = site.operation;
   const [size, alignment] = [op.first, op.second].map((register) => Number(bigintOf(readRegister(core, register))));
   const arena = machine.program.cores[words[core + Core.Number]].arena as { address: number; size: number };
@@ -33,11 +33,11 @@ export function allocateBlock(machine: Machine, core: number, site: Site): Step 
   words[block + Block.Site] = site.number;
   words[block + Block.IsZeroed] = op.service === Service.AllocateZeroed ? 1 : 0;
   writeRegister(core, op.result, constant(startOf(block), 0));
-  return Step.Done;
+  return StepResult.Done;
 }
 
 /** Gives the size of the block that a pointer starts, or the address of its header. */
-export function describeBlock(machine: Machine, core: number, { operation: op }: Site): Step {
+export function describeBlock(machine: Machine, core: number, { operation: op }: Site): StepResult {
   const pointer = readRegister(core, op.first);
   const arena =
     (highOf(pointer) & 0x00ff_ffff) === 0 ? objectHolding(machine.program.objects, lowOf(pointer), 1) : undefined;
@@ -45,7 +45,7 @@ export function describeBlock(machine: Machine, core: number, { operation: op }:
   if (block === NONE || startOf(block) !== lowOf(pointer)) return machine.fault(core, 'InvalidFree', bigintOf(pointer));
   const answer = op.service === Service.SizeOfBlock ? words[block + Block.Size] : startOf(block) - HEADER;
   writeRegister(core, op.result, makeValue(answer, 0, ValueState.Known, dependenciesOf(pointer), picksOf(pointer)));
-  return Step.Done;
+  return StepResult.Done;
 }
 
 function blame(machine: Machine, core: number, access: number): void {

@@ -26,7 +26,7 @@ import * as rules from '../model/rules.js';
 import { highWord, lowWord } from '../program/outcome.js';
 import { alu, combineWords } from './alu.js';
 import { Attempt, type Dataflow } from './dataflow.js';
-import { addOption, Decision, Question, Step } from './decision.js';
+import { addOption, Decision, Question, StepResult } from './decision.js';
 import { noteFailure } from './failed-cas.js';
 import type { LoadsAndStores } from './loads-and-stores.js';
 import type { Machine } from './machine.js';
@@ -164,7 +164,7 @@ export class AtomicUpdates {
     return decision;
   }
 
-  execute(core: number, site: Site, choice: Ending): Step {
+  execute(core: number, site: Site, choice: Ending): StepResult {
     const op = site.operation;
     const read = words[core + Core.AtomicRead];
     const job = this.begin(core, site);
@@ -176,7 +176,7 @@ export class AtomicUpdates {
     let ending = isConditional(op) ? choice : Ending.Writes;
     if (ending === Ending.Undecided) {
       const decision = this.offerEndings(job, site, isOrdered, writes);
-      if (words[decision + Decision.Count] > 1) return Step.Decide;
+      if (words[decision + Decision.Count] > 1) return StepResult.Decide;
       ending = words[decision + Decision.Options];
     }
     const succeeds = ending === Ending.Writes || ending === Ending.WritesPicked;
@@ -189,7 +189,7 @@ export class AtomicUpdates {
     if (op.check !== Check.None) writeRegister(core, Register.Flags, words[job + Job.Flags]);
     writeRegister(core, op.result, this.result(core, job, 0, ending));
     if (isPair(op)) writeRegister(core, op.result2, this.result(core, job, 1, ending));
-    return Step.Done;
+    return StepResult.Done;
   }
 
   private write(core: number, site: Site, job: number, read: number, succeeds: boolean): void {

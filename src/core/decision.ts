@@ -2,7 +2,7 @@
 import { allocate, NONE, words } from '../memory/heap.js';
 
 /** What became of a step. */
-export const enum Step {
+export const enum StepResult {
   Done,
   /** The core needs a value that it does not have yet. */
   Stalled,

@@ -13,7 +13,7 @@ import { precedes, tryOrder } from '../memory/graph.js';
 import { allocate, heap, NONE, set, words } from '../memory/heap.js';
 import { cellAt } from '../memory/pages.js';
 import { dependenciesOf, lowOf } from '../memory/value.js';
-import { Answer, addOption, Question, Step } from './decision.js';
+import { Answer, addOption, Question, StepResult } from './decision.js';
 import { type Machine, Shared } from './machine.js';
 import { Core, readRegister, Status } from './state.js';
 
@@ -30,12 +30,12 @@ export const enum Signal {
 /** The least that a monitor covers. */
 const GRANULE = 16;
 
-export function sendEvent(machine: Machine, core: number, site: Site): Step {
+export function sendEvent(machine: Machine, core: number, site: Site): StepResult {
   const after = machine.order.beforeEvent(core);
   const signal = allocate(Signal.Words);
   words.set([words[machine.shared + Shared.Signals], core, site.number, after], signal);
   set(machine.shared + Shared.Signals, signal);
-  return Step.Done;
+  return StepResult.Done;
 }
 
 export function signalsOf({ shared }: Machine): number[] {
@@ -77,7 +77,7 @@ function eventsFor(machine: Machine, core: number): number[] | undefined {
   return [...signals.map((signal) => words[signal + Signal.After]), ...writes];
 }
 
-export function waitForEvent(machine: Machine, core: number, site: Site, choice: Answer): Step {
+export function waitForEvent(machine: Machine, core: number, site: Site, choice: Answer): StepResult {
   const maySleep = site.maySleep && lowOf(readRegister(core, Register.Event)) === 0;
   if (choice === Answer.Undecided && maySleep && eventsFor(machine, core) !== undefined) {
     const decision = machine.beginDecision(Question.Free, core);
@@ -87,7 +87,7 @@ export function waitForEvent(machine: Machine, core: number, site: Site, choice:
   }
   if (choice === Answer.No) set(core + Core.Status, Status.Asleep);
   else set(core + Core.LastWait, heap.top);
-  return Step.Done;
+  return StepResult.Done;
 }
 
 /** At the end of an execution: orders every event before a sleeper's previous WFE, if that can be done. */

@@ -20,7 +20,7 @@ import {
 import { statementAt } from '../program/layout.js';
 import { AtomicUpdates } from './atomics.js';
 import type { Dataflow } from './dataflow.js';
-import { Answer, addOption, Question, Step } from './decision.js';
+import { Answer, addOption, Question, StepResult } from './decision.js';
 import { LoadsAndStores } from './loads-and-stores.js';
 import type { Machine } from './machine.js';
 import { serve } from './services.js';
@@ -53,24 +53,24 @@ export class Executor {
    * Runs a core until it issues an access, stops or stalls. `choice` settles the operation at its site.
    * The result is Stalled only if it could not execute anything.
    */
-  advance(core: number, choice: number, operations: number): Step {
+  advance(core: number, choice: number, operations: number): StepResult {
     const { machine, observer } = this;
     const { watched } = observer;
     const newest = words[core + Core.Newest];
     const start = machine.siteOf(core);
     let site = start;
     let from: Site | undefined;
-    let step = Step.Done;
+    let step = StepResult.Done;
     let executed = 0;
     while (words[core + Core.Newest] === newest && executed < operations) {
       if (watched[site.number] !== 0 && words[core + Core.Arrived] === 0) {
         step = observer.reach(core, site, from);
-        if (step !== Step.Done) break;
+        if (step !== StepResult.Done) break;
       }
       machine.ran[site.number] = 1;
       machine.onlooker?.(core, site);
       step = this.execute(core, site, executed++ === 0 ? choice : UNDECIDED);
-      if (step !== Step.Done || statusOf(core) !== Status.Running) {
+      if (step !== StepResult.Done || statusOf(core) !== Status.Running) {
         // It comes back to this site, and must not be counted as arriving again.
         set(core + Core.Arrived, 1);
         break;
@@ -81,17 +81,19 @@ export class Executor {
     }
     this.executed = executed;
     if (site !== start) set(core + Core.Site, site.number);
-    return step === Step.Stalled && (from !== undefined || statusOf(core) !== Status.Running) ? Step.Done : step;
+    return step === StepResult.Stalled && (from !== undefined || statusOf(core) !== Status.Running)
+      ? StepResult.Done
+      : step;
   }
 
   /** Executes one operation, and leaves the core's site as it is. */
-  execute(core: number, site: Site, choice: number): Step {
+  execute(core: number, site: Site, choice: number): StepResult {
     this.destination = site.next;
     const op = site.operation;
     switch (op.kind) {
       case Kind.Compute:
         this.compute(core, site);
-        return Step.Done;
+        return StepResult.Done;
       case Kind.Load:
         return this.loadsAndStores.load(core, site);
       case Kind.Store:
@@ -111,7 +113,7 @@ export class Executor {
           op.result,
           this.dataflow.select(core, site.number, flags, readRegister(core, op.first), readRegister(core, op.second)),
         );
-        return Step.Done;
+        return StepResult.Done;
       }
       case Kind.Choose:
         return this.choose(core, site, choice);
@@ -119,10 +121,10 @@ export class Executor {
         return serve(this.machine, core, site, choice, this.observer.threads);
       case Kind.Barrier:
         this.machine.order.barrier(core, op);
-        return Step.Done;
+        return StepResult.Done;
       case Kind.ClearExclusive:
         writeRegister(core, Register.Monitor, this.machine.zero);
-        return Step.Done;
+        return StepResult.Done;
       case Kind.Stop:
         return this.machine.stop(core, op.stop ?? { reason: 'finished' });
     }
@@ -147,7 +149,7 @@ export class Executor {
     );
   }
 
-  private choose(core: number, { operation: op }: Site, choice: Answer): Step {
+  private choose(core: number, { operation: op }: Site, choice: Answer): StepResult {
     const { machine } = this;
     if (choice === Answer.Undecided) {
       const decision = machine.beginDecision(op.first === Register.Whim ? Question.Whim : Question.Free, core);
@@ -156,14 +158,14 @@ export class Executor {
       return machine.ask(decision);
     }
     writeRegister(core, op.result, choice === Answer.Yes ? constant(1, 0) : machine.zero);
-    return Step.Done;
+    return StepResult.Done;
   }
 
   /** Every write after a branch is ordered after its condition, so the core loses nothing by waiting for that. */
-  private branch(core: number, site: Site): Step {
+  private branch(core: number, site: Site): StepResult {
     const op = site.operation;
     const value = readRegister(core, op.first);
-    if (isPending(value)) return Step.Stalled;
+    if (isPending(value)) return StepResult.Stalled;
     if (!isKnown(value) && (op.test === Test.Condition || !isZeroTestDefined(value, op.wide)))
       return this.machine.useUnknown(core, site, 'the condition', value);
     this.machine.order.branchOn(core, value);
@@ -172,27 +174,27 @@ export class Executor {
       this.dataflow.watch?.tested(value, op.condition);
       isTaken = holds(op.condition, lowOf(value));
     } else isTaken = ((lowOf(value) | (op.wide ? highOf(value) : 0)) === 0) === (op.test === Test.Zero);
-    return isTaken ? this.goTo(core, site) : Step.Done;
+    return isTaken ? this.goTo(core, site) : StepResult.Done;
   }
 
-  private goTo(core: number, site: Site): Step {
+  private goTo(core: number, site: Site): StepResult {
     this.destination = site.target;
-    return site.target ? Step.Done : this.machine.fault(core, 'MMU:Translation', site.operation.immediate);
+    return site.target ? StepResult.Done : this.machine.fault(core, 'MMU:Translation', site.operation.immediate);
   }
 
-  private jumpToRegister(core: number, site: Site): Step {
+  private jumpToRegister(core: number, site: Site): StepResult {
     const { machine } = this;
     const value = readRegister(core, site.operation.first);
-    if (isPending(value)) return Step.Stalled;
+    if (isPending(value)) return StepResult.Stalled;
     if (!isKnown(value)) return machine.useUnknown(core, site, 'the address', value);
     machine.order.branchOn(core, value);
     this.destination = site.onlyTarget;
-    if (!site.isComputedJump && this.destination !== undefined) return Step.Done;
+    if (!site.isComputedJump && this.destination !== undefined) return StepResult.Done;
     const statement = highOf(value) === 0 ? statementAt(lowOf(value), machine.program.statements) : undefined;
     if (statement === undefined) return machine.fault(core, 'MMU:Translation', bigintOf(value));
     this.destination = site.targets?.get(statement);
     return this.destination
-      ? Step.Done
+      ? StepResult.Done
       : machine.revise({ targets: [...machine.assumptions.targets, [site.statement, statement]] });
   }
 }

@@ -28,7 +28,7 @@ import { refusalOfAccess } from '../program/code-access.js';
 import { ADDRESS_LIMIT, type MemoryObject, objectHolding, readBytes, tryInitialBytes } from '../program/layout.js';
 import { highWord, lowWord } from '../program/outcome.js';
 import { Attempt, type Dataflow } from './dataflow.js';
-import { addOption, Question, Step } from './decision.js';
+import { addOption, Question, StepResult } from './decision.js';
 import { checkFailures } from './failed-cas.js';
 import type { Machine } from './machine.js';
 import { Core, readRegister, writeRegister } from './state.js';
@@ -76,7 +76,7 @@ export class LoadsAndStores {
     return block !== NONE && (op.frees || (address >= startOf(block) && address + op.total <= endOf(block)));
   }
 
-  private raise(core: number, type: FaultType, base: number, site: Site): Step {
+  private raise(core: number, type: FaultType, base: number, site: Site): StepResult {
     const { machine } = this;
     const op = site.operation;
     if (type === 'Uninitialised') return machine.useUnknown(core, site, 'the address', base);
@@ -95,7 +95,7 @@ export class LoadsAndStores {
   }
 
   /** No other core can tell when such a load is made, so it is no access. It only passes on its address's dependencies. */
-  private loadConstant(core: number, site: Site, base: number, address: number): Step {
+  private loadConstant(core: number, site: Site, base: number, address: number): StepResult {
     const { program, order } = this.machine;
     const op = site.operation;
     const bytes = tryInitialBytes(program, address, op.total);
@@ -107,7 +107,7 @@ export class LoadsAndStores {
       const value = makeValue(lowWord(bits), highWord(bits), ValueState.Known, dependencies, dependencies);
       writeRegister(core, offset === 0 ? op.result : op.result2, value);
     }
-    return Step.Done;
+    return StepResult.Done;
   }
 
   /** Makes the access, after checking the assumptions that its cells rest on. */
@@ -165,10 +165,10 @@ export class LoadsAndStores {
     return read;
   }
 
-  load(core: number, site: Site): Step {
+  load(core: number, site: Site): StepResult {
     const op = site.operation;
     const base = readRegister(core, op.base);
-    if (isPending(base)) return Step.Stalled;
+    if (isPending(base)) return StepResult.Stalled;
     const fault = this.faultAt(site, core, base);
     if (fault) return this.raise(core, fault, base, site);
     const address = lowOf(base) + op.offset;
@@ -177,7 +177,7 @@ export class LoadsAndStores {
     if (unit !== op.total) {
       if (unit === op.size && !acquires(op)) this.loadPair(core, site, base, address);
       else this.loadInPieces(core, site, base, address, unit);
-      return Step.Done;
+      return StepResult.Done;
     }
     const read = this.issueRead(core, site, base, address, unit);
     this.machine.order.recordRead(core, read, op);
@@ -187,7 +187,7 @@ export class LoadsAndStores {
     // The monitor is a value like any other, so that a spin loop's test for an unchanged state covers it.
     else if (op.role === Role.Exclusive)
       writeRegister(core, Register.Monitor, makeValue(address, unit, ValueState.Known, read, read));
-    return Step.Done;
+    return StepResult.Done;
   }
 
   /** How far a value is shifted to bring the byte at `offset` in memory to the bottom. */
@@ -281,10 +281,10 @@ export class LoadsAndStores {
     return write;
   }
 
-  store(core: number, site: Site, read: number = NONE): Step {
+  store(core: number, site: Site, read: number = NONE): StepResult {
     const op = site.operation;
     const base = readRegister(core, op.base);
-    if (isPending(base)) return Step.Stalled;
+    if (isPending(base)) return StepResult.Stalled;
     const fault = this.faultAt(site, core, base);
     if (fault) return this.raise(core, fault, base, site);
     const address = lowOf(base) + op.offset;
@@ -297,7 +297,7 @@ export class LoadsAndStores {
         this.issueWrite(core, site, base, address + half * unit, unit, value, NONE, NONE),
       );
       for (const write of halves) this.machine.order.recordWrite(core, write, op);
-      return Step.Done;
+      return StepResult.Done;
     }
     for (let done = 0; unit < op.total && done < op.total; done += unit) {
       const offset = op.pairing === Pairing.HighFirst ? op.total - unit - done : done;
@@ -308,14 +308,14 @@ export class LoadsAndStores {
           : this.dataflow.compute(core, Fn.ShiftRight, true, whole, this.shiftOfByte(op, offset));
       this.issueWrite(core, site, base, address + offset, unit, piece, NONE, NONE);
     }
-    return Step.Done;
+    return StepResult.Done;
   }
 
   /**
    * The status depends on nothing, so the search chooses it here. A failure makes no access, and so must not wait for
    * its address: later writes are not ordered after that.
    */
-  storeExclusive(core: number, site: Site, choice: Exclusive): Step {
+  storeExclusive(core: number, site: Site, choice: Exclusive): StepResult {
     const { machine } = this;
     const op = site.operation;
     const base = readRegister(core, op.base);
@@ -338,11 +338,11 @@ export class LoadsAndStores {
     } else {
       set(core + Core.Committed, isPending(base) ? 1 : 0);
       if (!isKnownGood) return this.store(core, site);
-      if (!isPaired) return Step.Dead;
+      if (!isPaired) return StepResult.Dead;
       this.store(core, site, dependenciesOf(monitor));
     }
     writeRegister(core, Register.Monitor, machine.zero);
     writeRegister(core, op.result, outcome === Exclusive.Fails ? constant(1, 0) : machine.zero);
-    return Step.Done;
+    return StepResult.Done;
   }
 }

@@ -13,7 +13,7 @@ import { objectHolding, tryInitialBytes } from '../program/layout.js';
 import { errorAt } from '../program/places.js';
 import type { Model, Program, Thread } from '../program/program.js';
 import { InputError } from '../text/input-error.js';
-import { Decision, type Question, Step } from './decision.js';
+import { Decision, type Question, StepResult } from './decision.js';
 import { Core, Status } from './state.js';
 import { originOfUndefined } from './undefined-bits.js';
 
@@ -114,19 +114,19 @@ export class Machine {
   }
 
   /** Ends the list of options that `beginDecision` started. */
-  ask(decision: number): Step {
+  ask(decision: number): StepResult {
     const count = heap.top - decision - Decision.Options;
     words[decision + Decision.Count] = count;
     words[decision + Decision.Listed] = count;
     words[decision + Decision.IsOnDemand] = 0;
     this.decision = decision;
-    return count === 0 ? Step.Dead : Step.Decide;
+    return count === 0 ? StepResult.Dead : StepResult.Decide;
   }
 
-  stop(core: number, cause: Stop): Step {
+  stop(core: number, cause: Stop): StepResult {
     const status = QUIET_ENDS[cause.reason];
     set(core + Core.Status, status ?? Status.Stopped);
-    if (status !== undefined) return Step.Done;
+    if (status !== undefined) return StepResult.Done;
     const isSame = (known: Stop): boolean =>
       known === cause ||
       (known.reason === 'fault' &&
@@ -141,10 +141,10 @@ export class Machine {
     const index = this.stops.findIndex(isSame);
     set(this.stopIndexes + words[core + Core.Number], index < 0 ? this.stops.push(cause) - 1 : index);
     if (words[this.shared + Shared.Failed] === NONE) set(this.shared + Shared.Failed, core);
-    return Step.Done;
+    return StepResult.Done;
   }
 
-  fault(core: number, type: FaultType, address: bigint): Step {
+  fault(core: number, type: FaultType, address: bigint): StepResult {
     return this.stop(core, { reason: 'fault', type, address });
   }
 
@@ -184,7 +184,7 @@ export class Machine {
   }
 
   /** A branch or an address rests on an UNKNOWN. That is a fault if it comes from the heap. */
-  useUnknown(core: number, site: Site, what: string, value: number): Step {
+  useUnknown(core: number, site: Site, what: string, value: number): StepResult {
     const address = this.flow.usesHeap ? originOfUndefined(core, value) : undefined;
     return address === undefined ? this.refuseUnknown(site, what) : this.fault(core, 'Uninitialised', BigInt(address));
   }

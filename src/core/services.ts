@@ -7,7 +7,7 @@ import { allocate, heap, set, words } from '../memory/heap.js';
 import { constant, isKnown, isPending, lowOf } from '../memory/value.js';
 import { checkLimit } from '../text/limits.js';
 import { allocateBlock, describeBlock } from './allocator.js';
-import { type Answer, Step } from './decision.js';
+import { type Answer, StepResult } from './decision.js';
 import { sendEvent, waitForEvent } from './events.js';
 import { type Machine, Shared } from './machine.js';
 import { Core, readRegister, writeRegister } from './state.js';
@@ -30,29 +30,29 @@ const TRACELESS = [
   ...[Service.NeverHangs, Service.Print, Service.SendEvent, Service.WaitForEvent, Service.WaitBriefly],
 ];
 
-function print({ shared }: Machine, core: number, site: Site): Step {
+function print({ shared }: Machine, core: number, site: Site): StepResult {
   const values = Array.from({ length: ARGUMENT_REGISTERS }, (_, register) => readRegister(core, register));
   const record = allocate(Printed.Arguments + values.length);
   words.set([words[shared + Shared.Printed], core, site.number, ...values], record);
   set(shared + Shared.Printed, record);
-  return Step.Done;
+  return StepResult.Done;
 }
 
 /** The kernel's queue for each futex is a doubleword of a table. The search learns which futexes there are. */
-function findQueue(machine: Machine, core: number, { operation: op }: Site): Step {
+function findQueue(machine: Machine, core: number, { operation: op }: Site): StepResult {
   const { futexes } = machine.assumptions;
   const address = lowOf(readRegister(core, op.first));
   checkLimit('locations', futexes.length);
   if (!futexes.includes(address)) machine.revise({ futexes: [...futexes, address] });
   writeRegister(core, op.result, constant(futexes.indexOf(address) * 8, 0));
-  return Step.Done;
+  return StepResult.Done;
 }
 
 /** Undefined if the operand is there to be used. */
-function awaitOperand(machine: Machine, core: number, site: Site, register: number): Step | undefined {
+function awaitOperand(machine: Machine, core: number, site: Site, register: number): StepResult | undefined {
   if (register === Register.None) return undefined;
   const value = readRegister(core, register);
-  if (isPending(value)) return Step.Stalled;
+  if (isPending(value)) return StepResult.Stalled;
   return isKnown(value) ? undefined : machine.useUnknown(core, site, 'an argument', value);
 }
 
@@ -62,7 +62,7 @@ export function serve(
   site: Site,
   choice: Answer,
   watcher: ThreadWatcher | undefined,
-): Step {
+): StepResult {
   const op = site.operation;
   const obstacle =
     awaitOperand(machine, core, site, op.first) ??
@@ -70,7 +70,7 @@ export function serve(
     awaitOperand(machine, core, site, op.compare2);
   if (obstacle !== undefined) return obstacle;
   const step = carryOut(machine, core, site, choice, watcher);
-  if (step === Step.Done && !TRACELESS.includes(op.service)) set(core + Core.LastDeed, heap.top);
+  if (step === StepResult.Done && !TRACELESS.includes(op.service)) set(core + Core.LastDeed, heap.top);
   return step;
 }
 
@@ -80,7 +80,7 @@ function carryOut(
   site: Site,
   choice: Answer,
   watcher: ThreadWatcher | undefined,
-): Step {
+): StepResult {
   switch (site.operation.service) {
     case Service.Spawn:
       return spawn(machine, core, site, watcher);
@@ -95,7 +95,7 @@ function carryOut(
     case Service.QueueOfFutex:
       return findQueue(machine, core, site);
     case Service.NeverHangs:
-      return Step.Done;
+      return StepResult.Done;
     case Service.Print:
       return print(machine, core, site);
     case Service.WaitForEvent:

@@ -24,7 +24,7 @@ import { constant } from '../memory/value.js';
 import { offerPlaces, offerSources, readFrom, writeAfter } from '../model/observation.js';
 import { checkLifetime } from './allocator.js';
 import { Dataflow } from './dataflow.js';
-import { Question, STAYS, Step } from './decision.js';
+import { Question, STAYS, StepResult } from './decision.js';
 import { Executor, UNDECIDED, UNLIMITED } from './executor.js';
 import { type Machine, Shared } from './machine.js';
 import { Core, Status, statusOf, writeRegister } from './state.js';
@@ -42,19 +42,19 @@ export class Stepper {
   }
 
   /** Runs a core until it issues an access, stops, stalls or asks, or for so many operations. */
-  advance(core: number, choice: number = UNDECIDED, operations: number = UNLIMITED): Step {
+  advance(core: number, choice: number = UNDECIDED, operations: number = UNLIMITED): StepResult {
     const isAhead = words[core + Core.FirstOpen] !== NONE;
     if (statusOf(core) !== Status.Running) set(core + Core.Status, Status.Running);
     const step = this.executor.advance(core, choice, operations);
-    if (isAhead && step !== Step.Stalled) set(core + Core.Ahead, 1);
+    if (isAhead && step !== StepResult.Stalled) set(core + Core.Ahead, 1);
     return step;
   }
 
   /** Gives a core one of the options of its question, and runs it on. */
-  answer(core: number, question: Question, option: number): Step {
+  answer(core: number, question: Question, option: number): StepResult {
     if (question === Question.Limit && option !== STAYS) this.leavePoll(core, this.machine.sites[option]);
     const step = this.advance(core, question === Question.Limit ? UNDECIDED : option);
-    return step === Step.Stalled ? Step.Done : step;
+    return step === StepResult.Stalled ? StepResult.Done : step;
   }
 
   /** Stands for making an idle turn again and again, until the count that this branch tests has run out. */

@@ -5,7 +5,7 @@ import { NONE, set, words } from '../memory/heap.js';
 import { bigintOf, constant, lowOf } from '../memory/value.js';
 import { FIRST_THREAD_ID, type Thread } from '../program/program.js';
 import { checkLimit } from '../text/limits.js';
-import { Step } from './decision.js';
+import { StepResult } from './decision.js';
 import type { Machine } from './machine.js';
 import { Core, readRegister, Status, statusOf, writeRegister } from './state.js';
 import type { ThreadWatcher } from './watchers.js';
@@ -26,8 +26,8 @@ export function spawn(
   core: number,
   { operation: op }: Site,
   watcher: ThreadWatcher | undefined,
-): Step {
-  if (words[core + Core.FirstOpen] !== NONE) return Step.Stalled;
+): StepResult {
+  if (words[core + Core.FirstOpen] !== NONE) return StepResult.Stalled;
   const thread: Thread = {
     parent: words[core + Core.Number],
     ordinal: lowOf(readRegister(core, op.compare)),
@@ -45,7 +45,7 @@ export function spawn(
     set(child + Core.Status, Status.Running);
   }
   writeRegister(core, op.result, constant(FIRST_THREAD_ID + number, 0));
-  return Step.Done;
+  return StepResult.Done;
 }
 
 export function join(
@@ -53,7 +53,7 @@ export function join(
   core: number,
   { operation: op }: Site,
   watcher: ThreadWatcher | undefined,
-): Step {
+): StepResult {
   if (machine.newThreads.length > 0) machine.revise({});
   const target = machine.cores[Number(bigintOf(readRegister(core, op.first))) - FIRST_THREAD_ID];
   const isJoinable =
@@ -63,11 +63,11 @@ export function join(
     watcher?.noteJoin(core, target, false);
     set(core + Core.Awaited, target);
     if (words[core + Core.FirstOpen] === NONE) set(core + Core.Status, Status.Joining);
-    return Step.Stalled;
+    return StepResult.Stalled;
   }
   set(target + Core.JoinedBy, core);
   watcher?.noteJoin(core, target, lowOf(readRegister(core, op.second)) !== 0);
   machine.order.handOver(target, core);
   writeRegister(core, op.result, readRegister(target, Register.ThreadResult));
-  return Step.Done;
+  return StepResult.Done;
 }

@@ -2,13 +2,13 @@
 
 import type { Site } from '../analysis/site.js';
 import type { Fn } from '../isa/operation.js';
-import type { Step } from './decision.js';
+import type { StepResult } from './decision.js';
 
 export interface Observer {
   /** For each site, whether `reach` is to be called there. */
   readonly watched: Uint8Array;
   /** The core is about to execute a site, and does only if the answer is Done. `from` is known after a branch. */
-  reach(core: number, site: Site, from: Site | undefined): Step;
+  reach(core: number, site: Site, from: Site | undefined): StepResult;
   readonly values?: ValueWatcher;
   readonly threads?: ThreadWatcher;
 }

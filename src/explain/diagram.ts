@@ -1,5 +1,5 @@
 /** An execution as the field draws it: a column a core, with po, rf, co and fr edges. */
-import type { Step, Witness } from '../verify/witness.js';
+import type { Step, Witness } from '../witness/witness.js';
 import type { Explanation } from './explain.js';
 import type { Access, Reason } from './reasons.js';
 

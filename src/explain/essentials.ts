@@ -1,5 +1,5 @@
 /** The steps of a witness that are worth showing at first, and their diagram. */
-import type { Cause, Step, Witness } from '../verify/witness.js';
+import type { Cause, Step, Witness } from '../witness/witness.js';
 import { asAccess, closedUp, type Diagram, type Edge, withHighlights } from './diagram.js';
 import type { Access } from './reasons.js';
 

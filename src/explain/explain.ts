@@ -1,17 +1,17 @@
 /** How an outcome happens, or why it cannot. */
 
+import { outcomeQuery, type Subject, underSc } from '../harness/subject.js';
 import type { Execution } from '../program/execution.js';
 import type { Model } from '../program/program.js';
 import type { Finding, Query } from '../search/explorer.js';
 import { type Limits, type SearchResult, search } from '../search/search.js';
 import { hasPassed, type StoppedBy } from '../text/deadline.js';
 import { InputError } from '../text/input-error.js';
-import type { Caveats } from '../verify/caveats.js';
-import { isInProgramOrder } from '../verify/schedule.js';
-import { shortestLike } from '../verify/shortest.js';
-import { outcomeQuery, type Subject, underSc } from '../verify/subject.js';
-import { conclude, describeShortfall, type Verification } from '../verify/verdict.js';
-import { type Witness, witnessOf } from '../verify/witness.js';
+import type { Caveats } from '../verdict/caveats.js';
+import { shortestLike } from '../verdict/shortest.js';
+import { conclude, describeShortfall, type Verification } from '../verdict/verdict.js';
+import { isInProgramOrder } from '../witness/schedule.js';
+import { type Witness, witnessOf } from '../witness/witness.js';
 import { outcomeCaveats } from './caveats.js';
 import { type Reason, reasonsAgainst } from './reasons.js';
 

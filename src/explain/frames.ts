@@ -1,8 +1,9 @@
 /** The memory between the steps of a witness. */
+
+import { formatDatum } from '../naming/locations.js';
 import { tryInitialBytes } from '../program/layout.js';
 import type { Program } from '../program/program.js';
-import { formatDatum } from '../verify/locations.js';
-import type { Step, Witness } from '../verify/witness.js';
+import type { Step, Witness } from '../witness/witness.js';
 
 type Values = Record<string, string>;
 

@@ -6,7 +6,7 @@ import { type Rule, type Violation, violationWithin } from '../reference/axioms.
 import type { Candidate } from '../reference/candidates.js';
 import { type Bounds, forEachCandidate } from '../reference/enumerate.js';
 import { isAccess, type TracedAccess } from '../reference/trace.js';
-import { type Described, describeAccess } from '../verify/witness.js';
+import { type Described, describeAccess } from '../witness/witness.js';
 
 /** An access of a candidate execution. */
 export interface Access extends Described {

@@ -30,7 +30,7 @@ export type Verdict = Difference | 'inapplicable' | 'gave-up' | undefined;
 export type Check = (test: LitmusTest, settings: Settings) => Verdict;
 
 /** Limits in steps rather than seconds, so that one seed gives one result. */
-const KERNEL_STEPS = 100_000;
+const SEARCH_STEPS = 100_000;
 const REFERENCE_STEPS = 30_000;
 /** For all the searches of `stronger` together, since it makes several for each access. */
 const STRONGER_STEPS = 500_000;
@@ -57,7 +57,7 @@ function complete<T extends Explored>(explored: T, mayBeCut = false): T {
   return explored;
 }
 
-function explore(program: Program, settings: Settings, { symmetry = false, steps = KERNEL_STEPS } = {}): Explored {
+function explore(program: Program, settings: Settings, { symmetry = false, steps = SEARCH_STEPS } = {}): Explored {
   const options = searchOptions(settings, false, { symmetry });
   return complete(search({ program, options }, { steps, weighsDepth: true }));
 }
@@ -65,7 +65,7 @@ function explore(program: Program, settings: Settings, { symmetry = false, steps
 const statesIn = ({ observer }: CompiledLitmus, { outcomes }: Explored): State[] => statesOf(observer, outcomes, false);
 const texts = (states: readonly State[]): string[] => states.map(({ state }) => state);
 
-function kernelStates(test: LitmusTest, settings: Settings, steps?: number): string[] {
+function searchedStates(test: LitmusTest, settings: Settings, steps?: number): string[] {
   const compiled = compileLitmus(test, settings);
   return texts(statesIn(compiled, explore(compiled.program, settings, { steps })));
 }
@@ -93,7 +93,11 @@ function differing(
 
 /** Finds the first state that Arm allows and sequential consistency does not. */
 export const weakState = property((test, settings) =>
-  extra(kernelStates(test, { ...settings, model: 'arm' }), kernelStates(test, { ...settings, model: 'sc' }), 'weak'),
+  extra(
+    searchedStates(test, { ...settings, model: 'arm' }),
+    searchedStates(test, { ...settings, model: 'sc' }),
+    'weak',
+  ),
 );
 
 const reference: Check = (test, settings) => {
@@ -105,31 +109,31 @@ const reference: Check = (test, settings) => {
     true,
   );
   const expected = statesIn(compiled, enumerated);
-  const missed = extra(texts(expected), texts(found), 'the reference has a state that the kernel lacks');
+  const missed = extra(texts(expected), texts(found), 'the reference has a state that the search lacks');
   if (missed || enumerated.wasCut) return missed;
-  // The kernel leaves out the variants of a CAS that add nothing, so only other tests have equal counts.
+  // The search leaves out the variants of a CAS that add nothing, so only other tests have equal counts.
   const hasCas = allOf(program.statements).some(({ operations }) =>
     operations.some(({ kind, atomic }) => kind === Kind.Update && atomic === Atomic.CompareAndSwap),
   );
   const miscounted = found.find(({ executions }, index) => executions !== expected[index]?.executions);
   const counts =
     !hasCas && miscounted
-      ? { message: 'the kernel and the reference count different executions', state: miscounted.state }
+      ? { message: 'the search and the reference count different executions', state: miscounted.state }
       : undefined;
-  return extra(texts(found), texts(expected), 'the kernel has a state that the reference lacks') ?? counts;
+  return extra(texts(found), texts(expected), 'the search has a state that the reference lacks') ?? counts;
 };
 
 const models: Check = (test, settings) => {
-  const [sc, tso, arm] = (['sc', 'tso', 'arm'] as const).map((model) => kernelStates(test, { ...settings, model }));
+  const [sc, tso, arm] = (['sc', 'tso', 'arm'] as const).map((model) => searchedStates(test, { ...settings, model }));
   return extra(sc, tso, 'sc has a state that tso lacks') ?? extra(tso, arm, 'tso has a state that arm lacks');
 };
 
 const stronger: Check = (test, settings) => {
-  const before = kernelStates(test, settings);
+  const before = searchedStates(test, settings);
   const changes = strengthenings(test);
-  const stepsForEach = Math.min(KERNEL_STEPS, Math.ceil(STRONGER_STEPS / changes.length));
+  const stepsForEach = Math.min(SEARCH_STEPS, Math.ceil(STRONGER_STEPS / changes.length));
   for (const { change, test: other } of changes) {
-    const difference = extra(kernelStates(other, settings, stepsForEach), before, `${change} adds a state`);
+    const difference = extra(searchedStates(other, settings, stepsForEach), before, `${change} adds a state`);
     if (difference) return { ...difference, other };
   }
   return undefined;
@@ -138,9 +142,9 @@ const stronger: Check = (test, settings) => {
 const rename: Check = (test, settings) => {
   const { test: other, restore } = renamed(test);
   const difference = differing(
-    kernelStates(test, settings),
+    searchedStates(test, settings),
     'the test',
-    kernelStates(other, settings).map(restore),
+    searchedStates(other, settings).map(restore),
     'its renaming',
   );
   return difference && { ...difference, other };
@@ -150,8 +154,8 @@ const spin: Check = (test, settings) => {
   const other = unrolled(test);
   if (!other) return 'inapplicable';
   const difference = extra(
-    kernelStates(other, settings),
-    kernelStates(test, settings),
+    searchedStates(other, settings),
+    searchedStates(test, settings),
     'the unrolled loop has a state that the spin loop lacks',
   );
   return difference && { ...difference, other };
@@ -217,7 +221,7 @@ const split: Check = (test, settings) => {
   while (!divided.isFinished) {
     const assignments = Array.from({ length: divided.waiting }, () => divided.take());
     for (const assignment of assignments.reverse()) {
-      if (divided.steps >= KERNEL_STEPS) return 'gave-up';
+      if (divided.steps >= SEARCH_STEPS) return 'gave-up';
       if (assignment)
         divided.complete(
           assignment,
@@ -250,7 +254,7 @@ export const PROPERTIES: Record<string, Check> = Object.fromEntries(
 /** `run` gives another tool's log for the text of a test, or undefined if the tool ran out of time. */
 export function against(run: (text: string) => string | undefined): Check {
   return property((test, settings) => {
-    const ours = kernelStates(test, settings);
+    const ours = searchedStates(test, settings);
     const log = run(printLitmus(test));
     if (log === undefined || /^Loop /m.test(log)) return 'gave-up';
     const [, count, rest] = /^States (\d+)\r?\n([\s\S]*)/m.exec(log) ?? [];

@@ -136,6 +136,7 @@ class Tracer {
     else if (op.kind === Kind.ClearExclusive) this.monitor = undefined;
     else if (op.stop?.reason === 'fault') this.fault(() => (op.stop as { type: FaultType }).type);
     else if (op.stop?.reason === 'unsupported') this.refuse(`this instruction: ${op.stop.error.message}`);
+    else if (op.kind !== Kind.Stop) this.refuse('threads, the heap, events or a choice');
     else throw new End({ kind: 'finished' });
     return undefined;
   }

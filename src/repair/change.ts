@@ -1,8 +1,9 @@
 /** Changes to a source, and the search of the source that they make. */
+
+import { prepare, type Source, type Subject } from '../harness/subject.js';
 import { placeOf } from '../program/places.js';
 import type { SearchResult } from '../search/search.js';
-import { prepare, type Source, type Subject } from '../verify/subject.js';
-import { describeShortfall } from '../verify/verdict.js';
+import { describeShortfall } from '../verdict/verdict.js';
 import { applyEdits, type Edits } from './edits.js';
 import type { Searcher, SearchRequest } from './searcher.js';
 

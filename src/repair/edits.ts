@@ -1,11 +1,12 @@
 /** Replaces instructions in a source, and leaves every other character as it was. */
+
+import type { Subject } from '../harness/subject.js';
 import { columnOf } from '../litmus/compile.js';
 import { quoteMarksOf } from '../litmus/message.js';
 import { bareText } from '../litmus/parse.js';
 import { Scanner } from '../litmus/scanner.js';
 import { normalise } from '../text/decode.js';
 import type { Position } from '../text/input-error.js';
-import type { Subject } from '../verify/subject.js';
 
 /** For each statement that changes, the instructions that take its place. */
 export type Edits = ReadonlyMap<number, readonly string[]>;

@@ -3,13 +3,13 @@
  * that it reorders gets ordered. So it is enough to try, cheapest first, each way of ordering each such pair.
  */
 
+import type { Source, Subject } from '../harness/subject.js';
 import { Kind, Role } from '../isa/operation.js';
 import type { Execution } from '../program/execution.js';
-import type { Caveats } from '../verify/caveats.js';
-import { isInProgramOrder } from '../verify/schedule.js';
-import type { Source, Subject } from '../verify/subject.js';
-import type { Coverage } from '../verify/verdict.js';
-import type { Witness } from '../verify/witness.js';
+import type { Caveats } from '../verdict/caveats.js';
+import type { Coverage } from '../verdict/verdict.js';
+import { isInProgramOrder } from '../witness/schedule.js';
+import type { Witness } from '../witness/witness.js';
 import { type Attempt, attempt, type Change, changesOf, editedSource, editedText } from './change.js';
 import type { Edits } from './edits.js';
 import {

@@ -1,7 +1,8 @@
 /** The start of a candidate's search, made on one thread and taken up on another. */
+
+import { outcomeQuery, prepare, type Source } from '../harness/subject.js';
 import type { Slice } from '../search/explorer.js';
 import { type Assignment, Runner, Search } from '../search/search.js';
-import { outcomeQuery, prepare, type Source } from '../verify/subject.js';
 
 /** The first slices of a search, and all of them if it is short. */
 export function headStart(source: Source, milliseconds: number): Slice[] {

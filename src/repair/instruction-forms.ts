@@ -1,5 +1,6 @@
 /** The ways in which one instruction can be written with more or less ordering, and what each costs. */
 import { splitArguments } from '../assembly/arguments.js';
+import type { Subject } from '../harness/subject.js';
 import { MEMORY_FORMS, type MemoryForm } from '../isa/memory-forms.js';
 import {
   discardsResult,
@@ -14,8 +15,7 @@ import { formatOperand, type Instruction } from '../isa/syntax.js';
 import { featuresOfVariants } from '../litmus/herd-features.js';
 import { isUsers } from '../program/places.js';
 import { type Outline, parseOutline } from '../runtime/outline-atomics.js';
-import { staticallyReachable } from '../verify/reach.js';
-import type { Subject } from '../verify/subject.js';
+import { staticallyReachable } from '../verdict/reach.js';
 
 /** Any stronger form of an access is cheaper than any barrier. docs/explain.md has this table. */
 export const COSTS = {

@@ -2,10 +2,11 @@
  * Searches the upcoming candidates of `fix` or `relax` alongside the one that is asked for. Nothing of a candidate
  * shows until it is asked for, so a wrong guess costs only the time of a thread that would have been idle.
  */
+
+import { outcomeQuery, prepare, type Source, type Subject } from '../harness/subject.js';
 import { nextTurn, TURN_MILLISECONDS } from '../parallel/split-search.js';
 import type { Slice } from '../search/explorer.js';
 import { Runner, Search } from '../search/search.js';
-import { outcomeQuery, prepare, type Source, type Subject } from '../verify/subject.js';
 import { resumed } from './head-start.js';
 
 /** The threads other than this one. */

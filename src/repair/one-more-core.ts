@@ -3,10 +3,10 @@
  * second waiter. So where one more core runs more of a lock, `relax` checks its changes with that core too.
  */
 import { Flow } from '../analysis/flow.js';
+import { DEFAULTS } from '../harness/settings.js';
+import { prepare, type Source, type Subject } from '../harness/subject.js';
 import { isUsers } from '../program/places.js';
 import { InputError } from '../text/input-error.js';
-import { DEFAULTS } from '../verify/settings.js';
-import { prepare, type Source, type Subject } from '../verify/subject.js';
 import type { Attempt } from './change.js';
 import type { Searcher } from './searcher.js';
 

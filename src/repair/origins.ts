@@ -1,5 +1,5 @@
 /** Relates the statements of an edited program to those of the original. */
-import type { Subject } from '../verify/subject.js';
+import type { Subject } from '../harness/subject.js';
 import type { Edits } from './edits.js';
 
 /** Edits to text move the statements after them, and change the padding. Patches move nothing. */

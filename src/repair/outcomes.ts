@@ -1,13 +1,13 @@
 /** The ways in which `fix` and `relax` can end, for assembly and for source alike. */
 
 import { outcomeCaveats } from '../explain/caveats.js';
+import type { Source, Subject } from '../harness/subject.js';
 import type { Finding } from '../search/explorer.js';
 import { count } from '../text/numbers.js';
-import { describeFinding } from '../verify/message.js';
-import { overflowWarnings } from '../verify/overflow.js';
-import type { Source, Subject } from '../verify/subject.js';
-import { coverageOf, failureOf } from '../verify/verdict.js';
-import { witnessOf } from '../verify/witness.js';
+import { describeFinding } from '../verdict/message.js';
+import { coverageOf, failureOf } from '../verdict/verdict.js';
+import { overflowWarnings } from '../witness/overflow.js';
+import { witnessOf } from '../witness/witness.js';
 import type { Attempt } from './change.js';
 import type { Repair } from './fix.js';
 import type { Kept, Relaxation } from './relax.js';

@@ -1,12 +1,12 @@
 /** Weakens orderings and removes barriers for as long as nothing fails. */
 
+import { prepare, type Source, type Subject } from '../harness/subject.js';
 import { isAtLeast } from '../isa/orderings.js';
 import { columnOf } from '../litmus/compile.js';
 import { placeOf } from '../program/places.js';
-import type { Caveats } from '../verify/caveats.js';
-import { staticallyReachable } from '../verify/reach.js';
-import { prepare, type Source, type Subject } from '../verify/subject.js';
-import type { Coverage, Failure } from '../verify/verdict.js';
+import type { Caveats } from '../verdict/caveats.js';
+import { staticallyReachable } from '../verdict/reach.js';
+import type { Coverage, Failure } from '../verdict/verdict.js';
 import { type Attempt, attempt, type Change, changesOf, editedSource, editedText, tidy } from './change.js';
 import type { Edits } from './edits.js';
 import { Forecast } from './forecast.js';

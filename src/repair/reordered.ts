@@ -1,6 +1,6 @@
 /** The pairs of instructions whose accesses an execution reorders, each once however often a loop repeats it. */
 import type { Execution } from '../program/execution.js';
-import { schedule } from '../verify/schedule.js';
+import { schedule } from '../witness/schedule.js';
 
 /** An access, by its statement in the original source. */
 export interface End {

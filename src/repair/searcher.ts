@@ -1,6 +1,7 @@
 /** How `fix` and `relax` have their searches run. */
+
+import { outcomeQuery, type Source, type Subject } from '../harness/subject.js';
 import { type Limits, type SearchResult, search } from '../search/search.js';
-import { outcomeQuery, type Source, type Subject } from '../verify/subject.js';
 
 export interface SearchRequest {
   /** A limit that does not depend on the machine. */

@@ -2,7 +2,7 @@
 import type { Change } from '../repair/change.js';
 import type { Repair } from '../repair/fix.js';
 import type { Located, Relaxation } from '../repair/relax.js';
-import { isCompiled } from '../verify/witness.js';
+import { isCompiled } from '../witness/witness.js';
 import { printable } from './escape.js';
 import { formatCaveats, formatCoverage, logicBugAdvice } from './findings.js';
 import { formatProse, formatWitness } from './schedule.js';

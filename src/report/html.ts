@@ -4,7 +4,7 @@ import type { Explanation } from '../explain/explain.js';
 import type { Reason } from '../explain/reasons.js';
 import { complaintAbout, type Entry } from '../run/entry.js';
 import { count } from '../text/numbers.js';
-import type { Witness } from '../verify/witness.js';
+import type { Witness } from '../witness/witness.js';
 import { formatDiagnostic } from './diagnostic.js';
 import { escapeMarkup as text } from './escape.js';
 import { caveatLines, explanationHeading, formatAccess, reasonHeading } from './findings.js';

@@ -1,6 +1,6 @@
 /** The steps of a witness as a reader counts them. The text and HTML reports share these. */
 import { grouped } from '../text/numbers.js';
-import type { Step, Witness } from '../verify/witness.js';
+import type { Step, Witness } from '../witness/witness.js';
 import { type Shown, show, showCallers, type View } from './view.js';
 
 export interface Row extends Shown {

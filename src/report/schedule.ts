@@ -1,6 +1,6 @@
 /** A witness as text: the reorderings that caused it, and its steps in one column. */
 import { count, grouped } from '../text/numbers.js';
-import type { Witness } from '../verify/witness.js';
+import type { Witness } from '../witness/witness.js';
 import { printable } from './escape.js';
 import { type Row, rowsOf } from './rows.js';
 import { type Shown, show, showCallers, type View } from './view.js';

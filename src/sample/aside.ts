@@ -5,11 +5,11 @@
  * the failure that one thread's search meets in its first steps, the one in the first samples, and whichever was found.
  */
 
+import { failureQuery, type Subject } from '../harness/subject.js';
 import type { SearchResult } from '../search/search.js';
 import { hasPassed } from '../text/deadline.js';
 import { InputError } from '../text/input-error.js';
-import { followUp } from '../verify/shortest.js';
-import { failureQuery, type Subject } from '../verify/subject.js';
+import { followUp } from '../verdict/shortest.js';
 import { failureOfRun, shrunkFailure } from './failure.js';
 import { type FailedRun, NO_LESSONS, Runs, runsFrom } from './runs.js';
 import { shortestRun } from './shortest-run.js';

@@ -2,13 +2,13 @@
 
 import fc from 'fast-check';
 import type { Assumptions } from '../analysis/assumptions.js';
+import type { Subject } from '../harness/subject.js';
 import { captureExecution, listedAccesses } from '../search/capture.js';
 import { startTrace } from '../search/capture-trace.js';
 import type { Finding } from '../search/explorer.js';
 import { hasPassed } from '../text/deadline.js';
 import { InputError } from '../text/input-error.js';
-import { type Failure, failureOf } from '../verify/failure.js';
-import type { Subject } from '../verify/subject.js';
+import { type Failure, failureOf } from '../verdict/failure.js';
 import type { Plan } from './plan.js';
 import type { FailedRun, Runs, Sampled } from './runs.js';
 import { Stitcher } from './stitch.js';

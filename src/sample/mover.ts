@@ -1,7 +1,7 @@
 /** Makes one move of one core: up to its next shared access and through it, with whatever departures the plan has there. */
 
 import { shownStatement } from '../analysis/site.js';
-import { Answer, Decision, Question, Step } from '../core/decision.js';
+import { Answer, Decision, Question, StepResult } from '../core/decision.js';
 import { UNDECIDED } from '../core/executor.js';
 import { Exclusive } from '../core/loads-and-stores.js';
 import { hasData, mayOvertake } from '../core/progress.js';
@@ -67,7 +67,7 @@ export class Mover {
       if (access === NONE) {
         if (statusOf(core) === Status.Joining) set(core + Core.Status, Status.Running);
         if (!isActive(core)) return true;
-        if (this.advance(core) === Step.Dead) return false;
+        if (this.advance(core) === StepResult.Dead) return false;
         if (words[core + Core.FirstOpen] === NONE) return true;
       } else if (isPrivate(access)) {
         if (!this.perform(access)) return false;
@@ -91,10 +91,10 @@ export class Mover {
     this.advance(core, Answer.Yes);
   }
 
-  private advance(core: number, choice: number = UNDECIDED): Step {
+  private advance(core: number, choice: number = UNDECIDED): StepResult {
     const { machine, spins, stepper } = this;
     let step = stepper.advance(core, choice);
-    while (step === Step.Decide)
+    while (step === StepResult.Decide)
       step = stepper.answer(core, words[machine.decision + Decision.Question], this.answer(core));
     if (spins.idleSince !== undefined) {
       set(core + Core.Arrived, 1);
@@ -214,8 +214,8 @@ export class Mover {
     set(core + Core.Ahead, 1);
     for (let issued = 0; issued < MOST_AHEAD && isActive(core); issued++) {
       const step = this.advance(core);
-      if (step === Step.Dead) return false;
-      if (step === Step.Stalled) break;
+      if (step === StepResult.Dead) return false;
+      if (step === StepResult.Stalled) break;
       for (let access = words[read + Access.Next]; access !== NONE; access = words[access + Access.Next]) {
         if (!this.canPerformEarly(access)) continue;
         if (!(isPrivate(access) ? this.perform(access) : this.performShared(core, access))) return false;

@@ -1,15 +1,15 @@
 /** From the totals of a campaign to what is reported. None of it may read as a proof. */
 
+import { outcomeQuery, type Subject } from '../harness/subject.js';
 import type { CompiledLitmus } from '../litmus/compile.js';
 import { type Place, placeOf } from '../program/places.js';
 import { type State, statesOf } from '../run/states.js';
 import type { Query } from '../search/explorer.js';
 import { describeStop, type StoppedBy } from '../text/deadline.js';
 import { count, grouped } from '../text/numbers.js';
-import { type Caveats, caveatsOf } from '../verify/caveats.js';
-import type { Failure } from '../verify/failure.js';
-import { outcomeQuery, type Subject } from '../verify/subject.js';
-import { type Coverage, coverageOf, reportFailure, sizeOf, type Verification } from '../verify/verdict.js';
+import { type Caveats, caveatsOf } from '../verdict/caveats.js';
+import type { Failure } from '../verdict/failure.js';
+import { type Coverage, coverageOf, reportFailure, sizeOf, type Verification } from '../verdict/verdict.js';
 import { accessesNotRun } from './coverage.js';
 import { failureOfRun, type SampledFailure, shrunkFailure } from './failure.js';
 import { type Batch, type FailedRun, Runs } from './runs.js';

@@ -1,7 +1,7 @@
 /** Tries the runs that follow a failure, for one that fails in the same way in fewer moves. */
 import { captureExecution } from '../search/capture.js';
 import { InputError } from '../text/input-error.js';
-import { failsAtSamePlaces, type Shown } from '../verify/clearest.js';
+import { failsAtSamePlaces, type Shown } from '../verdict/clearest.js';
 import type { Find } from './failure.js';
 import { learnFrom, runsFrom, type Sampled } from './runs.js';
 

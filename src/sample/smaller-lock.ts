@@ -1,10 +1,10 @@
 /** Has fast-check shrink a lock's cores and rounds, for as long as a short campaign finds the same failure there. */
 
 import fc from 'fast-check';
+import { failureQuery, prepare } from '../harness/subject.js';
 import { hasPassed } from '../text/deadline.js';
 import { InputError } from '../text/input-error.js';
-import { failsAtSamePlaces, type Shown } from '../verify/clearest.js';
-import { failureQuery, prepare } from '../verify/subject.js';
+import { failsAtSamePlaces, type Shown } from '../verdict/clearest.js';
 import { type Find, failureOfRun } from './failure.js';
 import { NO_LESSONS, Runs, runsFrom } from './runs.js';
 

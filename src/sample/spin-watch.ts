@@ -1,7 +1,7 @@
 /** Sees a sampled core go round a loop for nothing. Where the search drops such an iteration, a sample only pauses after it. */
 
 import type { LoopHead, Site } from '../analysis/site.js';
-import { Step } from '../core/decision.js';
+import { StepResult } from '../core/decision.js';
 import { Core } from '../core/state.js';
 import { heap, NONE, words } from '../memory/heap.js';
 import { Arrival, stretchSince } from '../search/turns/arrivals.js';
@@ -14,17 +14,17 @@ export class SpinWatch extends LoopWatch {
   /** A core stalls at a loop once the heap is this high, since a loop with no access would never return otherwise. */
   ceiling = 0;
 
-  protected override arrive(core: number, site: Site, head: LoopHead): Step {
+  protected override arrive(core: number, site: Site, head: LoopHead): StepResult {
     const [open, latest] = [words[core + Core.FirstOpen], this.arrivals.latestAt(head)];
     const hasGoneRoundAhead = open !== NONE && latest > open && words[latest + Arrival.Previous] > open;
-    return heap.top > this.ceiling || hasGoneRoundAhead ? Step.Stalled : super.arrive(core, site, head);
+    return heap.top > this.ceiling || hasGoneRoundAhead ? StepResult.Stalled : super.arrive(core, site, head);
   }
 
-  protected override keep(core: number, _site: Site, head: LoopHead, latest: number): Step {
+  protected override keep(core: number, _site: Site, head: LoopHead, latest: number): StepResult {
     const isIdle = words[core + Core.FirstOpen] === NONE && this.arrivals.hasSameValues(core, head, latest);
     this.arrivals.record(core, head);
-    if (!isIdle) return Step.Done;
+    if (!isIdle) return StepResult.Done;
     this.idleSince = firstOf(stretchSince(core, latest));
-    return Step.Stalled;
+    return StepResult.Stalled;
   }
 }

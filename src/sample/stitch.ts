@@ -1,6 +1,6 @@
 /** Joins the stretches of a long execution into one that can be shown, leaving out those that tell least. */
 import type { Event, Execution } from '../program/execution.js';
-import { isInProgramOrder } from '../verify/schedule.js';
+import { isInProgramOrder } from '../witness/schedule.js';
 
 const enum Interest {
   None,

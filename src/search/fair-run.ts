@@ -5,7 +5,7 @@
  */
 
 import { Blind, type LoopHead, type Site } from '../analysis/site.js';
-import { Answer, Decision, Question, Step } from '../core/decision.js';
+import { Answer, Decision, Question, StepResult } from '../core/decision.js';
 import { staysAsleep } from '../core/events.js';
 import { Shared } from '../core/machine.js';
 import { hasCore } from '../core/progress.js';
@@ -135,12 +135,12 @@ export class FairRun implements Observer {
   private advance(core: number): boolean {
     const { machine, stepper } = this;
     let step = stepper.advance(core);
-    while (step === Step.Decide) {
+    while (step === StepResult.Decide) {
       const question: Question = words[machine.decision + Decision.Question];
       const first = words[machine.decision + Decision.Options];
       step = stepper.answer(core, question, question === Question.Whim ? nextWhim(core) : first);
     }
-    return step === Step.Done;
+    return step === StepResult.Done;
   }
 
   private perform(access: number): boolean {
@@ -177,16 +177,16 @@ export class FairRun implements Observer {
     return cells.length > 0 && this.looks.some((touch) => cells.includes(cellOf(touch)));
   }
 
-  reach(core: number, site: Site, from: Site | undefined): Step {
+  reach(core: number, site: Site, from: Site | undefined): StepResult {
     let step = this.arrivals.passPolls(core, site, from);
-    if (step === Step.Done && site.head !== undefined) step = this.arrive(core, site, site.head);
+    if (step === StepResult.Done && site.head !== undefined) step = this.arrive(core, site, site.head);
     const { kind, service } = site.operation;
-    if (step !== Step.Done || kind !== Kind.Service || !WATCHED_SERVICES.includes(service)) return step;
+    if (step !== StepResult.Done || kind !== Kind.Service || !WATCHED_SERVICES.includes(service)) return step;
     // An event in every turn of a wait would wake the sleepers.
-    return service === Service.SendEvent && !hasCore(this.machine, Status.Asleep) ? Step.Done : Step.Dead;
+    return service === Service.SendEvent && !hasCore(this.machine, Status.Asleep) ? StepResult.Done : StepResult.Dead;
   }
 
-  private arrive(core: number, site: Site, head: LoopHead): Step {
+  private arrive(core: number, site: Site, head: LoopHead): StepResult {
     const { arrivals, firstArrival } = this;
     const latest = arrivals.latestAt(head);
     const same = arrivals.findSame(core, head, latest, this.roundStart);
@@ -194,12 +194,12 @@ export class FairRun implements Observer {
       this.isRepeating &&=
         words[firstArrival + Arrival.Head] === head.number && arrivals.hasSameValues(core, head, firstArrival);
       set(core + Core.Status, Status.Spinning);
-      return Step.Stalled;
+      return StepResult.Stalled;
     }
     const arrival = arrivals.record(core, head);
     if (firstArrival === NONE) this.firstArrival = arrival;
     if (same !== NONE && same === latest && this.canRepeatTurn(latest)) words[arrival + Arrival.Slack] = 1;
-    return latest === NONE || this.limits.mayGoRound(site, arrival) ? Step.Done : Step.Dead;
+    return latest === NONE || this.limits.mayGoRound(site, arrival) ? StepResult.Done : StepResult.Dead;
   }
 
   /** For a turn of a poll that left its core as it was. It then goes the same way until the count runs out. */

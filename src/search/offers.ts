@@ -1,6 +1,6 @@
 /** Lists the options for one cell of an access: the writes that a read may take or wait for, or a write's places. */
 
-import { addOption, Decision, Question, Step, WAIT } from '../core/decision.js';
+import { addOption, Decision, Question, StepResult, WAIT } from '../core/decision.js';
 import { Core } from '../core/state.js';
 import { mustWrite, type Stepper } from '../core/stepper.js';
 import {
@@ -50,7 +50,7 @@ export class Offers {
     private readonly stepper: Stepper,
   ) {}
 
-  list(touch: number): Step {
+  list(touch: number): StepResult {
     const access = accessOf(touch);
     const core = coreOf(access);
     if (words[cellOf(touch) + Cell.Owner] !== NONE && words[core + Core.Ahead] === 0) return this.listLast(touch);
@@ -63,26 +63,26 @@ export class Offers {
   }
 
   /** Lets the reductions take options out of the decision that has just been asked. */
-  narrow(decision: number): Step {
+  narrow(decision: number): StepResult {
     const { narrow } = this.machine.hooks;
     for (let index = 0; index < narrow.length; index++) narrow[index].narrow(decision);
-    return words[decision + Decision.Listed] === 0 ? Step.Dead : Step.Decide;
+    return words[decision + Decision.Listed] === 0 ? StepResult.Dead : StepResult.Decide;
   }
 
-  private listLast(touch: number): Step {
+  private listLast(touch: number): StepResult {
     const { machine } = this;
     const decision = machine.beginDecision(isWrite(accessOf(touch)) ? Question.Place : Question.Source, touch);
     addOption(words[cellOf(touch) + Cell.Last]);
     return machine.ask(decision);
   }
 
-  private listPlaces(touch: number): Step {
+  private listPlaces(touch: number): StepResult {
     const { machine } = this;
     const decision = machine.beginDecision(Question.Place, touch);
     this.stepper.offer(touch);
     if (words[cellOf(touch) + CellNote.HasOffers] !== 0) demandOfRivals(touch, words[cellOf(touch) + Cell.Last]);
     const step = machine.ask(decision);
-    if (step === Step.Dead) this.noteLostRace(accessOf(touch));
+    if (step === StepResult.Dead) this.noteLostRace(accessOf(touch));
     return step;
   }
 
@@ -93,7 +93,7 @@ export class Offers {
     checkDeciders(coreOf(write));
   }
 
-  private listSources(touch: number): Step {
+  private listSources(touch: number): StepResult {
     const { machine } = this;
     const read = accessOf(touch);
     const willWrite = mustWrite(machine.operationOf(read));
@@ -104,7 +104,7 @@ export class Offers {
     if (waits) addOption(WAIT);
     machine.ask(decision);
     const step = this.narrow(decision);
-    const takesLatest = step !== Step.Dead && words[decision + Decision.Options] === latestFor(touch);
+    const takesLatest = step !== StepResult.Dead && words[decision + Decision.Options] === latestFor(touch);
     if (waits && takesLatest && machine.options.reductions.demand && hasOneCell(read)) {
       if (willWrite && hasOpenRival(machine, touch)) return step;
       words[decision + Decision.Count]--;

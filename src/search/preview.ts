@@ -2,7 +2,7 @@
 
 import { Revision } from '../analysis/assumptions.js';
 import type { Site } from '../analysis/site.js';
-import { Step } from '../core/decision.js';
+import { StepResult } from '../core/decision.js';
 import { type Executor, UNDECIDED } from '../core/executor.js';
 import { Core, readRegister, Status, statusOf, writeRegister } from '../core/state.js';
 import { Check, Kind, Service } from '../isa/operation.js';
@@ -123,7 +123,8 @@ export class Preview {
       return undefined;
     const executor = this.executor();
     const [newest, old] = [words[core + Core.Newest], readRegister(core, Register.Temp0)];
-    if (executor.execute(core, site, UNDECIDED) !== Step.Done || statusOf(core) !== Status.Running) return undefined;
+    if (executor.execute(core, site, UNDECIDED) !== StepResult.Done || statusOf(core) !== Status.Running)
+      return undefined;
     const write = words[core + Core.Newest];
     this.hasRewritten ||= write !== newest;
     if (write !== newest && !areEqual(words[write + Access.First], old, site.operation.size)) return undefined;

@@ -5,7 +5,7 @@
 import type { Assumptions } from '../analysis/assumptions.js';
 import type { Flow } from '../analysis/flow.js';
 import type { LoopHead, Site } from '../analysis/site.js';
-import { Decision, type Step, WAIT } from '../core/decision.js';
+import { Decision, type StepResult, WAIT } from '../core/decision.js';
 import type { Observer } from '../core/watchers.js';
 import { words } from '../memory/heap.js';
 import type { ExploredMachine } from './explored-machine.js';
@@ -17,7 +17,7 @@ export interface Reduction extends Pick<Observer, 'values' | 'threads'> {
   /** A core is about to execute one of the sites that this reduction has asked `LoopWatch.watch` for. */
   visit?(core: number, site: Site): void;
   /** A core is back at the top of a loop. Undefined leaves the turn to the next reduction, and in the end keeps it. */
-  judgeTurn?(core: number, site: Site, head: LoopHead, latest: number): Step | undefined;
+  judgeTurn?(core: number, site: Site, head: LoopHead, latest: number): StepResult | undefined;
   /** A touch of a shared cell is about to be offered its options. */
   offer?(touch: number): void;
   /** The options of a decision have been listed. It may take some out, with `keepOptions`. */

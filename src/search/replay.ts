@@ -6,7 +6,7 @@
  */
 
 import type { Site } from '../analysis/site.js';
-import { Decision, Step } from '../core/decision.js';
+import { Decision, StepResult } from '../core/decision.js';
 import { UNDECIDED } from '../core/executor.js';
 import { type Machine, Shared } from '../core/machine.js';
 import { hasCore, isOver } from '../core/progress.js';
@@ -45,7 +45,7 @@ type Move =
 class Recorder extends Stepper {
   readonly moves: Move[] = [];
 
-  override advance(core: number, choice: number = UNDECIDED): Step {
+  override advance(core: number, choice: number = UNDECIDED): StepResult {
     const step = super.advance(core, choice);
     this.moves.push({ kind: 'run', core, choice, operations: this.executor.executed });
     return step;
@@ -127,7 +127,7 @@ function make(stepper: Stepper, move: Move, counterparts: Counterparts): boolean
       if (choice !== UNDECIDED && !isAnswerOffered(stepper.machine, choice)) return false;
       const step = stepper.advance(core, choice, operations);
       counterparts.noteIssued(core);
-      return step !== Step.Dead;
+      return step !== StepResult.Dead;
     }
     case 'bind': {
       const touch = counterparts.of(move.touch);
@@ -177,7 +177,7 @@ export function replay(newMachine: () => ExploredMachine, starters: readonly Sta
 
   const machine = newMachine();
   const addTrace = machine.program.debug && startTrace(machine);
-  const stepper = new Stepper(machine, { watched: new Uint8Array(machine.sites.length), reach: () => Step.Done });
+  const stepper = new Stepper(machine, { watched: new Uint8Array(machine.sites.length), reach: () => StepResult.Done });
   const isMade = (scheduler.stepper as Recorder).moves.every((move) => make(stepper, move, counterparts));
   const capture = (): Execution => (addTrace ? addTrace(captureExecution(machine)) : captureExecution(machine));
   return { machine, reached: isMade ? endingOf(machine) : Reached.DeadEnd, capture };

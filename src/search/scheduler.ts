@@ -7,7 +7,7 @@
  * past its open accesses, which is what load buffering needs.
  */
 
-import { addOption, Decision, Question, Step, WAIT } from '../core/decision.js';
+import { addOption, Decision, Question, StepResult, WAIT } from '../core/decision.js';
 import { Shared } from '../core/machine.js';
 import { canJoin, hasCore, hasData, isOver, mayOvertake } from '../core/progress.js';
 import { Core, isActive, Status } from '../core/state.js';
@@ -57,7 +57,7 @@ export class Scheduler {
 
   start(): Reached {
     const { machine } = this;
-    if (!machine.flow.asksForLse) return this.proceed(Step.Done);
+    if (!machine.flow.asksForLse) return this.proceed(StepResult.Done);
     const decision = machine.beginDecision(Question.Processor, machine.cores[0]);
     addOption(1);
     addOption(0);
@@ -70,11 +70,11 @@ export class Scheduler {
     return this.proceed(this.take(decision, index));
   }
 
-  private proceed(first: Step): Reached {
+  private proceed(first: StepResult): Reached {
     const { machine } = this;
     this.ending = Reached.DeadEnd;
-    for (let step = first; step !== Step.Dead; ) {
-      if (step !== Step.Decide) step = this.next();
+    for (let step = first; step !== StepResult.Dead; ) {
+      if (step !== StepResult.Decide) step = this.next();
       else if (words[machine.decision + (machine.newThreads.length > 0 ? Decision.Count : Decision.Listed)] === 1)
         step = this.take(machine.decision, 0);
       else step = this.end(Reached.Choice);
@@ -83,12 +83,12 @@ export class Scheduler {
     return this.ending;
   }
 
-  private end(ending: Reached): Step {
+  private end(ending: Reached): StepResult {
     this.ending = ending;
-    return Step.Dead;
+    return StepResult.Dead;
   }
 
-  private next(): Step {
+  private next(): StepResult {
     const { cores, shared, options } = this.machine;
     if (
       words[shared + Shared.Failed] !== NONE &&
@@ -121,32 +121,32 @@ export class Scheduler {
   }
 
   /** Runs a core that has no open access up to its next one. */
-  private resume(core: number): Step {
+  private resume(core: number): StepResult {
     return this.afterRunning(core, this.stepper.advance(core));
   }
 
-  private afterRunning(core: number, step: Step): Step {
-    if (step === Step.Decide) return this.offers.narrow(this.machine.decision);
+  private afterRunning(core: number, step: StepResult): StepResult {
+    if (step === StepResult.Decide) return this.offers.narrow(this.machine.decision);
     const access = words[core + Core.FirstOpen];
-    if (step !== Step.Done || access === NONE || words[core + Core.Ahead] !== 0) return step;
+    if (step !== StepResult.Done || access === NONE || words[core + Core.Ahead] !== 0) return step;
     return isWrite(access) || words[cellOf(firstTouch(access)) + Cell.Owner] !== NONE
       ? this.offers.list(firstTouch(access))
       : step;
   }
 
   /** Lets one core run on past its open accesses. Undefined if none can. */
-  private runAhead(onlyToFeed: boolean): Step | undefined {
+  private runAhead(onlyToFeed: boolean): StepResult | undefined {
     const { machine } = this;
     for (const core of machine.cores) {
       if (!mayWriteEarly(machine, core) || (onlyToFeed && !mayFeedOthers(machine, core))) continue;
       const step = this.stepper.advance(core);
-      if (step !== Step.Stalled) return this.afterRunning(core, step);
+      if (step !== StepResult.Stalled) return this.afterRunning(core, step);
     }
     return undefined;
   }
 
   /** Every core waits, or has stopped. */
-  private unblock(): Step {
+  private unblock(): StepResult {
     const { machine } = this;
     const fed = this.runAhead(true);
     if (fed !== undefined) return fed;
@@ -154,10 +154,10 @@ export class Scheduler {
     set(machine.isProbing, 1);
     const probed = machine.options.reductions.demand ? this.runAhead(false) : undefined;
     if (probed !== undefined) return probed;
-    return mayHang(machine) ? this.runFairly() : Step.Dead;
+    return mayHang(machine) ? this.runFairly() : StepResult.Dead;
   }
 
-  private runFairly(): Step {
+  private runFairly(): StepResult {
     const { machine } = this;
     this.fairRun ??= new FairRun(machine, limitsOfSearch(machine), this.loops.values);
     const ending = this.fairRun.run();
@@ -169,20 +169,20 @@ export class Scheduler {
     for (const reduction of this.machine.hooks.all) reduction.finish?.();
   }
 
-  private finishStage(): Step {
+  private finishStage(): StepResult {
     const { machine } = this;
     if (machine.options.verifying) {
       if (words[machine.shared + Shared.Failed] !== NONE) return this.end(Reached.Failure);
       this.tellOfEnd();
       if (!machine.cores.every(isOver)) {
-        if (hasCore(machine, Status.Void)) return Step.Dead;
+        if (hasCore(machine, Status.Void)) return StepResult.Dead;
         return hasCore(machine, Status.Exited) ? this.end(Reached.Complete) : this.runFairly();
       }
     }
-    return this.stepper.startNextStage() ? Step.Done : this.end(Reached.Complete);
+    return this.stepper.startNextStage() ? StepResult.Done : this.end(Reached.Complete);
   }
 
-  private take(decision: number, index: number): Step {
+  private take(decision: number, index: number): StepResult {
     const { stepper } = this;
     const subject = words[decision + Decision.Subject];
     const option = words[decision + Decision.Options + index];
@@ -196,54 +196,55 @@ export class Scheduler {
       if (words[option + Touch.Later] !== NONE) demandOfForwarded(subject);
     } else if (question === Question.Processor) {
       stepper.chooseProcessor(option);
-      return Step.Done;
+      return StepResult.Done;
     } else {
       if (index > 0) set(subject + CoreNote.DepartedAt, heap.top);
       return this.afterRunning(subject, stepper.answer(subject, question, option));
     }
-    if (!stepper.bind(subject, option, !isUnordered(subject))) return Step.Dead;
+    if (!stepper.bind(subject, option, !isUnordered(subject))) return StepResult.Dead;
     const access = accessOf(subject);
     return subject + Touch.Words < endOfTouches(access)
       ? this.offers.list(subject + Touch.Words)
       : this.performed(access);
   }
 
-  private decline(read: number): Step {
+  private decline(read: number): StepResult {
     const core = coreOf(read);
     const { cores, hooks } = this.machine;
     if (hooks.isMirrored(core))
       for (const other of cores)
         if (other !== core && hooks.isMirrored(core, other)) wait(words[other + Core.FirstOpen]);
     wait(read);
-    return Step.Done;
+    return StepResult.Done;
   }
 
-  private performed(access: number): Step {
+  private performed(access: number): StepResult {
     const { cores, hooks } = this.machine;
     if (!this.stepper.complete(access)) {
       // While the read waits the guess stands, and the other cores can go on.
       if (isWrite(access)) demandAll(cores);
       else demandParking(cores, access);
-      return Step.Dead;
+      return StepResult.Dead;
     }
     const { performed } = hooks;
-    for (let index = 0; index < performed.length; index++) if (!performed[index].performed(access)) return Step.Dead;
+    for (let index = 0; index < performed.length; index++)
+      if (!performed[index].performed(access)) return StepResult.Dead;
     const core = coreOf(access);
-    return words[core + Core.FirstOpen] === NONE && isActive(core) ? this.runOn(core) : Step.Done;
+    return words[core + Core.FirstOpen] === NONE && isActive(core) ? this.runOn(core) : StepResult.Done;
   }
 
   /** Cores that may mirror each other keep in step instead, since only those that face the same read can be seen to. */
-  private runOn(core: number): Step {
+  private runOn(core: number): StepResult {
     const step = this.resume(core);
     const read = words[core + Core.FirstOpen];
-    if (step !== Step.Done || read === NONE || this.machine.hooks.isMirrored(core)) return step;
+    if (step !== StepResult.Done || read === NONE || this.machine.hooks.isMirrored(core)) return step;
     return this.offers.list(firstTouch(read));
   }
 }
 
 const limitsOfSearch = (machine: ExploredMachine): FairLimits => ({
   isProgress: (write) => showsProgress(machine, write),
-  mayGoRound: (site, arrival) => !site.head?.isCounted || limitLoop(machine, site, arrival) === Step.Done,
+  mayGoRound: (site, arrival) => !site.head?.isCounted || limitLoop(machine, site, arrival) === StepResult.Done,
 });
 
 /** The first of a core's open accesses that can be performed: those that are locally ordered before it have been. */

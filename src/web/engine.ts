@@ -1,7 +1,8 @@
 /** The page's handle on the engine's worker. */
+
+import type { Source } from '../harness/subject.js';
 import type { Progress } from '../search/search.js';
 import type { Diagnostic } from '../text/input-error.js';
-import type { Source } from '../verify/subject.js';
 import type { Answer, Method } from './worker.js';
 
 export type Reply<Name extends Method> = { readonly answer: Answer<Name> } | { readonly error: Diagnostic };

@@ -1,6 +1,7 @@
 /** The fields that say how assembly is verified. They are named as the flags of `heddle verify`. */
+
+import type { VerifySettings } from '../harness/settings.js';
 import { InputError } from '../text/input-error.js';
-import type { VerifySettings } from '../verify/settings.js';
 
 export const DEFAULT_FIELDS = { threads: '2', rounds: '1', lock: '', unlock: '', cores: '', init: '' };
 export const MOST = { threads: 16, rounds: 9 };

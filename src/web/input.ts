@@ -1,6 +1,6 @@
 /** Everything on the page that a result depends on. */
-import { languageOf, mayBeC } from '../verify/language.js';
-import type { Source } from '../verify/subject.js';
+import { languageOf, mayBeC } from '../harness/language.js';
+import type { Source } from '../harness/subject.js';
 import type { Opened } from './dropping.js';
 import { DEFAULT_FIELDS, FIELD_NAMES, type Fields, settingsOf } from './fields.js';
 

@@ -2,7 +2,7 @@
 import { type MemoryHistory, memoryHistoryOf } from '../explain/frames.js';
 import { readBytes } from '../program/layout.js';
 import type { Program } from '../program/program.js';
-import type { Step, Witness } from '../verify/witness.js';
+import type { Step, Witness } from '../witness/witness.js';
 import type { TableNotation } from './table-notation.js';
 
 export interface Replay {

@@ -1,7 +1,7 @@
 /** Steps through a witness: the cores side by side, and the one memory that they share. */
 import { memoryAt } from '../explain/frames.js';
 import { formatPlace } from '../program/places.js';
-import type { Step } from '../verify/witness.js';
+import type { Step } from '../witness/witness.js';
 import { button, element } from './dom.js';
 import { lastLoaded, type Replay } from './replay.js';
 

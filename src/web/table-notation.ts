@@ -4,7 +4,7 @@ import type { Reason } from '../explain/reasons.js';
 import type { CompiledLitmus } from '../litmus/compile.js';
 import { Scope } from '../litmus/scope.js';
 import { asType, type ValueType } from '../litmus/types.js';
-import type { Witness } from '../verify/witness.js';
+import type { Witness } from '../witness/witness.js';
 
 export class TableNotation implements MemoryNotation {
   private readonly scope: Scope;

@@ -2,6 +2,7 @@
 import { type Diagram, diagramsOf } from '../explain/diagram.js';
 import { essentialDiagramOf } from '../explain/essentials.js';
 import { type Explanation, explain } from '../explain/explain.js';
+import { failureQuery, prepare, type Source, type Subject } from '../harness/subject.js';
 import { fix, type Repair } from '../repair/fix.js';
 import { relax } from '../repair/relax.js';
 import { plainSearcher } from '../repair/searcher.js';
@@ -11,9 +12,8 @@ import { renderSvg } from '../report/svg.js';
 import { compareModels } from '../run/compare.js';
 import { type Progress, search } from '../search/search.js';
 import { diagnose } from '../text/input-error.js';
-import { failureQuery, prepare, type Source, type Subject } from '../verify/subject.js';
-import { conclude } from '../verify/verdict.js';
-import type { Witness } from '../verify/witness.js';
+import { conclude } from '../verdict/verdict.js';
+import type { Witness } from '../witness/witness.js';
 import { replayOf } from './replay.js';
 import { TableNotation } from './table-notation.js';
 

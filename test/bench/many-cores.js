@@ -2,10 +2,10 @@
 // workers. Each slice is timed, and placed on the timeline of the worker that would have been free first.
 import { readFileSync } from 'node:fs';
 import { serialize } from 'node:v8';
+import { failureQuery, prepare } from '../../build/src/harness/subject.js';
 import { budgetFor, TURN_MILLISECONDS } from '../../build/src/parallel/split-search.js';
 import { Runner, Search } from '../../build/src/search/search.js';
 import { searchOptions } from '../../build/src/search/settings.js';
-import { failureQuery, prepare } from '../../build/src/verify/subject.js';
 
 /** Node's start, the search before it calls for workers, and their start and warm-up, none of which divides. */
 const START_MILLISECONDS = 500;

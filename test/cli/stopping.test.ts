@@ -4,9 +4,9 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { describe, expect, it, vi } from 'vitest';
+import { failureQuery } from '../../src/harness/subject.js';
 import { Runner } from '../../src/search/search.js';
 import { PlanningStopped, shardSearch } from '../../src/search/shard.js';
-import { failureQuery } from '../../src/verify/subject.js';
 import { ENTRY, env, folderWith, heddle, read, start } from '../support/cli.js';
 import { adders, subjectOf } from '../support/programs.js';
 

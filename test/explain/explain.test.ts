@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { diagramsOf } from '../../src/explain/diagram.js';
 import { explain } from '../../src/explain/explain.js';
+import { prepare } from '../../src/harness/subject.js';
 import { renderSvg } from '../../src/report/svg.js';
-import { prepare } from '../../src/verify/subject.js';
 import { filesIn, heddle, heddleJson, read } from '../support/cli.js';
 import { headerOf, litmus, run, subjectOf } from '../support/programs.js';
 import { replay, replayLitmus } from '../support/replay.js';

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { parseRewrite } from '../../src/fuzz/rewrites/rewrite.js';
+import { failureQuery } from '../../src/harness/subject.js';
 import { format, InputError } from '../../src/index.js';
 import { parseKinds } from '../../src/run/kinds.js';
 import { search } from '../../src/search/search.js';
-import { failureQuery } from '../../src/verify/subject.js';
 import { filesIn, read, withoutTimes } from '../support/cli.js';
 import { errorOf, litmus, run, statesOf, subjectOf, verify } from '../support/programs.js';
 

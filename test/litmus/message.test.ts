@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
+import { languageOf } from '../../src/harness/language.js';
+import { prepare } from '../../src/harness/subject.js';
 import { parse, print } from '../../src/index.js';
 import { fix } from '../../src/repair/fix.js';
 import { plainSearcher } from '../../src/repair/searcher.js';
-import { languageOf } from '../../src/verify/language.js';
-import { prepare } from '../../src/verify/subject.js';
 import { read } from '../support/cli.js';
 import { errorOf, run } from '../support/programs.js';
 

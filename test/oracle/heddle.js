@@ -1,9 +1,9 @@
 /** The oracle's only use of heddle. The public `verify` has no limit in steps, and gives no final states. */
 import { runInNewContext } from 'node:vm';
+import { sourceOf } from '../../build/src/harness/given.js';
+import { failureQuery, prepare } from '../../build/src/harness/subject.js';
 import { search } from '../../build/src/search/search.js';
-import { sourceOf } from '../../build/src/verify/given.js';
-import { failureQuery, prepare } from '../../build/src/verify/subject.js';
-import { conclude } from '../../build/src/verify/verdict.js';
+import { conclude } from '../../build/src/verdict/verdict.js';
 
 const LIMITS = { steps: 3000, weighsDepth: true };
 const MOST_MILLISECONDS = 700;

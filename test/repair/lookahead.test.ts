@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { outcomeQuery } from '../../src/harness/subject.js';
 import { nextTurn } from '../../src/parallel/split-search.js';
 import { fix } from '../../src/repair/fix.js';
 import { Forecast } from '../../src/repair/forecast.js';
@@ -7,7 +8,6 @@ import { Lookahead } from '../../src/repair/lookahead.js';
 import { relax } from '../../src/repair/relax.js';
 import { plainSearcher } from '../../src/repair/searcher.js';
 import { Runner, Search } from '../../src/search/search.js';
-import { outcomeQuery } from '../../src/verify/subject.js';
 import { heddle, read } from '../support/cli.js';
 import { subjectOf } from '../support/programs.js';
 

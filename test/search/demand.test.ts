@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
+import { failureQuery } from '../../src/harness/subject.js';
 import { Runner, Search, search } from '../../src/search/search.js';
-import { failureQuery } from '../../src/verify/subject.js';
 import { read } from '../support/cli.js';
 import { litmus, run, subjectOf, verify } from '../support/programs.js';
 

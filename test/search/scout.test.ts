@@ -1,10 +1,10 @@
 import { expect, it } from 'vitest';
 import { OPTIMISTIC } from '../../src/analysis/assumptions.js';
+import { failureQuery, prepare } from '../../src/harness/subject.js';
 import { Explorer } from '../../src/search/explorer.js';
 import { Scout, STEPS_BEFORE_SCOUTING } from '../../src/search/scout.js';
 import { Runner, Search, search } from '../../src/search/search.js';
-import { failureQuery, prepare } from '../../src/verify/subject.js';
-import { conclude } from '../../src/verify/verdict.js';
+import { conclude } from '../../src/verdict/verdict.js';
 import { litmus } from '../support/programs.js';
 
 const NOISE = Array.from({ length: 9 }, () => 'MOV W0,#1; LDADD W0,W1,[X11]');

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
+import { failureQuery } from '../../src/harness/subject.js';
 import { search } from '../../src/search/search.js';
-import { failureQuery } from '../../src/verify/subject.js';
 import { subjectOf, verify } from '../support/programs.js';
 
 const UNLOCK = 'unlock: stlr wzr, [x0]; ret';

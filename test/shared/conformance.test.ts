@@ -1,9 +1,9 @@
-// `.ci/run` checks the kernel against every suite, with no exception.
+// `.ci/run` checks the search against every suite, with no exception.
 import { spawnSync } from 'node:child_process';
 import { expect, it } from 'vitest';
 import { explain } from '../../src/explain/explain.js';
+import { prepare } from '../../src/harness/subject.js';
 import { assemble, disassemble } from '../../src/index.js';
-import { prepare } from '../../src/verify/subject.js';
 import { ENTRY, heddle } from '../support/cli.js';
 import { run } from '../support/programs.js';
 import { readShared, rowsOf, sharedPath, testsIn } from '../support/shared.js';

@@ -6,7 +6,7 @@ import { folderWith, heddleJson } from '../support/cli.js';
 import { outsideFolder, rowsOf, sharedPath } from '../support/shared.js';
 
 // The build's own modules, since these are many runs and the test runner's copies are several times slower.
-const { failureQuery, prepare } = await import('../../build/src/verify/subject.js');
+const { failureQuery, prepare } = await import('../../build/src/harness/subject.js');
 const { NO_LESSONS, Runs, runsFrom } = await import('../../build/src/sample/runs.js');
 
 /** Each failure must be found on every seed. SEEDS=10 makes a longer campaign. */

@@ -6,8 +6,8 @@ import { describe, expect, it } from 'vitest';
 import { concurrentObject } from '../../src/fuzz/index.js';
 import { historyOf } from '../../src/fuzz/objects/history.js';
 import { flatten, scriptOf } from '../../src/fuzz/objects/scenario.js';
+import { failureQuery, prepare } from '../../src/harness/subject.js';
 import { search } from '../../src/search/search.js';
-import { failureQuery, prepare } from '../../src/verify/subject.js';
 import { folderWith, isInstalled, read } from '../support/cli.js';
 
 const GCC = ['aarch64-linux-gnu-gcc'];

@@ -1,10 +1,10 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { failureQuery } from '../../src/harness/subject.js';
 import { Workers } from '../../src/parallel/pool.js';
 import { drive } from '../../src/parallel/split-search.js';
 import { Runner, Search, search } from '../../src/search/search.js';
-import { failureQuery } from '../../src/verify/subject.js';
 import { folderWith, heddle, heddleJson, ROOT, read, withoutTimes } from '../support/cli.js';
 import { adders, subjectOf } from '../support/programs.js';
 

@@ -45,7 +45,7 @@ function withFaults(code, id) {
   );
 }
 
-/** A copy of the fuzzer and the kernel in which `mutation.removed` takes out any one rule, or puts back one fault. */
+/** A copy of the fuzzer and the search in which `mutation.removed` takes out any one rule, or puts back one fault. */
 export async function buildMutant() {
   const rules = [];
   const entry = `

@@ -1,9 +1,10 @@
 /** Lists a failure's accesses under the names that the source has for them. */
+
+import { failureQuery } from '../../src/harness/subject.js';
+import { namesIn } from '../../src/naming/names.js';
 import { ownLines } from '../../src/program/own-lines.js';
 import { formatOrigin } from '../../src/program/places.js';
 import { search } from '../../src/search/search.js';
-import { namesIn } from '../../src/verify/names.js';
-import { failureQuery } from '../../src/verify/subject.js';
 import { subjectOfFiles } from './programs.js';
 
 /** `files` are texts or bytes, by name. An access reads as `lock.c:7 W lock.tail = &node0`. */

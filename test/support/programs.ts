@@ -1,8 +1,8 @@
+import { failureQuery, prepare } from '../../src/harness/subject.js';
 import { explore, parse } from '../../src/index.js';
 import { search } from '../../src/search/search.js';
 import { diagnose } from '../../src/text/input-error.js';
-import { failureQuery, prepare } from '../../src/verify/subject.js';
-import { conclude } from '../../src/verify/verdict.js';
+import { conclude } from '../../src/verdict/verdict.js';
 
 /** A test from each core's instructions, separated by semicolons. X10 and X11 point to x and y. Code starts on line 4. */
 export function litmus(cores, condition = 'exists (true)', initial = '', name = 'T') {

@@ -1,14 +1,14 @@
 import { describe, expect, it } from 'vitest';
 import { diagramsOf, drawable } from '../../src/explain/diagram.js';
 import { memoryAt, memoryHistoryOf } from '../../src/explain/frames.js';
+import { failureQuery } from '../../src/harness/subject.js';
 import { nameOfAddress } from '../../src/program/symbol-index.js';
 import { formatDot } from '../../src/report/dot.js';
 import { formatSchedule } from '../../src/report/schedule.js';
 import { search } from '../../src/search/search.js';
-import { RankedSet } from '../../src/verify/ranked-set.js';
-import { schedule } from '../../src/verify/schedule.js';
-import { failureQuery } from '../../src/verify/subject.js';
-import { witnessOf } from '../../src/verify/witness.js';
+import { RankedSet } from '../../src/witness/ranked-set.js';
+import { schedule } from '../../src/witness/schedule.js';
+import { witnessOf } from '../../src/witness/witness.js';
 import { subjectOf } from '../support/programs.js';
 
 const { program } = subjectOf('f: str w1, [x0]; ldr w2, [x0]; ret', { cores: ['f'] });

@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
+import { Labels } from '../../src/naming/labels.js';
+import { formatPath, pathIn, pathToTarget } from '../../src/naming/paths.js';
+import { bitsOf, formatScalar } from '../../src/naming/scalars.js';
 import { UNKNOWN_TYPE } from '../../src/program/debug.js';
 import { isSystemHeader } from '../../src/program/system-headers.js';
-import { Labels } from '../../src/verify/naming/labels.js';
-import { formatPath, pathIn, pathToTarget } from '../../src/verify/naming/paths.js';
-import { bitsOf, formatScalar } from '../../src/verify/naming/scalars.js';
 import { namedFailure } from '../support/names.js';
 
 const number = (size) => ({ kind: 'signed', name: `i${size}`, size });

@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { expect, it } from 'vitest';
+import { failureQuery, prepare } from '../../src/harness/subject.js';
 import { search } from '../../src/search/search.js';
-import { failureQuery, prepare } from '../../src/verify/subject.js';
 import { fieldsFor } from '../../src/web/fields.js';
 import { sourceOf } from '../../src/web/input.js';
 import { read } from '../support/cli.js';

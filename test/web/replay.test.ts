@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { explain } from '../../src/explain/explain.js';
 import { memoryAt } from '../../src/explain/frames.js';
-import { prepare } from '../../src/verify/subject.js';
+import { prepare } from '../../src/harness/subject.js';
 import { lastLoaded, replayOf } from '../../src/web/replay.js';
 import { TableNotation } from '../../src/web/table-notation.js';
 import { litmus, statesOf, subjectOf } from '../support/programs.js';

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { languageOf, mayBeC } from '../../src/verify/language.js';
+import { languageOf, mayBeC } from '../../src/harness/language.js';
 import { inPageTerms } from '../../src/web/flags.js';
 import { hunksOf } from '../../src/web/hunks.js';
 import { manualPage } from '../../src/web/manual.js';

@@ -1,6 +1,7 @@
 /** What the calls of a scenario did in one execution. */
+
+import { Progress } from '../../harness/script.js';
 import { type Outcome, observedValue } from '../../program/outcome.js';
-import { Progress } from '../../verify/script.js';
 import { isOut, type Signature, type Signatures } from './options.js';
 import { flatten, formatScenario, type Scenario } from './scenario.js';
 import { decodeValue, type Value, type ValueType } from './values.js';

@@ -1,14 +1,14 @@
 /** The user's concurrent object, for fast-check properties. */
 import type fc from 'fast-check';
+import { type Code, sourceOf } from '../../harness/given.js';
+import { prepare, type Source } from '../../harness/subject.js';
 import { InputError } from '../../text/input-error.js';
-import { type Code, sourceOf } from '../../verify/given.js';
-import { prepare, type Source } from '../../verify/subject.js';
 import { type ScenarioOptions, scenariosOf } from './arbitraries.js';
 import type { History, Result } from './history.js';
 import { checkModel, Linearizer, type Model, OutOfTime } from './linearize.js';
 import { checkObjectOptions, type ObjectOptions } from './options.js';
 import { checkScenario, mapStages, type Scenario, type Stages } from './scenario.js';
-import { Trial } from './trial.js';
+import { ScenarioCheck } from './trial.js';
 
 export interface Exploration {
   /** Each combination of results that an execution has, in the shape of the scenario. */
@@ -57,7 +57,13 @@ export function concurrentObject<Name extends string>(
 
     explore(scenario) {
       checkScenario(scenario, functions);
-      const { histories, caveats } = new Trial(source, functions, scenario, deadlineFromNow(), () => true).run();
+      const { histories, caveats } = new ScenarioCheck(
+        source,
+        functions,
+        scenario,
+        deadlineFromNow(),
+        () => true,
+      ).run();
       const results = histories.map((history) => mapStages(scenario, (_, index) => history[index]));
       return { results, ...caveats() };
     },
@@ -67,7 +73,9 @@ export function concurrentObject<Name extends string>(
       checkModel(model, functions);
       const deadline = deadlineFromNow();
       const linearizer = new Linearizer(scenario, functions, model, deadline);
-      const trial = new Trial(source, functions, scenario, deadline, (history: History) => linearizer.allows(history));
+      const trial = new ScenarioCheck(source, functions, scenario, deadline, (history: History) =>
+        linearizer.allows(history),
+      );
       try {
         trial.run();
       } catch (error) {

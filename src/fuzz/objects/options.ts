@@ -1,9 +1,9 @@
 /** What the user says about an object, and the checks of that. */
 import type fc from 'fast-check';
+import { RULES, type VerifyOptions } from '../../harness/options.js';
+import { RANGES } from '../../harness/settings.js';
 import { InputError } from '../../text/input-error.js';
 import { checkByRules, isRecord, type Rule, SWITCH, within } from '../../text/rules.js';
-import { RULES, type VerifyOptions } from '../../verify/options.js';
-import { RANGES } from '../../verify/settings.js';
 import { BYTES, isValueType, type Value, type ValueType } from './values.js';
 
 /** A generated value, the address of the object, the core's number, or a pointer to a result. */

@@ -1,9 +1,10 @@
 /** A scenario: which calls are made, and what orders them. */
+
+import type { Argument, Script, ScriptedCall } from '../../harness/script.js';
 import { InputError } from '../../text/input-error.js';
 import { didYouMean } from '../../text/nearest.js';
 import { count } from '../../text/numbers.js';
 import { checkByRules, isRecord, type Rule } from '../../text/rules.js';
-import type { Argument, Script, ScriptedCall } from '../../verify/script.js';
 import { isGenerated, isOut, type Signatures } from './options.js';
 import { BYTES, isValue, type Value } from './values.js';
 

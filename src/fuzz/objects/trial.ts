@@ -1,14 +1,15 @@
 /** Explores one scenario, and throws the report of anything that is wrong with it. */
+
+import { failureQuery, prepare, type Source, type Subject, underSc } from '../../harness/subject.js';
 import type { Outcome } from '../../program/outcome.js';
 import { caveatLines, formatCoverage, formatVerification } from '../../report/findings.js';
 import { formatProse, formatWitness } from '../../report/schedule.js';
 import type { Finding, Query } from '../../search/explorer.js';
 import { type SearchResult, search } from '../../search/search.js';
-import { type Caveats, caveatsOf } from '../../verify/caveats.js';
-import { followUp, shortestLike } from '../../verify/shortest.js';
-import { failureQuery, prepare, type Source, type Subject, underSc } from '../../verify/subject.js';
-import { conclude, coverageOf, describeShortfall } from '../../verify/verdict.js';
-import { witnessOf } from '../../verify/witness.js';
+import { type Caveats, caveatsOf } from '../../verdict/caveats.js';
+import { followUp, shortestLike } from '../../verdict/shortest.js';
+import { conclude, coverageOf, describeShortfall } from '../../verdict/verdict.js';
+import { witnessOf } from '../../witness/witness.js';
 import { formatHistory, type History, hasReturned, historyOf } from './history.js';
 import type { Signatures } from './options.js';
 import { flatten, formatScenario, type Scenario, scriptOf } from './scenario.js';
@@ -24,7 +25,7 @@ interface Judged {
   readonly isAllowed: boolean;
 }
 
-export class Trial {
+export class ScenarioCheck {
   private readonly subject: Subject;
   private readonly judged = new Map<string, Judged>();
 

@@ -1,6 +1,7 @@
 /** Random plans of assembly programs: a cycle of communication, with loops and the like between each core's two ends. */
 import fc from 'fast-check';
 import {
+  type Action,
   ADDITIONS,
   CARRIERS,
   type Counter,
@@ -15,13 +16,12 @@ import {
   READS,
   type Result,
   SHAPES,
-  type Step,
   WRITES,
 } from './plan.js';
 
-type Steps = fc.Arbitrary<Step>;
-type StepOf<Kind> = Step & { readonly kind: Kind };
-type Fields<Kind> = { [Key in Exclude<keyof StepOf<Kind>, 'kind'>]: fc.Arbitrary<StepOf<Kind>[Key]> };
+type Actions = fc.Arbitrary<Action>;
+type ActionOf<Kind> = Action & { readonly kind: Kind };
+type Fields<Kind> = { [Key in Exclude<keyof ActionOf<Kind>, 'kind'>]: fc.Arbitrary<ActionOf<Kind>[Key]> };
 
 const oneOf = <T>(choices: readonly T[]): fc.Arbitrary<T> => fc.constantFrom(...choices);
 const weighted = <T>(...choices: [weight: number, arbitrary: fc.Arbitrary<T>][]): fc.Arbitrary<T> =>
@@ -31,9 +31,9 @@ const mostly = <T>(choices: readonly T[]): fc.Arbitrary<T> =>
   weighted([1, fc.constant(choices[0])], [1, oneOf(choices.slice(1))]);
 const sometimes = <T>(arbitrary: fc.Arbitrary<T>): fc.Arbitrary<T | undefined> =>
   fc.option(arbitrary, { nil: undefined, freq: 2 });
-const step = <Kind extends Step['kind']>(kind: Kind, fields: Fields<Kind>): Steps =>
-  fc.record(fields as Record<string, fc.Arbitrary<unknown>>).map((values) => ({ kind, ...values }) as Step);
-const upTo = (maxLength: number, steps: Steps): fc.Arbitrary<Step[]> => fc.array(steps, { maxLength });
+const step = <Kind extends Action['kind']>(kind: Kind, fields: Fields<Kind>): Actions =>
+  fc.record(fields as Record<string, fc.Arbitrary<unknown>>).map((values) => ({ kind, ...values }) as Action);
+const upTo = (maxLength: number, steps: Actions): fc.Arbitrary<Action[]> => fc.array(steps, { maxLength });
 
 const place = oneOf(PLACES);
 const result = mostly<Result>(['w3', 'w4', 'w8']);
@@ -41,9 +41,9 @@ const carrier = mostly(CARRIERS);
 const someCarriers = fc.integer({ min: 1, max: CARRIERS.length });
 const dependency = sometimes<Dependency>(fc.record({ on: carrier, through: oneOf(['data', 'address'] as const) }));
 
-const read = (from: fc.Arbitrary<Place>, into: fc.Arbitrary<Result>): Steps =>
+const read = (from: fc.Arbitrary<Place>, into: fc.Arbitrary<Result>): Actions =>
   step('read', { place: from, how: mostly(READS), into, dependency });
-const write = (to: fc.Arbitrary<Place>): Steps =>
+const write = (to: fc.Arbitrary<Place>): Actions =>
   step('write', { place: to, how: mostly(WRITES), value: oneOf([1, 2]), dependency });
 
 const barrier = step('barrier', { text: oneOf(['dmb ish', 'dmb ishld', 'dmb ishst', 'isb', 'dsb st']) });
@@ -54,8 +54,8 @@ const branch = step('branch', {
   when: oneOf(['always', 'first', 'later'] as const),
 });
 
-/** Steps that leave shared memory alone. */
-const local: Steps = weighted<Step>(
+/** Actions that leave shared memory alone. */
+const local: Actions = weighted<Action>(
   [2, depend],
   [4, shift],
   [4, branch],
@@ -68,7 +68,7 @@ const local: Steps = weighted<Step>(
   [2, barrier],
 );
 
-const wait = (body: Steps, tries: fc.Arbitrary<number | undefined> = fc.constant(undefined)): Steps =>
+const wait = (body: Actions, tries: fc.Arbitrary<number | undefined> = fc.constant(undefined)): Actions =>
   step('wait', {
     place: mostly<Place>(['flag', 'flag', 'flag', 'x', 'y']),
     probe: mostly(PROBES),
@@ -78,31 +78,35 @@ const wait = (body: Steps, tries: fc.Arbitrary<number | undefined> = fc.constant
   });
 
 const storeAgain = step('write', { place, how: oneOf(['str', 'swp'] as const), value: oneOf([0, 1]), dependency });
-const simpleTurn: Steps = weighted<Step>([12, local], [2, read(place, oneOf<Result>(['w4', 'w3']))], [1, storeAgain]);
-const turn: Steps = weighted<Step>(
+const simpleTurn: Actions = weighted<Action>(
+  [12, local],
+  [2, read(place, oneOf<Result>(['w4', 'w3']))],
+  [1, storeAgain],
+);
+const turn: Actions = weighted<Action>(
   [12, simpleTurn],
   [1, step('call', { body: upTo(2, simpleTurn) })],
   [1, wait(simpleTurn)],
 );
 
-const access: Steps = weighted([1, read(place, fc.constant('w4'))], [1, write(place)]);
+const access: Actions = weighted([1, read(place, fc.constant('w4'))], [1, write(place)]);
 const counter = mostly<Counter>(['spare', 'x', 'y']);
-const add = (undoes: boolean, body: fc.Arbitrary<Step[]>): Steps =>
+const add = (undoes: boolean, body: fc.Arbitrary<Action[]>): Actions =>
   step('add', { to: counter, how: oneOf(ADDITIONS), undoes: fc.constant(undoes), body });
-const unread: Steps = weighted(
+const unread: Actions = weighted(
   [1, add(false, fc.constant([]))],
   [1, step('stray store', { releases: fc.boolean(), dependency })],
 );
-const increment = (at: fc.Arbitrary<Place>, into: fc.Arbitrary<Result>): Steps =>
+const increment = (at: fc.Arbitrary<Place>, into: fc.Arbitrary<Result>): Actions =>
   step('increment', {
     place: at,
     first: mostly(READS),
     how: oneOf(['cas', 'casa', 'casl'] as const),
     link: sometimes(counter),
-    body: weighted<Step[]>([3, fc.constant([])], [1, fc.tuple(local)], [1, fc.tuple(wait(local))]),
+    body: weighted<Action[]>([3, fc.constant([])], [1, fc.tuple(local)], [1, fc.tuple(wait(local))]),
     into,
   });
-const secondLook = (at: fc.Arbitrary<Place>, into: fc.Arbitrary<Result>): Steps =>
+const secondLook = (at: fc.Arbitrary<Place>, into: fc.Arbitrary<Result>): Actions =>
   step('second look', {
     place: at,
     first: oneOf(READS),
@@ -111,7 +115,7 @@ const secondLook = (at: fc.Arbitrary<Place>, into: fc.Arbitrary<Result>): Steps 
     dependency,
     body: upTo(
       2,
-      weighted<Step>(
+      weighted<Action>(
         [3, local],
         [1, read(place, result)],
         [1, step('vain cas', { place, how: oneOf(['cas', 'casa', 'casl'] as const) })],
@@ -119,14 +123,14 @@ const secondLook = (at: fc.Arbitrary<Place>, into: fc.Arbitrary<Result>): Steps 
     ),
     waits: fc.boolean(),
   });
-const straight: Steps = weighted([4, local], [4, access], [2, barrier], [1, unread]);
+const straight: Actions = weighted([4, local], [4, access], [2, barrier], [1, unread]);
 const lock = step('lock', {
   how: oneOf(LOCKS),
   isOrdered: fc.boolean(),
   whileWaiting: upTo(1, local),
   body: upTo(2, access),
 });
-const loop: Steps = weighted<Step>(
+const loop: Actions = weighted<Action>(
   [8, wait(turn)],
   [3, wait(simpleTurn, oneOf([3, 4]))],
   [1, wait(weighted([2, add(true, upTo(1, weighted([3, simpleTurn], [1, wait(local, fc.constant(2))])))], [1, local]))],
@@ -136,29 +140,29 @@ const loop: Steps = weighted<Step>(
   [1, step('call', { body: fc.tuple(wait(turn)) })],
   [1, step('twice', { body: upTo(2, weighted([2, straight], [1, wait(local)])) })],
 );
-const identity: Steps = weighted<Step>(
+const identity: Actions = weighted<Action>(
   [1, step('core number', { use: oneOf(NUMBER_USES), place })],
   [1, step('pointer', { use: oneOf(POINTER_USES), toStack: fc.boolean() })],
 );
-const other: Steps = weighted<Step>(
+const other: Actions = weighted<Action>(
   [8, straight],
   [1, step('if', { body: upTo(2, straight) })],
   [1, step('assert', { on: result, isNot: oneOf([1, 2, 0]) })],
   [1, identity],
 );
 
-const SIGNAL: Step = { kind: 'write', place: 'flag', how: 'str', value: 1 };
-const FENCE: Step = { kind: 'barrier', text: 'dmb ish' };
+const SIGNAL: Action = { kind: 'write', place: 'flag', how: 'str', value: 1 };
+const FENCE: Action = { kind: 'barrier', text: 'dmb ish' };
 
 /** Two ends of a core, one of which reads into W3 if it is a read, and the other into W4. */
-function ends(first: Place, last: Place, firstReads: boolean, lastReads: boolean): fc.Arbitrary<[Step, Step]> {
-  const end = (at: Place, reads: boolean, into: Result): Steps =>
+function ends(first: Place, last: Place, firstReads: boolean, lastReads: boolean): fc.Arbitrary<[Action, Action]> {
+  const end = (at: Place, reads: boolean, into: Result): Actions =>
     reads ? read(fc.constant(at), fc.constant(into)) : write(fc.constant(at));
   return fc.tuple(end(first, firstReads, 'w3'), end(last, lastReads, 'w4'));
 }
 
 /** A core whose ends may be ordered only by what is carried through a loop. */
-const looping = (hasTwin: boolean, outer: fc.Arbitrary<[Step, Step]>): fc.Arbitrary<Step[]> =>
+const looping = (hasTwin: boolean, outer: fc.Arbitrary<[Action, Action]>): fc.Arbitrary<Action[]> =>
   fc
     .tuple(outer, sometimes(hasTwin ? identity : depend), upTo(1, other), loop, upTo(1, other))
     .map(([[first, last], opening, before, middle, after]) =>
@@ -166,9 +170,9 @@ const looping = (hasTwin: boolean, outer: fc.Arbitrary<[Step, Step]>): fc.Arbitr
     );
 
 /** The core that raises the flag. Its ends are usually ordered, so that the outcome turns on the other core. */
-const signalling = (outer: fc.Arbitrary<[Step, Step]>): fc.Arbitrary<Step[]> =>
+const signalling = (outer: fc.Arbitrary<[Action, Action]>): fc.Arbitrary<Action[]> =>
   fc
-    .tuple(outer, mostly([0, 1, 3]), weighted<Step>([6, fc.constant(FENCE)], [2, other], [2, lock], [1, loop]))
+    .tuple(outer, mostly([0, 1, 3]), weighted<Action>([6, fc.constant(FENCE)], [2, other], [2, lock], [1, loop]))
     .map(([[first, last], position, middle]) => [first, middle, last].toSpliced(position, 0, SIGNAL));
 
 /** For each of the two cores, whether its first and its last access read: LB, MP, S, SB, 2+2W and their mirrors. */
@@ -192,7 +196,7 @@ const cycles = (hasTwins: boolean): fc.Arbitrary<ProgramPlan> =>
     ...CYCLES.map((reads, index): [number, fc.Arbitrary<ProgramPlan>] => [index < 2 ? 4 : 1, cycle(hasTwins, reads)]),
   );
 
-const FIRST_READ: Step = { kind: 'read', place: 'x', how: 'ldr', into: 'w3' };
+const FIRST_READ: Action = { kind: 'read', place: 'x', how: 'ldr', into: 'w3' };
 const carrying = step('depend', { on: fc.constant('w3'), count: someCarriers });
 const carriedOn = weighted<Dependency | undefined>(
   [2, fc.record({ on: fc.constant(CARRIERS[0]), through: oneOf(['data', 'address'] as const) })],
@@ -231,8 +235,8 @@ const rivals: fc.Arbitrary<ProgramPlan> = fc
   .map(([race, who, locked, after]) => ({ functions: [[race, ...who, locked, ...after]], hasTwins: true }));
 
 /** Two cores that update the same words, with something before and after that shows how the updates are ordered. */
-const contending = (update: Steps): fc.Arbitrary<ProgramPlan> => {
-  const core = (first: Place, last: Place): fc.Arbitrary<Step[]> =>
+const contending = (update: Actions): fc.Arbitrary<ProgramPlan> => {
+  const core = (first: Place, last: Place): fc.Arbitrary<Action[]> =>
     fc
       .tuple(fc.boolean(), fc.boolean())
       .chain(([firstReads, lastReads]) => fc.tuple(ends(first, last, firstReads, lastReads), update, upTo(1, local)))
@@ -244,7 +248,7 @@ const contending = (update: Steps): fc.Arbitrary<ProgramPlan> => {
 const lookingTwice = (lastReads: boolean): fc.Arbitrary<ProgramPlan> =>
   fc
     .tuple(
-      mostly<Step[]>([[], [{ ...FIRST_READ, place: 'flag' } as Step, { kind: 'depend', on: 'w3', count: 1 }]]),
+      mostly<Action[]>([[], [{ ...FIRST_READ, place: 'flag' } as Action, { kind: 'depend', on: 'w3', count: 1 }]]),
       secondLook(fc.constant('x'), fc.constant('w3')),
       upTo(1, weighted([1, carrying], [1, local])),
       lastReads ? read(fc.constant('y'), fc.constant('w4')) : write(fc.constant('y')),

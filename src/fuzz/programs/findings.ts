@@ -1,6 +1,7 @@
 /** What each way of searching finds in a generated program, in a form that can be compared. */
 
 import { OPTIMISTIC } from '../../analysis/assumptions.js';
+import { buildHarness } from '../../harness/harness.js';
 import type { NamedRange } from '../../program/layout.js';
 import { type Outcome, Tally } from '../../program/outcome.js';
 import { type Observation, type Program, type Thread, withThreads } from '../../program/program.js';
@@ -12,7 +13,6 @@ import { search } from '../../search/search.js';
 import { type Settings, searchOptions } from '../../search/settings.js';
 import type { Reductions } from '../../search/switches.js';
 import { InputError } from '../../text/input-error.js';
-import { buildHarness } from '../../verify/harness.js';
 import { FIRST_TALLY, SHARED, withMain, wrapperOf } from './as-threads.js';
 import { PLACES } from './plan.js';
 
@@ -29,7 +29,7 @@ export interface Findings {
 }
 
 /** Limits in steps rather than seconds, so that one seed gives one result. */
-const KERNEL_STEPS = 10_000;
+const SEARCH_STEPS = 10_000;
 const UNREDUCED_STEPS = 4000;
 const REFERENCE_STEPS = 2500;
 const SAMPLED_RUNS = 64;
@@ -114,7 +114,7 @@ export class GeneratedProgram {
     const reductions = { ...usual.reductions, ...switches };
     const unroll = reductions.spins ? usual.unroll : UNREDUCED_TURNS;
     const query: Query = { program, options: { ...usual, reductions, unroll } };
-    const limits = { steps: reductions.spins ? KERNEL_STEPS : UNREDUCED_STEPS, weighsDepth: true };
+    const limits = { steps: reductions.spins ? SEARCH_STEPS : UNREDUCED_STEPS, weighsDepth: true };
     const first = search(query, limits);
     const hangs = first.finding?.kind === 'hang';
     const result = hangs ? search({ ...query, ignoresHangs: true }, limits) : first;

@@ -28,7 +28,7 @@ export interface Dependency {
   readonly through: 'address' | 'data';
 }
 
-export type Step =
+export type Action =
   | {
       readonly kind: 'read';
       readonly place: Place;
@@ -61,7 +61,7 @@ export type Step =
       readonly to: Counter;
       readonly how: (typeof ADDITIONS)[number];
       readonly undoes: boolean;
-      readonly body: readonly Step[];
+      readonly body: readonly Action[];
     }
   | { readonly kind: 'stray store'; readonly releases: boolean; readonly dependency?: Dependency }
   /** An increment by a CAS whose failure gives the next try its value. Each try may store that value as a `link`. */
@@ -72,7 +72,7 @@ export type Step =
       readonly how: 'cas' | 'casa' | 'casl';
       readonly link?: Counter;
       /** Between the link and the CAS. */
-      readonly body: readonly Step[];
+      readonly body: readonly Action[];
       readonly into: Result;
     }
   /** Reads a word, and if that is zero goes through its body and reads it again, once or until it is not. */
@@ -83,7 +83,7 @@ export type Step =
       readonly second: (typeof READS)[number];
       readonly into: Result;
       readonly dependency?: Dependency;
-      readonly body: readonly Step[];
+      readonly body: readonly Action[];
       readonly waits: boolean;
     }
   /** A CAS that always fails. */
@@ -92,7 +92,7 @@ export type Step =
   | { readonly kind: 'assert'; readonly on: Result; readonly isNot: number }
   | { readonly kind: 'core number'; readonly use: (typeof NUMBER_USES)[number]; readonly place: Place }
   | { readonly kind: 'pointer'; readonly use: (typeof POINTER_USES)[number]; readonly toStack: boolean }
-  | { readonly kind: 'call' | 'twice' | 'if'; readonly body: readonly Step[] }
+  | { readonly kind: 'call' | 'twice' | 'if'; readonly body: readonly Action[] }
   | {
       readonly kind: 'wait';
       readonly place: Place;
@@ -100,19 +100,19 @@ export type Step =
       readonly shape: (typeof SHAPES)[number];
       /** It gives up after so many turns. */
       readonly tries?: number;
-      readonly body: readonly Step[];
+      readonly body: readonly Action[];
     }
   | {
       readonly kind: 'lock';
       readonly how: (typeof LOCKS)[number];
       readonly isOrdered: boolean;
-      readonly whileWaiting: readonly Step[];
-      readonly body: readonly Step[];
+      readonly whileWaiting: readonly Action[];
+      readonly body: readonly Action[];
     };
 
 export interface ProgramPlan {
   /** Each function's steps. */
-  readonly functions: readonly (readonly Step[])[];
+  readonly functions: readonly (readonly Action[])[];
   /** The first function runs on two cores. */
   readonly hasTwins: boolean;
 }

@@ -5,9 +5,9 @@
  * whether this is a later turn, W21 is the length of the back-off, W22 a count of turns, W23 the value of a ticket,
  * and W19 the tries that a poll has left. The spare word is the low half of the shared pointer.
  */
-import { CARRIERS, type Counter, type Dependency, PLACES, type ProgramPlan, type Step } from './plan.js';
+import { type Action, CARRIERS, type Counter, type Dependency, PLACES, type ProgramPlan } from './plan.js';
 
-type StepOf<Kind> = Step & { readonly kind: Kind };
+type ActionOf<Kind> = Action & { readonly kind: Kind };
 
 /** Offsets in a function's frame. */
 const [SPILL, COUNT, ARRAY, CELL, FRAME] = [0, 4, 8, 16, 32];
@@ -32,11 +32,11 @@ class Writer {
     return `.L${++this.labels}`;
   }
 
-  steps(steps: readonly Step[]): string[] {
+  steps(steps: readonly Action[]): string[] {
     return steps.flatMap((step) => this.step(step));
   }
 
-  private step(step: Step): string[] {
+  private step(step: Action): string[] {
     switch (step.kind) {
       case 'read': {
         const [setUp, base] = addressOf(step.place, step.dependency, true);
@@ -114,7 +114,7 @@ class Writer {
     return [`${top}:`, ...this.unless(test, exit, [...body, `b ${top}`])];
   }
 
-  private write({ place, how, value, dependency }: StepOf<'write'>): string[] {
+  private write({ place, how, value, dependency }: ActionOf<'write'>): string[] {
     const [setUp, base] = addressOf(place, dependency, false);
     const data = dependency?.through === 'data' ? `add w15, ${dependency.on}, #${value}` : `mov w15, #${value}`;
     const swapped = [`mov w16, w8`, `cas w8, w15, [${base}]`, 'cmp w8, w16'];
@@ -129,41 +129,41 @@ class Writer {
     return [...setUp, data, ...forms[how]()];
   }
 
-  private add({ to, how }: StepOf<'add'>, amount: number): string[] {
+  private add({ to, how }: ActionOf<'add'>, amount: number): string[] {
     const address = `[${pointerTo(to)}]`;
     const pair = [`ldxr w15, ${address}`, `add w15, w15, #${amount}`, `stxr w16, w15, ${address}`];
     if (how === 'exclusives') return this.repeat(pair, 'cbnz w16,');
     return [`mov w15, #${amount}`, how === 'stadd' ? `stadd w15, ${address}` : `${how} w15, w16, ${address}`];
   }
 
-  private increment({ place, first, how, link, body, into }: StepOf<'increment'>): string[] {
+  private increment({ place, first, how, link, body, into }: ActionOf<'increment'>): string[] {
     const address = `[${pointerTo(place)}]`;
     const linking = link ? [`str ${into}, [${pointerTo(link)}]`] : [];
     const attempt = [`mov w16, ${into}`, `add w15, ${into}, #1`, `${how} ${into}, w15, ${address}`, `cmp ${into}, w16`];
     return [`${first} ${into}, ${address}`, ...this.repeat([...linking, ...this.steps(body), ...attempt], 'b.ne')];
   }
 
-  private secondLook({ place, first, second, into, dependency, body, waits }: StepOf<'second look'>): string[] {
+  private secondLook({ place, first, second, into, dependency, body, waits }: ActionOf<'second look'>): string[] {
     const [setUp, base] = addressOf(place, dependency, true);
     const again = [`${second} ${into}, [${pointerTo(place)}]`];
     const detour = [...this.steps(body), ...(waits ? this.repeat(again, `cbz ${into},`) : again)];
     return this.unless([...setUp, `${first} ${into}, [${base}]`], `cbnz ${into},`, detour);
   }
 
-  private branch({ on, when }: StepOf<'branch'>): string[] {
+  private branch({ on, when }: ActionOf<'branch'>): string[] {
     const branch = this.unless([], `cbz ${on},`, ['nop']);
     if (when === 'always') return branch;
     return [...this.unless([], when === 'first' ? 'cbnz w20,' : 'cbz w20,', branch), 'mov w20, #1'];
   }
 
-  private backOff({ scaledBy }: StepOf<'back off'>): string[] {
+  private backOff({ scaledBy }: ActionOf<'back off'>): string[] {
     const length = scaledBy ? [`and w15, ${scaledBy}, #1`, 'add w15, w15, w21'] : ['mov w15, w21'];
     const delay = this.repeat(['sub w15, w15, #1'], 'cbnz w15,');
     return [...length, 'add w15, w15, #1', ...delay, 'add w21, w21, #1', 'and w21, w21, #31'];
   }
 
   /** Each use but the last gives W15 a value that differs between the cores. The first to swap it in wins. */
-  private coreNumber({ use, place }: StepOf<'core number'>): string[] {
+  private coreNumber({ use, place }: ActionOf<'core number'>): string[] {
     const [table, end] = [this.label(), this.label()];
     const array = ['mov w15, #1', 'mov w16, #2', `stp w15, w16, [sp, #${ARRAY}]`, `add x9, sp, #${ARRAY}`];
     const jump = [`adr x9, ${table}`, 'and w16, w2, #1', 'add x9, x9, w16, uxtw #3', 'br x9', `${table}:`];
@@ -179,7 +179,7 @@ class Writer {
   }
 
   /** Publishes a private address, and does something with the one that was there. */
-  private pointer({ use, toStack }: StepOf<'pointer'>): string[] {
+  private pointer({ use, toStack }: ActionOf<'pointer'>): string[] {
     const publish = [toStack ? `add x17, sp, #${CELL}` : 'mov x17, x1', 'swpal x17, x9, [x14]'];
     const signal = ['mov w15, #1', 'stlr w15, [x9]'];
     const uses = {
@@ -196,7 +196,7 @@ class Writer {
     return [...publish, ...uses[use]()];
   }
 
-  private call(body: readonly Step[]): string[] {
+  private call(body: readonly Action[]): string[] {
     const name = `helper${++this.labels}`;
     const link = `x${FIRST_LINK + this.calls++}`;
     const code = this.steps(body);
@@ -205,34 +205,34 @@ class Writer {
     return [`mov ${link}, x30`, `bl ${name}`, `mov x30, ${link}`];
   }
 
-  private twice(body: readonly Step[]): string[] {
+  private twice(body: readonly Action[]): string[] {
     const counter = `w${FIRST_COUNTER + this.repeats++}`;
     const code = this.steps(body);
     this.repeats--;
     return [`mov ${counter}, #2`, ...this.repeat([...code, `sub ${counter}, ${counter}, #1`], `cbnz ${counter},`)];
   }
 
-  private probe({ place, probe }: StepOf<'wait'>): string[] {
+  private probe({ place, probe }: ActionOf<'wait'>): string[] {
     const address = `[${pointerTo(place)}]`;
     if (probe === 'exclusives') return this.repeat([`ldxr w8, ${address}`, `stxr w16, w8, ${address}`], 'cbnz w16,');
     if (probe === 'cas' || probe === 'casa') return ['mov w8, #0', `${probe} w8, wzr, ${address}`];
     return [/^ld.?r$/.test(probe) ? `${probe} w8, ${address}` : `${probe} wzr, w8, ${address}`];
   }
 
-  private wait(step: StepOf<'wait'>): string[] {
+  private wait(step: ActionOf<'wait'>): string[] {
     if (step.tries === undefined) return this.waitAround(step, this.steps(step.body));
     const [gaveUp, end] = [this.label(), this.label()];
     const poll = this.waitAround(step, [...this.steps(step.body), 'sub w19, w19, #1', `cbz w19, ${gaveUp}`]);
     return [`mov w19, #${step.tries}`, ...poll, `b ${end}`, `${gaveUp}:`, 'add w3, w3, #4', `${end}:`];
   }
 
-  private waitAround(step: StepOf<'wait'>, body: readonly string[]): string[] {
+  private waitAround(step: ActionOf<'wait'>, body: readonly string[]): string[] {
     if (step.shape === 'body first') return this.repeat([...body, ...this.probe(step)], 'cbz w8,');
     if (step.shape === 'probe first') return this.until(this.probe(step), 'cbnz w8,', body);
     return [...this.probe(step), ...this.until([], 'cbnz w8,', [...body, ...this.probe(step)])];
   }
 
-  private lock({ how, isOrdered, whileWaiting, body }: StepOf<'lock'>): string[] {
+  private lock({ how, isOrdered, whileWaiting, body }: ActionOf<'lock'>): string[] {
     const [a, l] = isOrdered ? ['a', 'l'] : ['', ''];
     const pause = this.steps(whileWaiting);
     const swap = ['mov w15, #1', `swp${a} w15, w8, [x13]`];
@@ -250,7 +250,7 @@ class Writer {
   }
 }
 
-function shift({ count, rotates, viaStack }: StepOf<'shift'>): string[] {
+function shift({ count, rotates, viaStack }: ActionOf<'shift'>): string[] {
   const moves = CARRIERS.slice(1, count).map((next, index) => `mov ${CARRIERS[index]}, ${next}`);
   const last = CARRIERS[count - 1];
   const incoming = viaStack ? [`ldr ${last}, [sp, #${SPILL}]`, `str w15, [sp, #${SPILL}]`] : [`mov ${last}, w15`];

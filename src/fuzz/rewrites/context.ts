@@ -25,7 +25,7 @@ export interface Dependency {
   readonly isPick?: boolean;
 }
 
-export type Step =
+export type ContextAction =
   Access | Dependency | { readonly kind: 'barrier'; readonly text: string } | { readonly kind: 'sequence' };
 
 /** `offset` bytes into the location with this number. */
@@ -49,14 +49,14 @@ export interface Values {
 
 export interface Context {
   /** Core 0 has the sequence, and core 1 can. */
-  readonly cores: readonly (readonly Step[])[];
+  readonly cores: readonly (readonly ContextAction[])[];
   readonly copies: readonly Placement[];
   readonly values: Values;
   /** The results that the replacement does not name are observed too. */
   readonly showsDropped?: boolean;
 }
 
-export const SEQUENCE: Step = { kind: 'sequence' };
+export const SEQUENCE: ContextAction = { kind: 'sequence' };
 export const access = (mnemonic: Mnemonic, spot: Spot): Access => ({ kind: 'access', mnemonic, spot });
-export const barrier = (text: string): Step => ({ kind: 'barrier', text });
+export const barrier = (text: string): ContextAction => ({ kind: 'barrier', text });
 export const FULL_BARRIER = barrier('DMB SY');

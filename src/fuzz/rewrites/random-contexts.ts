@@ -1,6 +1,15 @@
 /** Random programs around a sequence. */
 import fc from 'fast-check';
-import { access, barrier, type Context, FULL_BARRIER, SEQUENCE, type Spot, type Step, type Values } from './context.js';
+import {
+  access,
+  barrier,
+  type Context,
+  type ContextAction,
+  FULL_BARRIER,
+  SEQUENCE,
+  type Spot,
+  type Values,
+} from './context.js';
 import { decidesAddress } from './footprint.js';
 import { aliasings, apart, secondPlacements } from './placements.js';
 import type { Repertoire } from './repertoire.js';
@@ -37,7 +46,7 @@ class Draw {
     return this.cells.length > 0 && this.oneIn(2) ? this.pick(this.cells) : { other };
   }
 
-  private access(spot: Spot): Step {
+  private access(spot: Spot): ContextAction {
     const drawn = access(this.pick(this.repertoire.mnemonics), spot);
     const holdsNumbers = !('cell' in spot && decidesAddress(this.rewrite, spot.cell));
     return this.repertoire.has('mixed') && holdsNumbers && this.oneIn(12)
@@ -46,16 +55,16 @@ class Draw {
   }
 
   /** What may order two neighbours. `from` and `into` are the registers of the sequence, if it is one of them. */
-  private link(from: readonly number[] = [], into: readonly number[] = []): Step[] {
+  private link(from: readonly number[] = [], into: readonly number[] = []): ContextAction[] {
     if (this.repertoire.has('barriers') && this.oneIn(5)) return [barrier(this.pick(BARRIERS))];
     if (!this.repertoire.has('dependencies') || !this.oneIn(3)) return [];
     const [source, target] = [from, into].map((registers) => (registers.length > 0 ? this.pick(registers) : undefined));
     const via = this.pick(['address', 'data', 'control'] as const);
-    const dependency: Step = { kind: 'dependency', via, from: source, into: target, isPick: this.oneIn(4) };
+    const dependency: ContextAction = { kind: 'dependency', via, from: source, into: target, isPick: this.oneIn(4) };
     return via === 'control' && this.oneIn(3) ? [dependency, barrier('ISB')] : [dependency];
   }
 
-  private rewritten(core: number, entry: Spot, exit: Spot, spots: readonly Spot[]): Step[] {
+  private rewritten(core: number, entry: Spot, exit: Spot, spots: readonly Spot[]): ContextAction[] {
     const isOwn = (spot: Spot): boolean => 'copy' in spot && spot.copy === core;
     const before = isOwn(entry) && !this.oneIn(3) ? [] : [entry];
     const after = isOwn(exit) && !this.oneIn(3) ? [] : [exit];
@@ -88,7 +97,7 @@ class Draw {
     const length = this.oneIn(3) ? this.random.nextInt(2, this.repertoire.maxCores) : 2;
     const meetings = Array.from({ length }, (_, core) => this.spot(core));
     const spots = [...this.cells, ...this.cells, ...meetings, { other: length }];
-    const cores = meetings.map((entry, core): Step[] => {
+    const cores = meetings.map((entry, core): ContextAction[] => {
       const exit = meetings[(core + 1) % length];
       if (core < this.copies.length) return this.rewritten(core, entry, exit, spots);
       const isOrdered = this.repertoire.has('barriers') && !this.oneIn(4);

@@ -2,7 +2,7 @@
 import type { Settings } from '../../search/settings.js';
 import type { GeneratorOptions } from '../arbitraries.js';
 import { FAMILIES, type Family } from '../families.js';
-import type { Mnemonic, Step } from './context.js';
+import type { ContextAction, Mnemonic } from './context.js';
 
 /** Repeats make a mnemonic likelier. */
 const PLAIN: readonly Mnemonic[] = ['LDR', 'STR', 'LDR', 'STR', 'LDR', 'STR'];
@@ -35,7 +35,7 @@ export class Repertoire {
     return this.families.includes(family);
   }
 
-  allows(step: Step): boolean {
+  allows(step: ContextAction): boolean {
     if (step.kind === 'access') return this.mnemonics.includes(step.mnemonic);
     return step.kind === 'sequence' || this.has(step.kind === 'barrier' ? 'barriers' : 'dependencies');
   }

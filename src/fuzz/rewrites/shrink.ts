@@ -1,10 +1,10 @@
 /** Makes a failing context as simple as it can be. */
-import type { Context, Mnemonic, Step, Values } from './context.js';
+import type { Context, ContextAction, Mnemonic, Values } from './context.js';
 
 /** An access can become any that is earlier here. */
 const SIMPLEST_FIRST: readonly Mnemonic[] = ['LDR', 'STR', 'LDAR', 'STLR', 'SWP'];
 
-function* simplerSteps(step: Step): Generator<Step> {
+function* simplerSteps(step: ContextAction): Generator<ContextAction> {
   if (step.kind === 'dependency' && step.isPick) yield { ...step, isPick: false };
   if (step.kind !== 'access') return;
   if (step.half !== undefined) yield { ...step, half: undefined };
@@ -14,7 +14,7 @@ function* simplerSteps(step: Step): Generator<Step> {
 
 function* simplerContexts(context: Context, paths: readonly Values[]): Generator<Context> {
   const { cores, values } = context;
-  const hasSequence = (steps: readonly Step[]): boolean => steps.some(({ kind }) => kind === 'sequence');
+  const hasSequence = (steps: readonly ContextAction[]): boolean => steps.some(({ kind }) => kind === 'sequence');
   for (let core = cores.length - 1; core > 0; core--) yield { ...context, cores: cores.toSpliced(core, 1) };
   if (!paths.includes(values)) for (const plainer of paths) yield { ...context, values: plainer };
   for (const [core, steps] of cores.entries()) {

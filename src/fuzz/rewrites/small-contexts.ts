@@ -9,13 +9,13 @@ import {
   access,
   barrier,
   type Context,
+  type ContextAction,
   type Dependency,
   FULL_BARRIER,
   type Mnemonic,
   type Placement,
   SEQUENCE,
   type Spot,
-  type Step,
   type Values,
 } from './context.js';
 import { aliasings, apart, secondPlacements } from './placements.js';
@@ -31,7 +31,7 @@ export interface Group {
 
 /** Code before or after the sequence, and the spot of its access that is furthest from it. */
 interface Neighbour {
-  readonly steps: readonly Step[];
+  readonly steps: readonly ContextAction[];
   readonly end: Spot;
 }
 
@@ -42,7 +42,11 @@ const MOST_PAIRS = 2500;
 const MOST_ALIASED_EDGES = 100;
 const [EARLIER, LATER]: Spot[] = [{ other: 0 }, { other: 1 }];
 
-const depend = (via: Dependency['via'], ends?: Partial<Dependency>): Step => ({ kind: 'dependency', via, ...ends });
+const depend = (via: Dependency['via'], ends?: Partial<Dependency>): ContextAction => ({
+  kind: 'dependency',
+  via,
+  ...ends,
+});
 const isSimple = ({ steps, end }: Neighbour): boolean =>
   steps.length === 1 && 'other' in end && steps[0].kind === 'access' && /^(LDR|STR|STLR|LDAR)$/.test(steps[0].mnemonic);
 const pairs = <A, B>(firsts: readonly A[], seconds: readonly B[]): [A, B][] =>
@@ -64,7 +68,7 @@ class Catalogue {
     this.afters = this.neighbours(this.waysOut(), -1);
   }
 
-  private neighbours(all: readonly Step[][], furthest: number): Neighbour[] {
+  private neighbours(all: readonly ContextAction[][], furthest: number): Neighbour[] {
     return all.flatMap((steps) => {
       const accesses = steps.filter((step) => step.kind === 'access');
       const isUsable = steps.every((step) => this.repertoire.allows(step));
@@ -72,7 +76,7 @@ class Catalogue {
     });
   }
 
-  private waysIn(): Step[][] {
+  private waysIn(): ContextAction[][] {
     const [load, store] = [access('LDR', EARLIER), access('STR', EARLIER)];
     const alone: Mnemonic[] = ['LDR', 'STR', 'STLR', 'LDAR', this.swap, 'STADD'];
     return [
@@ -88,7 +92,7 @@ class Catalogue {
     ];
   }
 
-  private waysOut(): Step[][] {
+  private waysOut(): ContextAction[][] {
     const [load, store] = [access('LDR', LATER), access('STR', LATER)];
     const alone: Mnemonic[] = ['LDR', 'STR', 'LDAR', 'LDAPR', 'STLR', this.swap];
     return [
@@ -109,7 +113,7 @@ class Catalogue {
     ];
   }
 
-  private observer(exit: Spot, entry: Spot): Step[] {
+  private observer(exit: Spot, entry: Spot): ContextAction[] {
     return [access(this.swap, exit), FULL_BARRIER, access(this.swap, entry)];
   }
 
@@ -140,7 +144,7 @@ class Catalogue {
   withThirdCore(): Cores[] {
     const simple = [...this.oneSided(this.befores.filter(isSimple), this.afters.filter(isSimple)), ...this.twoSided(2)];
     return simple.flatMap(([own, [exit, ...rest]]) => {
-      const { spot } = exit as Extract<Step, { kind: 'access' }>;
+      const { spot } = exit as Extract<ContextAction, { kind: 'access' }>;
       const relayed = [own, [access('LDR', spot), ...rest], [access('STR', spot)]];
       return [relayed, ...this.cells.map((cell) => [own, [exit, ...rest], [access('STR', cell)]])];
     });
@@ -148,7 +152,7 @@ class Catalogue {
 
   /** Each core's way out is the other's way in. */
   onBothCores(): Cores[] {
-    const mirrored = (code: (own: number) => Step[]): Cores => [code(0), code(1)];
+    const mirrored = (code: (own: number) => ContextAction[]): Cores => [code(0), code(1)];
     const cells = this.rewrite.cells.map((_, cell) => cell);
     const befores: Mnemonic[] = ['LDR', 'STR', 'STLR'];
     const afters: Mnemonic[] = ['LDR', 'STR', 'LDAR'];

@@ -1,7 +1,7 @@
 /** Turns a context into two litmus tests: one with the pattern, and one with the replacement. */
 import { Register } from '../../isa/registers.js';
 import type { Declaration, Line, LitmusTest, Place, Value } from '../../litmus/test.js';
-import type { Access, Context, Dependency, Step } from './context.js';
+import type { Access, Context, ContextAction, Dependency } from './context.js';
 import type { Exclusive } from './footprint.js';
 import { Locations, number, type Span } from './locations.js';
 import { GENERAL_REGISTERS } from './register-names.js';
@@ -39,7 +39,7 @@ class CoreWriter {
     for (const step of steps) this.write(step);
   }
 
-  private write(step: Step): void {
+  private write(step: ContextAction): void {
     if (step.kind === 'barrier') this.emit(step.text);
     else if (step.kind === 'dependency') this.depend(step);
     else if (step.kind === 'access') this.access(step);

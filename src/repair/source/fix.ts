@@ -1,8 +1,9 @@
 /** Finds the cheapest memory orders and fences with which C or C++ verifies under every mapping. */
+
+import type { Subject } from '../../harness/subject.js';
 import type { Finding } from '../../search/explorer.js';
 import { InputError } from '../../text/input-error.js';
-import { isInProgramOrder } from '../../verify/schedule.js';
-import type { Subject } from '../../verify/subject.js';
+import { isInProgramOrder } from '../../witness/schedule.js';
 import { attempt, type Change } from '../change.js';
 import { fix, type Repair } from '../fix.js';
 import { logicBug, logicBugUnderSc, type Outcome, repairOf, searchUnderSc, unconfirmed } from '../outcomes.js';
@@ -13,7 +14,7 @@ import { includes, MemoryOrder } from './orders.js';
 import { remediesFor, remediesForCompiler } from './remedies.js';
 import { changesIn, resultOf, type SourceResult } from './result.js';
 import { choicesAt, costOfPlan, type Plan, type Site, strengthened, UNCHANGED, withOrders } from './sites.js';
-import { type Mapping, type Project, refusal, type Trial, Trials, Unsettled } from './trials.js';
+import { type Mapping, type PlanResult, type Project, refusal, Trials, Unsettled } from './trials.js';
 
 /** When so many candidates in a row do not compile or teach nothing, the rest will do no better. */
 const MOST_DEAD_ENDS = 8;
@@ -65,7 +66,7 @@ class Mender {
   }
 
   /** A failure that only the strict mapping has, and that nothing can mend, must not cost the user a repair. */
-  private async try(atlas: Atlas, plan: Plan): Promise<Trial> {
+  private async try(atlas: Atlas, plan: Plan): Promise<PlanResult> {
     const trial = await this.trials.run(plan, `candidate ${this.failures}, cost ${costOfPlan(plan)}`);
     if (trial.verdict !== 'fails') return trial;
     const { subject, result } = trial.attempt;

@@ -1,7 +1,8 @@
 /** Weakens the memory orders of C or C++, and removes its fences, for as long as no mapping fails. */
+
+import type { Subject } from '../../harness/subject.js';
 import { isUsers } from '../../program/places.js';
 import type { Statement } from '../../program/program.js';
-import type { Subject } from '../../verify/subject.js';
 import { type Attempt, attempt, tidy } from '../change.js';
 import { oneMoreCoreRunsMore } from '../one-more-core.js';
 import { failureIn, nothingRelaxed, summarise } from '../outcomes.js';

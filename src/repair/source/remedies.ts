@@ -1,8 +1,9 @@
 /** The changes to the source that could each rule out a failing execution. */
+
+import type { Subject } from '../../harness/subject.js';
 import { isUsers } from '../../program/places.js';
 import type { Statement } from '../../program/program.js';
 import type { Finding } from '../../search/explorer.js';
-import type { Subject } from '../../verify/subject.js';
 import { type End, type ReorderedPair, racesWithFree, reorderedPairs } from '../reordered.js';
 import { sitesOfAccess } from './accesses.js';
 import type { Atlas, Spot } from './atlas.js';

@@ -1,6 +1,7 @@
 /** Compiles and searches a plan under each way of mapping the language to Arm. */
+
+import type { Subject } from '../../harness/subject.js';
 import { InputError } from '../../text/input-error.js';
-import type { Subject } from '../../verify/subject.js';
 import { type Attempt, attempt } from '../change.js';
 import { withOneMoreCore } from '../one-more-core.js';
 import type { Searcher } from '../searcher.js';
@@ -33,7 +34,7 @@ export interface Skipped {
   readonly reason: string;
 }
 
-export type Trial =
+export type PlanResult =
   | { readonly verdict: 'passes' }
   | { readonly verdict: 'fails'; readonly mapping: Mapping; readonly attempt: Attempt }
   /** It does not compile, or heddle cannot run what it compiles to. */
@@ -101,7 +102,12 @@ export class Trials {
   }
 
   /** Stops at the first mapping that fails. One that cannot take even the unchanged source is skipped from then on. */
-  async run(plan: Plan, purpose: string, mappings: readonly Mapping[] = this.order, isWider = false): Promise<Trial> {
+  async run(
+    plan: Plan,
+    purpose: string,
+    mappings: readonly Mapping[] = this.order,
+    isWider = false,
+  ): Promise<PlanResult> {
     const isNew = (mapping: Mapping): boolean => !this.attempts.has(this.keyFor(plan, mapping, isWider));
     const inTurn = this.order.filter((each) => mappings.includes(each));
     for (const mapping of inTurn) {

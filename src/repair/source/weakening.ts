@@ -5,13 +5,13 @@ import type { Atlas } from './atlas.js';
 import { sitesThatLean } from './dependencies.js';
 import { includes, MemoryOrder, type Orders } from './orders.js';
 import { choicesAt, keyOf, ordersIn, type Plan, type Site, UNCHANGED, withOrders } from './sites.js';
-import type { Mapping, Trial, Trials } from './trials.js';
+import type { Mapping, PlanResult, Trials } from './trials.js';
 
 /** So many steps are taken under one or two mappings before all the others are compiled. */
 const MOST_UNCONFIRMED = 8;
 
 /** Why a step cannot be taken. `leans`: it passes, but by a dependency. */
-type Obstacle = Exclude<Trial, { verdict: 'passes' }> | { readonly verdict: 'leans' };
+type Obstacle = Exclude<PlanResult, { verdict: 'passes' }> | { readonly verdict: 'leans' };
 
 /** Cheapest first. */
 export const weakerChoices = (site: Site, orders: Orders): Orders[] =>
@@ -22,7 +22,7 @@ const losesAcquire = (from: Orders, to: Orders): boolean =>
 
 /** Thrown when the source fails before any weakening. */
 export class FailsAsItIs {
-  constructor(readonly trial: Extract<Trial, { verdict: 'fails' }>) {}
+  constructor(readonly trial: Extract<PlanResult, { verdict: 'fails' }>) {}
 }
 
 /** False if the mapping is of no use, and has been skipped. */

@@ -1,7 +1,7 @@
 /** Records a core's state at the top of a loop, and compares the present state with such a record. */
 
 import type { Live, LoopHead, Site } from '../../analysis/site.js';
-import { addOption, Question, STAYS, Step } from '../../core/decision.js';
+import { addOption, Question, STAYS, StepResult } from '../../core/decision.js';
 import { Core, readRegister } from '../../core/state.js';
 import { Register } from '../../isa/registers.js';
 import { Access, accessOf, agreeOn, Cell, cellOf, endOfTouches, firstTouch, Touch } from '../../memory/access.js';
@@ -104,7 +104,7 @@ export class Arrivals {
   }
 
   /** A poll starts afresh when it is entered. Once it has slack, it may give up wherever it tests its count. */
-  passPolls(core: number, site: Site, from: Site | undefined): Step {
+  passPolls(core: number, site: Site, from: Site | undefined): StepResult {
     const { machine } = this;
     const head = from?.limits;
     if (head?.poll !== undefined && site !== head.poll.exit && this.hasSlack(head)) {
@@ -114,7 +114,7 @@ export class Arrivals {
       return machine.ask(decision);
     }
     if (site.enters !== undefined) for (const { number } of site.enters) set(machine.arrivals + number, NONE);
-    return Step.Done;
+    return StepResult.Done;
   }
 
   /** The latest of a head's arrivals from `latest` back to the time `since` that has the present values, or NONE. */

@@ -7,7 +7,7 @@
  */
 
 import type { LoopHead, Site } from '../../analysis/site.js';
-import { Step } from '../../core/decision.js';
+import { StepResult } from '../../core/decision.js';
 import { Core, Status } from '../../core/state.js';
 import { Stepper } from '../../core/stepper.js';
 import type { Observer, ThreadWatcher, ValueWatcher } from '../../core/watchers.js';
@@ -55,20 +55,20 @@ export class LoopWatch implements Observer {
     this.watched[site.number] = 1;
   }
 
-  reach(core: number, site: Site, from: Site | undefined): Step {
+  reach(core: number, site: Site, from: Site | undefined): StepResult {
     let step = this.arrivals.passPolls(core, site, from);
-    if (step === Step.Done && site.head !== undefined) step = this.arrive(core, site, site.head);
-    if (step !== Step.Done) return step;
+    if (step === StepResult.Done && site.head !== undefined) step = this.arrive(core, site, site.head);
+    if (step !== StepResult.Done) return step;
     const { visit } = this.machine.hooks;
     for (let index = 0; index < visit.length; index++) visit[index].visit(core, site);
     return step;
   }
 
-  protected arrive(core: number, site: Site, head: LoopHead): Step {
+  protected arrive(core: number, site: Site, head: LoopHead): StepResult {
     const latest = this.arrivals.latestAt(head);
     if (latest === NONE) {
       this.arrivals.record(core, head);
-      return Step.Done;
+      return StepResult.Done;
     }
     const { judgeTurn } = this.machine.hooks;
     for (let index = 0; index < judgeTurn.length; index++) {
@@ -79,14 +79,14 @@ export class LoopWatch implements Observer {
   }
 
   /** For a turn on which no reduction has an opinion. */
-  protected keep(core: number, site: Site, head: LoopHead, _latest: number): Step {
+  protected keep(core: number, site: Site, head: LoopHead, _latest: number): StepResult {
     return this.goRound(core, site, head);
   }
 
-  goRound(core: number, site: Site, head: LoopHead): Step {
-    if (this.hasProbedEnough(core, head)) return Step.Stalled;
+  goRound(core: number, site: Site, head: LoopHead): StepResult {
+    if (this.hasProbedEnough(core, head)) return StepResult.Stalled;
     const arrival = this.arrivals.record(core, head);
-    return head.isCounted ? limitLoop(this.machine, site, arrival) : Step.Done;
+    return head.isCounted ? limitLoop(this.machine, site, arrival) : StepResult.Done;
   }
 
   /** A probe does not go round a loop, which it might never leave. It demands every wait instead. */
@@ -100,7 +100,7 @@ export class LoopWatch implements Observer {
   }
 
   /** For a core whose turns since an arrival were idle. `undoes` says that they took back their own additions. */
-  endIdleTurns(core: number, since: number, undoes: boolean): Step {
+  endIdleTurns(core: number, since: number, undoes: boolean): StepResult {
     const { machine } = this;
     const hasOpen = words[core + Core.FirstOpen] !== NONE;
     const hasStandIn = words[core + CoreNote.DepartedAt] > since || hasWaitingRead(machine, stretchSince(core, since));
@@ -108,15 +108,15 @@ export class LoopWatch implements Observer {
     if (!machine.options.verifying || (hasStandIn && !hasOpen)) return this.drop(core, since, undoes);
     if (hasOpen) demandSince(core, words[since + Arrival.Newest]);
     set(core + Core.Status, hasOpen ? Status.Parked : Status.Spinning);
-    return Step.Stalled;
+    return StepResult.Stalled;
   }
 
   /** Ends a branch for which another stands, in which the core has not made its turns since an arrival. */
-  drop(core: number, since: number, undoes = false): Step {
+  drop(core: number, since: number, undoes = false): StepResult {
     const { machine } = this;
     const isBlind = undoes ? (read: number): boolean => isBlindAddition(machine, read) : undefined;
     demandOfStretch(machine.cores, core, words[since + Arrival.Newest], isBlind);
-    return Step.Dead;
+    return StepResult.Dead;
   }
 }
 

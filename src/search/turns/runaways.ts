@@ -1,7 +1,7 @@
 /** Recognises the loops that neither end nor spin. Those are cut, and the result says so. */
 
 import type { Site } from '../../analysis/site.js';
-import { Step } from '../../core/decision.js';
+import { StepResult } from '../../core/decision.js';
 import { heap, isHeapNearlyFull, NONE, words } from '../../memory/heap.js';
 import { demandAll } from '../demand.js';
 import type { ExploredMachine } from '../explored-machine.js';
@@ -27,7 +27,7 @@ function giveUpOnOutermostLoop(machine: ExploredMachine): void {
 }
 
 /** Whether a core that has just arrived at a loop head may go round once more. */
-export function limitLoop(machine: ExploredMachine, site: Site, arrival: number): Step {
+export function limitLoop(machine: ExploredMachine, site: Site, arrival: number): StepResult {
   const { runaways } = machine.assumptions;
   const { unroll, reductions } = machine.options;
   const isRunaway = runaways.length > 0 && runaways.includes(site.statement);
@@ -35,13 +35,13 @@ export function limitLoop(machine: ExploredMachine, site: Site, arrival: number)
   if (turns > unroll) {
     machine.wasCut = true;
     demandAll(machine.cores);
-    return Step.Dead;
+    return StepResult.Dead;
   }
-  if (isRunaway) return Step.Done;
+  if (isRunaway) return StepResult.Done;
   const isOver = (count: Arrival, patience: number, weight = 1): boolean =>
     words[arrival + count] > Math.max(patience, unroll) * weight;
   if (isOver(Arrival.Chosen, PATIENCE, Weight.Choice) || isOver(Arrival.Unsettled, PATIENCE_AHEAD))
     machine.revise({ runaways: [...runaways, site.statement] });
   if (isHeapNearlyFull()) giveUpOnOutermostLoop(machine);
-  return Step.Done;
+  return StepResult.Done;
 }

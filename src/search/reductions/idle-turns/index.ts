@@ -6,7 +6,7 @@
  */
 
 import type { LoopHead, Site } from '../../../analysis/site.js';
-import { Decision, Question, type Step, WAIT } from '../../../core/decision.js';
+import { Decision, Question, type StepResult, WAIT } from '../../../core/decision.js';
 import { Core } from '../../../core/state.js';
 import { coreOf, firstTouch, isWrite } from '../../../memory/access.js';
 import { allocate, heap, NONE, set, words } from '../../../memory/heap.js';
@@ -41,7 +41,7 @@ class IdleTurns implements Reduction {
     this.provisional = machine.reserveCoreWord();
   }
 
-  judgeTurn(core: number, site: Site, head: LoopHead, latest: number): Step | undefined {
+  judgeTurn(core: number, site: Site, head: LoopHead, latest: number): StepResult | undefined {
     const { machine, loops } = this;
     let provisional: Idleness | undefined;
     let earlier = latest;

@@ -8,7 +8,7 @@
  */
 
 import type { LoopHead, Site } from '../../../analysis/site.js';
-import { Step } from '../../../core/decision.js';
+import { StepResult } from '../../../core/decision.js';
 import { Core } from '../../../core/state.js';
 import {
   Access,
@@ -63,14 +63,14 @@ class Polls implements Reduction {
   }
 
   /** Until a poll has slack, every turn counts. */
-  judgeTurn(core: number, site: Site, head: LoopHead, latest: number): Step | undefined {
+  judgeTurn(core: number, site: Site, head: LoopHead, latest: number): StepResult | undefined {
     const { arrivals } = this.loops;
     if (head.poll === undefined || arrivals.hasSlack(head)) return undefined;
     const idleness = this.idle.since(core, head, latest);
     const isRepeatable =
       idleness && this.canBeRepeated(core, head, idleness) && arrivals.hasGainedNoOrder(core, head, latest);
     const step = this.loops.goRound(core, site, head);
-    if (step !== Step.Done) return step;
+    if (step !== StepResult.Done) return step;
     const arrival = arrivals.latestAt(head);
     if (idleness) set(this.lastIdle + head.number, arrival);
     if (isRepeatable) {

@@ -8,7 +8,7 @@
 
 import type { LoopHead, Site } from '../../../analysis/site.js';
 import { Ending } from '../../../core/atomics.js';
-import { Decision, Question, type Step } from '../../../core/decision.js';
+import { Decision, Question, type StepResult } from '../../../core/decision.js';
 import { Core, readRegister } from '../../../core/state.js';
 import { Atomic, Kind, Role } from '../../../isa/operation.js';
 import { Register } from '../../../isa/registers.js';
@@ -72,7 +72,7 @@ class Retries implements Reduction {
     if (ordersNoMore) keepOptions(decision, (ending) => ending === Ending.WritesPicked);
   }
 
-  judgeTurn(core: number, _site: Site, head: LoopHead, latest: number): Step | undefined {
+  judgeTurn(core: number, _site: Site, head: LoopHead, latest: number): StepResult | undefined {
     const { machine } = this;
     if (!this.heads.has(head) || !this.isNeedless(core, head, latest)) return undefined;
     if (keepsTurn(machine, stretchSince(core, latest), words[latest + Arrival.Newest])) return undefined;

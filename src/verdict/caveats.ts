@@ -2,6 +2,7 @@
 
 import type { Assumptions } from '../analysis/assumptions.js';
 import { Flow } from '../analysis/flow.js';
+import type { Subject } from '../harness/subject.js';
 import { eventMnemonic } from '../isa/events.js';
 import { Kind, type Operation, Role, Service } from '../isa/operation.js';
 import { Register } from '../isa/registers.js';
@@ -10,7 +11,6 @@ import { isLinked } from '../link/symbols.js';
 import type { Statement } from '../program/program.js';
 import type { Unit } from '../program/unit.js';
 import { reachedStatements } from './reach.js';
-import type { Subject } from './subject.js';
 import { warningsOf } from './warnings.js';
 
 /** Sentences, with no capital and no full stop. */

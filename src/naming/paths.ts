@@ -1,5 +1,5 @@
 /** The way from the start of a variable to some of its bytes, as C writes it. */
-import type { Aggregate, Member, Type } from '../../program/debug.js';
+import type { Aggregate, Member, Type } from '../program/debug.js';
 
 /** A number or a pointer that an access covers wholly. */
 export interface Scalar extends Pick<Member, 'type' | 'size' | 'bits'> {

@@ -1,9 +1,9 @@
 /** Types the memory that nothing declares, which is the heap and the harness's, by the pointers that lead to it. */
-import { type Member, type Type, UNKNOWN_TYPE } from '../../program/debug.js';
-import type { Event, Execution, Frame } from '../../program/execution.js';
-import { readBytes } from '../../program/layout.js';
-import { isUsers } from '../../program/places.js';
-import type { Program } from '../../program/program.js';
+import { type Member, type Type, UNKNOWN_TYPE } from '../program/debug.js';
+import type { Event, Execution, Frame } from '../program/execution.js';
+import { readBytes } from '../program/layout.js';
+import { isUsers } from '../program/places.js';
+import type { Program } from '../program/program.js';
 import type { Frames } from './frames.js';
 import type { Holder, Holders } from './holders.js';
 import { areSame, enclosuresOf, pathIn, reachOf } from './paths.js';

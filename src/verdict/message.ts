@@ -1,10 +1,11 @@
 /** The first line of a failure's report. */
+
+import { COUNTER } from '../harness/harness.js';
+import type { Subject } from '../harness/subject.js';
 import { atPlace } from '../program/places.js';
 import type { Finding } from '../search/explorer.js';
 import { count } from '../text/numbers.js';
-import { COUNTER } from './harness.js';
-import type { Subject } from './subject.js';
-import type { Witness } from './witness.js';
+import type { Witness } from '../witness/witness.js';
 
 const MOST_ENDINGS = 3;
 

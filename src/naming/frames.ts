@@ -1,10 +1,10 @@
 /** The local variables of an execution: which are in scope at each step, where they are, and what they point to. */
 
-import type { Activation, DebugView, Pointer, Variable } from '../../program/debug.js';
-import { type Frame, NO_ADDRESS, type Spill, type Trace } from '../../program/execution.js';
-import { ADDRESS_LIMIT } from '../../program/layout.js';
-import type { Program } from '../../program/program.js';
-import { countLeading } from '../../text/numbers.js';
+import type { Activation, DebugView, Pointer, Variable } from '../program/debug.js';
+import { type Frame, NO_ADDRESS, type Spill, type Trace } from '../program/execution.js';
+import { ADDRESS_LIMIT } from '../program/layout.js';
+import type { Program } from '../program/program.js';
+import { countLeading } from '../text/numbers.js';
 
 /** Its place in `Frame.registers`. */
 const STACK_POINTER = 31;

@@ -1,6 +1,7 @@
 /** From a search's result to a verdict. */
 
 import type { Assumptions } from '../analysis/assumptions.js';
+import type { Subject } from '../harness/subject.js';
 import type { OutlinePaths } from '../link/image.js';
 import { atPlace } from '../program/places.js';
 import type { Model } from '../program/program.js';
@@ -8,14 +9,13 @@ import type { Finding } from '../search/explorer.js';
 import type { SearchResult } from '../search/search.js';
 import { describeStop, type StoppedBy } from '../text/deadline.js';
 import { count } from '../text/numbers.js';
+import { overflowWarnings } from '../witness/overflow.js';
+import { type Witness, witnessOf } from '../witness/witness.js';
 import { type Caveats, caveatsOf } from './caveats.js';
 import { clearestFailure } from './clearest.js';
 import { type Failure, failureOf } from './failure.js';
 import { describeFinding } from './message.js';
 import { mismatchWarnings } from './mismatch.js';
-import { overflowWarnings } from './overflow.js';
-import type { Subject } from './subject.js';
-import { type Witness, witnessOf } from './witness.js';
 
 export { type Failure, failureOf };
 

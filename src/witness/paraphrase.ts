@@ -1,11 +1,11 @@
 /** Tells the accesses of heddle's own locks, queues and heap by what they mean, since no user knows their bits. */
 import { Register } from '../isa/registers.js';
+import { nameOfBlockAt, nameOfLocation } from '../naming/locations.js';
+import type { Names } from '../naming/names.js';
 import type { Event, Execution } from '../program/execution.js';
 import { readBytes } from '../program/layout.js';
 import type { Program } from '../program/program.js';
 import { headerOf } from './late-use.js';
-import { nameOfBlockAt, nameOfLocation } from './locations.js';
-import type { Names } from './names.js';
 
 const OF_MUTEX = /^(pthread_mutex|mtx)_/;
 const OF_QUEUE = /^(pthread_cond|cnd|pthread_barrier)_|condition_variable/;

@@ -1,6 +1,7 @@
 /** The kinds of failure. */
+
+import type { Subject } from '../harness/subject.js';
 import type { Finding } from '../search/explorer.js';
-import type { Subject } from './subject.js';
 
 export type Failure = 'mutual-exclusion' | 'assertion' | 'hang' | 'fault';
 

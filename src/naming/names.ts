@@ -5,14 +5,14 @@ import type { Event, Execution } from '../program/execution.js';
 import { ADDRESS_LIMIT, readBytes } from '../program/layout.js';
 import type { Program } from '../program/program.js';
 import type { Origin } from '../program/unit.js';
+import { expressionFor } from './expressions.js';
+import { Frames } from './frames.js';
+import { type Holder, Holders } from './holders.js';
+import { InferredTypes } from './inferred-types.js';
+import { Labels } from './labels.js';
 import { formatDatum, nameOfLocation, programOf } from './locations.js';
-import { expressionFor } from './naming/expressions.js';
-import { Frames } from './naming/frames.js';
-import { type Holder, Holders } from './naming/holders.js';
-import { InferredTypes } from './naming/inferred-types.js';
-import { Labels } from './naming/labels.js';
-import { formatPath, pathIn, pathToTarget, type Scalar } from './naming/paths.js';
-import { bitsOf, formatScalar, formatUntyped, widthOf } from './naming/scalars.js';
+import { formatPath, pathIn, pathToTarget, type Scalar } from './paths.js';
+import { bitsOf, formatScalar, formatUntyped, widthOf } from './scalars.js';
 
 /** An event, or the end of a core. */
 type Moment = Pick<Event, 'statement' | 'frame'>;

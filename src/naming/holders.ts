@@ -1,10 +1,10 @@
 /** Finds the variable, the block or the symbol that holds an address. */
 
-import { type DebugView, type Type, UNKNOWN_TYPE, type Variable } from '../../program/debug.js';
-import type { Event, Execution } from '../../program/execution.js';
-import { ADDRESS_LIMIT, type NamedRange, objectHolding } from '../../program/layout.js';
-import type { Program } from '../../program/program.js';
-import { symbolHolding } from '../../program/symbol-index.js';
+import { type DebugView, type Type, UNKNOWN_TYPE, type Variable } from '../program/debug.js';
+import type { Event, Execution } from '../program/execution.js';
+import { ADDRESS_LIMIT, type NamedRange, objectHolding } from '../program/layout.js';
+import type { Program } from '../program/program.js';
+import { symbolHolding } from '../program/symbol-index.js';
 import type { Frames } from './frames.js';
 
 export interface Holder {

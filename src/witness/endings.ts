@@ -1,14 +1,14 @@
 /** Says how the cores that did not finish ended: what failed, and who waits for what. */
 
 import { plainName } from '../binary/names/index.js';
+import { nameOfBlock, nameOfLocation } from '../naming/locations.js';
+import type { Names } from '../naming/names.js';
 import type { CoreEnd, Deed, Event, Execution, HeapBlock } from '../program/execution.js';
 import { tryInitialBytes } from '../program/layout.js';
 import { formatOrigin, formatPlace, type Place, placeWithin } from '../program/places.js';
 import type { Program } from '../program/program.js';
 import { AFTER_MAIN } from '../runtime/threads.js';
 import { count } from '../text/numbers.js';
-import { nameOfBlock, nameOfLocation } from './locations.js';
-import type { Names } from './names.js';
 import { overflownStack } from './overflow.js';
 import { holderOf } from './paraphrase.js';
 

@@ -2,12 +2,12 @@
 
 import type { Assumptions } from '../analysis/assumptions.js';
 import type { Site } from '../analysis/site.js';
+import { namesItsFunctions } from '../harness/settings.js';
+import type { Subject } from '../harness/subject.js';
 import { Kind, type Operation, Role } from '../isa/operation.js';
 import type { Program } from '../program/program.js';
 import { guardedStatements, lineOf } from './reach.js';
-import { namesItsFunctions } from './settings.js';
 import { staleRegisterWarnings } from './stale-registers.js';
-import type { Subject } from './subject.js';
 
 /** The stack protector's check is the compiler's, and those of the runtime are ours. They say nothing about the algorithm. */
 function isAssertion({ stop }: Operation): boolean {

@@ -2,6 +2,8 @@
 import { plainName } from '../binary/names/index.js';
 import { Kind } from '../isa/operation.js';
 import { formatRegister, Register } from '../isa/registers.js';
+import { formatDatum, nameOfLocation, programOf } from '../naming/locations.js';
+import { namesIn } from '../naming/names.js';
 import type { Event, Execution } from '../program/execution.js';
 import { isInText, type Place, placeOf, placeWithin } from '../program/places.js';
 import type { Program, Statement } from '../program/program.js';
@@ -10,8 +12,6 @@ import { forbiddenCycles } from './cycles.js';
 import { describeEndings, type Ending } from './endings.js';
 import { influencesOf } from './influences.js';
 import { withLateUse } from './late-use.js';
-import { formatDatum, nameOfLocation, programOf } from './locations.js';
-import { namesIn } from './names.js';
 import { Paraphraser } from './paraphrase.js';
 import { schedule } from './schedule.js';
 import { Slicer } from './slice.js';

@@ -1,10 +1,11 @@
 /** Says when a failure may be the harness's doing, and which flag would change that. */
+
+import { DEFAULT_INIT, DEFAULTS, type VerifySettings } from '../harness/settings.js';
+import { failureQuery, prepare, type Subject } from '../harness/subject.js';
 import { objectIndex } from '../program/layout.js';
 import type { Finding } from '../search/explorer.js';
 import { search } from '../search/search.js';
 import { InputError } from '../text/input-error.js';
-import { DEFAULT_INIT, DEFAULTS, type VerifySettings } from './settings.js';
-import { failureQuery, prepare, type Subject } from './subject.js';
 
 const STEPS = 100_000;
 const MOST_INITS = 3;

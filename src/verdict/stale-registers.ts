@@ -5,6 +5,7 @@
 
 import { overlaps, type Range } from '../analysis/assumptions.js';
 import { COMPUTED, type Site } from '../analysis/site.js';
+import type { Subject } from '../harness/subject.js';
 import { Check, isAlwaysZero, Kind, Linkage } from '../isa/operation.js';
 import { Register } from '../isa/registers.js';
 import { objectHolding } from '../program/layout.js';
@@ -21,7 +22,6 @@ import {
   staleBitsOf,
   within,
 } from './stale-values.js';
-import type { Subject } from './subject.js';
 
 const numbersFrom = (first: number, count: number): number[] => Array.from({ length: count }, (_, n) => first + n);
 

@@ -1,6 +1,6 @@
 /** Reads the value of a field out of an access, and writes it as its type would have it. */
-import type { Type } from '../../program/debug.js';
-import { readBytes } from '../../program/layout.js';
+import type { Type } from '../program/debug.js';
+import { readBytes } from '../program/layout.js';
 import type { Scalar } from './paths.js';
 
 const isSmall = (number: bigint): boolean => number > -0x10000n && number < 0x10000n;

@@ -1,13 +1,13 @@
 /** From the first failure that a search meets to the one that is reported. */
 
+import { failureQuery, prepare, type Subject, underSc } from '../harness/subject.js';
 import { isUsers } from '../program/places.js';
 import type { Finding, Query } from '../search/explorer.js';
 import type { Limits } from '../search/search.js';
 import { hasPassed } from '../text/deadline.js';
+import { isInProgramOrder } from '../witness/schedule.js';
 import { failureOf } from './failure.js';
-import { isInProgramOrder } from './schedule.js';
 import { followUp, shortestLike } from './shortest.js';
-import { failureQuery, prepare, type Subject, underSc } from './subject.js';
 
 export interface Shown {
   /** The one that was searched, or the same lock with fewer cores or rounds. */

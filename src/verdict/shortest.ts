@@ -5,7 +5,7 @@ import type { Finding, Query } from '../search/explorer.js';
 import { type Limits, type SearchResult, search } from '../search/search.js';
 import { hasPassed } from '../text/deadline.js';
 import { InputError } from '../text/input-error.js';
-import { countReorderings, schedule } from './schedule.js';
+import { countReorderings, schedule } from '../witness/schedule.js';
 
 /** Paths that seldom leave the scheduler's first option have few stale reads and few changes of core. */
 const DEPARTURES = [1, 2, 3, undefined];

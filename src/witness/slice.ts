@@ -1,10 +1,11 @@
 /** Chooses the accesses that tell how an execution came to fail. */
+
+import { COUNTER } from '../harness/harness.js';
 import type { Execution } from '../program/execution.js';
 import { objectHolding } from '../program/layout.js';
 import type { Program } from '../program/program.js';
 import type { Cycle } from './cycles.js';
 import { hasFailed, isWaiting } from './endings.js';
-import { COUNTER } from './harness.js';
 import { useAfterFree } from './late-use.js';
 
 /** More accesses than this are too many to read. */

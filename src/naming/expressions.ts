@@ -1,5 +1,5 @@
 /** Says how the source reaches a location through a pointer variable, as in `me->locked`. */
-import type { Event, Frame } from '../../program/execution.js';
+import type { Event, Frame } from '../program/execution.js';
 import { type Frames, isReserved, type LocalPointer } from './frames.js';
 import type { Holders } from './holders.js';
 import { pathIn } from './paths.js';
