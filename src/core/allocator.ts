@@ -7,11 +7,25 @@
 
 import { type Site, shownStatement } from '../analysis/site.js';
 import { Service } from '../isa/operation.js';
-import { Access, accessOf, Cell, cellOf, coreOf, firstTouch, isOpen, Touch } from '../memory/access.js';
+import {
+  Access,
+  accessOf,
+  Cell,
+  cellOf,
+  coreOf,
+  firstTouch,
+  isOpen,
+  isWrite,
+  latestTouch,
+  Touch,
+  touchOf,
+} from '../memory/access.js';
 import { Block, blockNear, HEADER, makeBlock, startOf } from '../memory/blocks.js';
 import { precedes, wasVisited } from '../memory/graph.js';
-import { NONE, set, words } from '../memory/heap.js';
+import type { AccessHandle, BlockHandle, CoreHandle, TouchHandle } from '../memory/handles.js';
+import { get, NONE, put, set } from '../memory/heap.js';
 import { bigintOf, constant, dependenciesOf, highOf, lowOf, makeValue, picksOf, ValueState } from '../memory/value.js';
+import * as rules from '../model/rules.js';
 import { objectHolding } from '../program/layout.js';
 import { InputError } from '../text/input-error.js';
 import { grouped } from '../text/numbers.js';
@@ -21,58 +35,69 @@ import { Core, readRegister, writeRegister } from './state.js';
 
 const LEAST_ALIGNMENT = 16;
 
-export function allocateBlock(machine: Machine, core: number, site: Site): StepResult {
+export function allocateBlock(machine: Machine, core: CoreHandle, site: Site): StepResult {
   const op = site.operation;
   const [size, alignment] = [op.first, op.second].map((register) => Number(bigintOf(readRegister(core, register))));
-  const arena = machine.program.cores[words[core + Core.Number]].arena as { address: number; size: number };
+  const arena = machine.program.cores[get(core, Core.Number)].arena as { address: number; size: number };
   const block = makeBlock(core, arena, size, Math.max(alignment, LEAST_ALIGNMENT));
   if (block === NONE) {
     const message = `this thread allocates more than the ${grouped(arena.size)} bytes that heddle has for it`;
     return machine.stop(core, { reason: 'unsupported', error: new InputError(message, 'make the test smaller') });
   }
-  words[block + Block.Site] = site.number;
-  words[block + Block.IsZeroed] = op.service === Service.AllocateZeroed ? 1 : 0;
+  put(block, Block.Site, site.number);
+  put(block, Block.IsZeroed, op.service === Service.AllocateZeroed ? 1 : 0);
   writeRegister(core, op.result, constant(startOf(block), 0));
   return StepResult.Done;
 }
 
 /** Gives the size of the block that a pointer starts, or the address of its header. */
-export function describeBlock(machine: Machine, core: number, { operation: op }: Site): StepResult {
+export function describeBlock(machine: Machine, core: CoreHandle, { operation: op }: Site): StepResult {
   const pointer = readRegister(core, op.first);
   const arena =
     (highOf(pointer) & 0x00ff_ffff) === 0 ? objectHolding(machine.program.objects, lowOf(pointer), 1) : undefined;
   const block = arena?.isHeap ? blockNear(machine.cores[arena.owner as number], lowOf(pointer)) : NONE;
   if (block === NONE || startOf(block) !== lowOf(pointer)) return machine.fault(core, 'InvalidFree', bigintOf(pointer));
-  const answer = op.service === Service.SizeOfBlock ? words[block + Block.Size] : startOf(block) - HEADER;
+  const answer = op.service === Service.SizeOfBlock ? get(block, Block.Size) : startOf(block) - HEADER;
   writeRegister(core, op.result, makeValue(answer, 0, ValueState.Known, dependenciesOf(pointer), picksOf(pointer)));
   return StepResult.Done;
 }
 
-function blame(machine: Machine, core: number, access: number): void {
+function blame(machine: Machine, core: CoreHandle, access: AccessHandle): void {
   const isFree = machine.operationOf(access).frees;
   const statement = shownStatement(machine.program.statements, machine.siteOfAccess(access));
   machine.stop(core, {
     reason: 'fault',
     type: isFree ? 'DoubleFree' : 'UseAfterFree',
-    address: BigInt(words[access + Access.Address] + (isFree ? HEADER : 0)),
-    by: { core: words[coreOf(access) + Core.Number], statement },
+    address: BigInt(get(access, Access.Address) + (isFree ? HEADER : 0)),
+    by: { core: get(coreOf(access), Core.Number), statement },
   });
 }
 
-const latestTouch = (cell: number, core: number): number => words[cell + Cell.Touches + words[core + Core.Number]];
+/**
+ * Given a core's latest touch of a cell, those that must be ordered before a free for all of its touches to be. A read
+ * may have been forwarded from a write that is not ordered yet. Nothing comes between an atomic's read and its write.
+ */
+function lastUses(latest: TouchHandle): TouchHandle[] {
+  const uses: TouchHandle[] = [];
+  for (let touch = latest; touch !== NONE; ) {
+    const access = accessOf(touch);
+    if (isWrite(access) && rules.bondedWrite(touch) !== NONE) touch = touchOf(get(access, Access.Read), cellOf(touch));
+    else {
+      uses.push(touch);
+      const isForwarded = !isWrite(access) && get(touch, Touch.Entry) === get(touch, Touch.LocalWrite);
+      touch = isForwarded ? get(touch, Touch.LocalWrite) : NONE;
+    }
+  }
+  return uses;
+}
 
 /** Another core's access to a block that is not ordered before its free, or before the freeing core's own access there. */
-function rivalOf({ cores }: Machine, free: number, block: number): number {
-  const isConcurrent = (core: number): boolean => core !== coreOf(free) && words[core + Core.JoinedBy] !== coreOf(free);
-  const suspects: number[] = [];
-  for (let cell = words[block + Block.Cells]; cell !== NONE; cell = words[cell + Cell.NextInBlock]) {
-    for (const core of cores) {
-      const touch = isConcurrent(core) ? latestTouch(cell, core) : NONE;
-      // A read may have been forwarded from the core's latest write, and is then no sign that the write is ordered.
-      const write = touch === NONE ? NONE : words[touch + Touch.LocalWrite];
-      if (touch !== NONE) suspects.push(touch);
-      if (write !== NONE && write !== touch) suspects.push(write);
-    }
+function rivalOf({ cores }: Machine, free: AccessHandle, block: BlockHandle): AccessHandle {
+  const isConcurrent = (core: CoreHandle): boolean =>
+    core !== coreOf(free) && get(core, Core.JoinedBy) !== coreOf(free);
+  const suspects: TouchHandle[] = [];
+  for (let cell = get(block, Block.Cells); cell !== NONE; cell = get(cell, Cell.NextInBlock)) {
+    for (const core of cores) if (isConcurrent(core)) suspects.push(...lastUses(latestTouch(cell, core)));
   }
   if (suspects.length > 0) precedes(NONE, free);
   for (const touch of suspects.filter((each) => !wasVisited(accessOf(each)))) {
@@ -83,11 +108,11 @@ function rivalOf({ cores }: Machine, free: number, block: number): number {
 }
 
 /** Called when an access to the heap has been performed. A free is performed only after its core's earlier accesses. */
-export function checkLifetime(machine: Machine, access: number): void {
-  const block = words[cellOf(firstTouch(access)) + Cell.Block];
-  if (words[block + Block.FreedBy] !== NONE) blame(machine, coreOf(access), access);
+export function checkLifetime(machine: Machine, access: AccessHandle): void {
+  const block = get(cellOf(firstTouch(access)), Cell.Block);
+  if (get(block, Block.FreedBy) !== NONE) blame(machine, coreOf(access), access);
   else if (machine.operationOf(access).frees) {
-    set(block + Block.FreedBy, access);
+    set(block, Block.FreedBy, access);
     const rival = rivalOf(machine, access, block);
     if (rival !== NONE) blame(machine, coreOf(access), rival);
   }

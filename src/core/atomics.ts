@@ -6,7 +6,8 @@ import { Atomic, Check, isConditional, type Operation } from '../isa/operation.j
 import { Register } from '../isa/registers.js';
 import { Access } from '../memory/access.js';
 import { join } from '../memory/graph.js';
-import { allocate, NONE, set, words } from '../memory/heap.js';
+import type { AccessHandle, CoreHandle, DecisionHandle, NodeHandle, ValueHandle } from '../memory/handles.js';
+import { allocate, get, NONE, put, set, words } from '../memory/heap.js';
 import {
   areEqual,
   bigintOf,
@@ -21,6 +22,7 @@ import {
   picksOf,
   stateOf,
   ValueState,
+  valueIn,
 } from '../memory/value.js';
 import * as rules from '../model/rules.js';
 import { highWord, lowWord } from '../program/outcome.js';
@@ -44,7 +46,7 @@ export const enum Ending {
 }
 
 /** The values of an atomic in progress, two registers each. */
-const enum Job {
+export const enum Job {
   Site,
   Core,
   Old,
@@ -57,8 +59,8 @@ const enum Job {
 
 const isPair = (op: Operation): boolean => op.total > op.size;
 
-function union(job: number, field: Job, setOf: (value: number) => number): number {
-  return join(setOf(words[job + field]), setOf(words[job + field + 1]));
+function union(job: number, field: Job, setOf: (value: ValueHandle) => NodeHandle): NodeHandle {
+  return join(setOf(valueIn(job + field)), setOf(valueIn(job + field + 1)));
 }
 
 export class AtomicUpdates {
@@ -73,33 +75,33 @@ export class AtomicUpdates {
     this.laterUpdate = dataflow.define((at) => {
       const job = words[at];
       if (!hasInputs(job)) return Attempt.Waiting;
-      return this.evaluate(job, machine.sites[words[job + Job.Site]]) === (words[at + 1] === 1)
+      return this.evaluate(job, machine.sites[get(job, Job.Site)]) === (words[at + 1] === 1)
         ? Attempt.Finished
         : Attempt.Refuted;
     });
-    this.laterCopy = dataflow.define((at) => (copy(words[at], words[at + 1]) ? Attempt.Finished : Attempt.Waiting));
+    this.laterCopy = dataflow.define((at) => (copy(valueIn(at), valueIn(at + 1)) ? Attempt.Finished : Attempt.Waiting));
   }
 
-  private begin(core: number, site: Site): number {
+  private begin(core: CoreHandle, site: Site): number {
     const op = site.operation;
     const job = allocate(Job.Words);
-    words[job + Job.Site] = site.number;
-    words[job + Job.Core] = core;
-    words[job + Job.Old] = readRegister(core, Register.Temp0);
+    put(job, Job.Site, site.number);
+    put(job, Job.Core, core);
+    put(job, Job.Old, readRegister(core, Register.Temp0));
     words[job + Job.Old + 1] = readRegister(core, isPair(op) ? Register.Temp1 : Register.Zero);
-    words[job + Job.Operand] = readRegister(core, op.first);
+    put(job, Job.Operand, readRegister(core, op.first));
     words[job + Job.Operand + 1] = readOptional(core, op.second);
-    words[job + Job.Compare] = readOptional(core, op.compare);
+    put(job, Job.Compare, readOptional(core, op.compare));
     words[job + Job.Compare + 1] = readOptional(core, op.compare2);
     // A swap's new value is its operand, which a later read of this core can take before the old value is known.
     const isSwap = op.atomic === Atomic.Swap || op.atomic === Atomic.CompareAndSwap;
-    words[job + Job.New] = isSwap ? words[job + Job.Operand] : pending(NONE, NONE);
-    words[job + Job.New + 1] = !isPair(op) ? NONE : isSwap ? words[job + Job.Operand + 1] : pending(NONE, NONE);
-    words[job + Job.Flags] = NONE;
+    put(job, Job.New, isSwap ? get(job, Job.Operand) : pending(NONE, NONE));
+    words[job + Job.New + 1] = !isPair(op) ? NONE : isSwap ? valueIn(job + Job.Operand + 1) : pending(NONE, NONE);
+    put(job, Job.Flags, NONE);
     if (op.check !== Check.None) {
-      const all = (setOf: (value: number) => number): number =>
+      const all = (setOf: (value: ValueHandle) => NodeHandle): NodeHandle =>
         join(join(union(job, Job.Old, setOf), union(job, Job.Operand, setOf)), union(job, Job.Compare, setOf));
-      words[job + Job.Flags] = pending(all(dependenciesOf), all(picksOf));
+      put(job, Job.Flags, pending(all(dependenciesOf), all(picksOf)));
     }
     return job;
   }
@@ -107,17 +109,17 @@ export class AtomicUpdates {
   /** Fills in the new value and the flags, and returns whether the atomic writes. */
   private evaluate(job: number, site: Site): boolean {
     const op = site.operation;
-    const old = words[job + Job.Old];
-    const operand = words[job + Job.Operand];
+    const old = get(job, Job.Old);
+    const operand = get(job, Job.Operand);
     if (isPair(op) || op.check !== Check.None) return this.evaluateWide(job, site);
     if (op.atomic === Atomic.Swap) return true;
     if (op.atomic === Atomic.CompareAndSwap) {
-      if (!isKnown(old) || !isKnown(words[job + Job.Compare])) this.machine.refuseUnknown(site, 'the comparison');
-      return areEqual(old, words[job + Job.Compare], op.size);
+      if (!isKnown(old) || !isKnown(get(job, Job.Compare))) this.machine.refuseUnknown(site, 'the comparison');
+      return areEqual(old, get(job, Job.Compare), op.size);
     }
     combineWords(op.atomic, op.size, lowOf(old), highOf(old), lowOf(operand), highOf(operand));
-    fill(words[job + Job.New], alu.low, alu.high, combinedState(old, operand));
-    this.dataflow.watch?.combined(old, operand, words[job + Job.New]);
+    fill(get(job, Job.New), alu.low, alu.high, combinedState(old, operand));
+    this.dataflow.watch?.combined(old, operand, get(job, Job.New));
     return true;
   }
 
@@ -125,35 +127,29 @@ export class AtomicUpdates {
     const op = site.operation;
     const { bigEndian, cores } = this.machine.program;
     const [old, operand, expected] = [Job.Old, Job.Operand, Job.Compare].map((field) => {
-      if (!isKnown(words[job + field]) || !isKnown(words[job + field + 1]))
+      if (!isKnown(valueIn(job + field)) || !isKnown(valueIn(job + field + 1)))
         this.machine.refuseUnknown(site, 'a value of this atomic');
-      return joinRegisters(op, bigintOf(words[job + field]), bigintOf(words[job + field + 1]), bigEndian);
+      return joinRegisters(op, bigintOf(valueIn(job + field)), bigintOf(valueIn(job + field + 1)), bigEndian);
     });
-    const { value, flags } = update(
-      op,
-      old,
-      operand,
-      expected,
-      cores[words[words[job + Job.Core] + Core.Number]].protection,
-    );
-    if (op.check !== Check.None) fill(words[job + Job.Flags], flags, 0, ValueState.Known);
+    const { value, flags } = update(op, old, operand, expected, cores[get(get(job, Job.Core), Core.Number)].protection);
+    if (op.check !== Check.None) fill(get(job, Job.Flags), flags, 0, ValueState.Known);
     splitRegisters(op, value ?? 0n, bigEndian).forEach((half, index) => {
-      const result = words[job + Job.New + index];
-      if (result === NONE || (result === words[job + Job.Operand + index] && op.check === Check.None)) return;
-      if (result !== words[job + Job.Operand + index]) fill(result, lowWord(half), highWord(half), ValueState.Known);
-      this.dataflow.watch?.combined(words[job + Job.Old + index], words[job + Job.Operand + index], result);
+      const result = valueIn(job + Job.New + index);
+      if (result === NONE || (result === valueIn(job + Job.Operand + index) && op.check === Check.None)) return;
+      if (result !== valueIn(job + Job.Operand + index)) fill(result, lowWord(half), highWord(half), ValueState.Known);
+      this.dataflow.watch?.combined(valueIn(job + Job.Old + index), valueIn(job + Job.Operand + index), result);
     });
     return value !== undefined;
   }
 
   /** Asks which of the possible endings it has, leaving out those that allow nothing that another does not. */
-  private offerEndings(job: number, site: Site, isOrdered: boolean, writes: boolean | undefined): number {
+  private offerEndings(job: number, site: Site, isOrdered: boolean, writes: boolean | undefined): DecisionHandle {
     const op = site.operation;
     const mayPick = writes !== false && op.atomic === Atomic.CompareAndSwap && !isOrdered && !op.noReturn;
     // A result from memory can allow more than a picked one only if the expected value depends on something.
-    const isExpectedFree = picksOf(words[job + Job.Compare]) === NONE && picksOf(words[job + Job.Compare + 1]) === NONE;
+    const isExpectedFree = picksOf(get(job, Job.Compare)) === NONE && picksOf(valueIn(job + Job.Compare + 1)) === NONE;
     const mayRead = mayPick ? !isExpectedFree : writes !== false;
-    const decision = this.machine.beginDecision(Question.Ending, words[job + Job.Core]);
+    const decision = this.machine.beginDecision(Question.Ending, get(job, Job.Core));
     if (mayPick) addOption(Ending.WritesPicked);
     if (mayRead) addOption(Ending.Writes);
     if (writes !== true) {
@@ -164,9 +160,9 @@ export class AtomicUpdates {
     return decision;
   }
 
-  execute(core: number, site: Site, choice: Ending): StepResult {
+  execute(core: CoreHandle, site: Site, choice: Ending): StepResult {
     const op = site.operation;
-    const read = words[core + Core.AtomicRead];
+    const read = get(core, Core.AtomicRead);
     const job = this.begin(core, site);
     const undecidable = isConditional(op) && this.machine.flow.usesHeap ? unknownComparand(job) : NONE;
     if (undecidable !== NONE) return this.machine.useUnknown(core, site, 'the comparison', undecidable);
@@ -176,7 +172,7 @@ export class AtomicUpdates {
     let ending = isConditional(op) ? choice : Ending.Writes;
     if (ending === Ending.Undecided) {
       const decision = this.offerEndings(job, site, isOrdered, writes);
-      if (words[decision + Decision.Count] > 1) return StepResult.Decide;
+      if (get(decision, Decision.Count) > 1) return StepResult.Decide;
       ending = words[decision + Decision.Options];
     }
     const succeeds = ending === Ending.Writes || ending === Ending.WritesPicked;
@@ -186,34 +182,34 @@ export class AtomicUpdates {
     const mayHaveFailed = ending === Ending.Fails || (site.inLoop && op.atomic === Atomic.CompareAndSwap);
     const mayWriteBack = op.check === Check.None && !this.machine.assumptions.writeBacks.includes(site.statement);
     if (mayHaveFailed && mayWriteBack && !isOrdered) noteFailure(core, read);
-    if (op.check !== Check.None) writeRegister(core, Register.Flags, words[job + Job.Flags]);
+    if (op.check !== Check.None) writeRegister(core, Register.Flags, get(job, Job.Flags));
     writeRegister(core, op.result, this.result(core, job, 0, ending));
     if (isPair(op)) writeRegister(core, op.result2, this.result(core, job, 1, ending));
     return StepResult.Done;
   }
 
-  private write(core: number, site: Site, job: number, read: number, succeeds: boolean): void {
+  private write(core: CoreHandle, site: Site, job: number, read: AccessHandle, succeeds: boolean): void {
     const op = site.operation;
-    const old = words[job + Job.Old];
+    const old = get(job, Job.Old);
     const data = job + (succeeds ? Job.New : Job.Old);
     const write = this.loadsAndStores.issue(
       core,
       site,
       true,
-      words[read + Access.Address],
+      get(read, Access.Address),
       op.total,
-      words[data],
-      isPair(op) ? words[data + 1] : NONE,
+      valueIn(data),
+      isPair(op) ? valueIn(data + 1) : NONE,
     );
-    words[write + Access.Read] = read;
-    const usesOld = !succeeds || words[job + Job.New] !== words[job + Job.Operand];
+    put(write, Access.Read, read);
+    const usesOld = !succeeds || get(job, Job.New) !== get(job, Job.Operand);
     const picks = isConditional(op)
       ? join(picksOf(old), union(job, Job.Compare, picksOf))
       : usesOld
         ? picksOf(old)
         : NONE;
-    const first = succeeds ? words[job + Job.Operand] : this.machine.zero;
-    const second = succeeds && isPair(op) ? words[job + Job.Operand + 1] : NONE;
+    const first = succeeds ? get(job, Job.Operand) : this.machine.zero;
+    const second = succeeds && isPair(op) ? valueIn(job + Job.Operand + 1) : NONE;
     this.loadsAndStores.orderWrite(
       core,
       write,
@@ -225,15 +221,16 @@ export class AtomicUpdates {
       picks,
     );
     if (!isConditional(op)) return;
-    set(core + Core.Conditional, write);
+    set(core, Core.Conditional, write);
     set(
-      core + Core.Deciders,
-      join(words[core + Core.Deciders], op.check === Check.None ? picks : words[write + Access.PickFlow]),
+      core,
+      Core.Deciders,
+      join(get(core, Core.Deciders), op.check === Check.None ? picks : get(write, Access.PickFlow)),
     );
   }
 
-  private result(core: number, job: number, half: number, ending: Ending): number {
-    const old = words[job + Job.Old + half];
+  private result(core: CoreHandle, job: number, half: number, ending: Ending): ValueHandle {
+    const old = valueIn(job + Job.Old + half);
     if (ending !== Ending.WritesPicked) return old;
     const result = pending(
       union(job, Job.Compare, dependenciesOf),
@@ -244,20 +241,29 @@ export class AtomicUpdates {
   }
 }
 
-function unknownComparand(job: number): number {
+function unknownComparand(job: number): ValueHandle {
   for (let half = 0; half < 2; half++) {
-    if (stateOf(words[job + Job.Old + half]) === ValueState.Unknown) return words[job + Job.Old + half];
-    if (stateOf(words[job + Job.Compare + half]) === ValueState.Unknown) return words[job + Job.Compare + half];
+    if (stateOf(valueIn(job + Job.Old + half)) === ValueState.Unknown) return valueIn(job + Job.Old + half);
+    if (stateOf(valueIn(job + Job.Compare + half)) === ValueState.Unknown) return valueIn(job + Job.Compare + half);
   }
   return NONE;
 }
 
 function hasInputs(job: number): boolean {
-  for (let field: Job = Job.Old; field < Job.New; field++) if (isPending(words[job + field])) return false;
+  for (let field: Job = Job.Old; field < Job.New; field++) if (isPending(valueIn(job + field))) return false;
   return true;
 }
 
-function copy(result: number, source: number): boolean {
+function copy(result: ValueHandle, source: ValueHandle): boolean {
   if (!isPending(source)) fill(result, lowOf(source), highOf(source), stateOf(source));
   return !isPending(source);
+}
+
+declare module '../memory/handles.js' {
+  interface Layouts {
+    job:
+      | Fields<number, Job.Site, number>
+      | Fields<number, Job.Core, CoreHandle>
+      | Fields<number, Exclude<Job, Job.Site | Job.Core>, ValueHandle>;
+  }
 }

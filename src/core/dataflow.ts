@@ -13,12 +13,14 @@ import {
   endOfTouches,
   firstTouch,
   hasOneCell,
+  nextTouch,
   significance,
   Touch,
   valueAt,
 } from '../memory/access.js';
 import { join, keepPromise, order, promisedJoin } from '../memory/graph.js';
-import { allocate, NONE, set, words } from '../memory/heap.js';
+import type { AccessHandle, CoreHandle, ValueHandle } from '../memory/handles.js';
+import { allocate, get, NONE, set, setWord, words } from '../memory/heap.js';
 import {
   combinedState,
   dependenciesOf,
@@ -33,6 +35,7 @@ import {
   picksOf,
   stateOf,
   ValueState,
+  valueIn,
 } from '../memory/value.js';
 import * as rules from '../model/rules.js';
 import { alu, calculateWords } from './alu.js';
@@ -60,18 +63,18 @@ const enum Deferred {
 export class Dataflow {
   private readonly computations: Computation[] = [];
   private readonly laterCompute = this.define((at) => {
-    if (isPending(words[at + 1]) || isPending(words[at + 2])) return Attempt.Waiting;
-    this.calculate(words[at + 3], words[at + 4] === 1, words[at + 1], words[at + 2]);
-    fill(words[at], alu.low, alu.high, combinedState(words[at + 1], words[at + 2]));
-    if (this.hasUndefinedBits(words[at]))
-      refineResult(words[at], words[at + 3], words[at + 4] === 1, words[at + 1], words[at + 2]);
+    if (isPending(valueIn(at + 1)) || isPending(valueIn(at + 2))) return Attempt.Waiting;
+    this.calculate(words[at + 3], words[at + 4] === 1, valueIn(at + 1), valueIn(at + 2));
+    fill(valueIn(at), alu.low, alu.high, combinedState(valueIn(at + 1), valueIn(at + 2)));
+    if (this.hasUndefinedBits(valueIn(at)))
+      refineResult(valueIn(at), words[at + 3], words[at + 4] === 1, valueIn(at + 1), valueIn(at + 2));
     return Attempt.Finished;
   });
   private readonly laterSelect = this.define((at) =>
-    this.finishSelect(words[at], words[at + 1], words[at + 2], words[at + 3], words[at + 4]),
+    this.finishSelect(valueIn(at), words[at + 1], valueIn(at + 2), valueIn(at + 3), valueIn(at + 4)),
   );
   private readonly laterDeliver = this.define((at) =>
-    this.tryDeliver(words[at]) ? Attempt.Finished : Attempt.Waiting,
+    this.tryDeliver(words[at] as AccessHandle) ? Attempt.Finished : Attempt.Waiting,
   );
 
   constructor(
@@ -84,41 +87,41 @@ export class Dataflow {
     return this.computations.push(computation) - 1;
   }
 
-  defer(core: number, computation: number, ...values: number[]): void {
+  defer(core: CoreHandle, computation: number, ...values: number[]): void {
     const record = allocate(Deferred.Arguments + values.length);
     words[record + Deferred.Next] = NONE;
     words[record + Deferred.Computation] = computation;
     for (let index = 0; index < values.length; index++) words[record + Deferred.Arguments + index] = values[index];
-    set(
-      words[core + Core.Deferred] === NONE ? core + Core.Deferred : words[core + Core.LastDeferred] + Deferred.Next,
+    setWord(
+      get(core, Core.Deferred) === NONE ? core + Core.Deferred : get(core, Core.LastDeferred) + Deferred.Next,
       record,
     );
-    set(core + Core.LastDeferred, record);
+    set(core, Core.LastDeferred, record);
   }
 
   /** Finishes all the computations of a core that now can be. Returns false if one is refuted. */
-  settle(core: number): boolean {
-    for (let progressed = true; progressed && words[core + Core.Deferred] !== NONE; ) {
+  settle(core: CoreHandle): boolean {
+    for (let progressed = true; progressed && get(core, Core.Deferred) !== NONE; ) {
       progressed = false;
-      let kept = NONE;
-      for (let record = words[core + Core.Deferred]; record !== NONE; record = words[record + Deferred.Next]) {
+      let kept: number = NONE;
+      for (let record = get(core, Core.Deferred); record !== NONE; record = words[record + Deferred.Next]) {
         const attempt = this.computations[words[record + Deferred.Computation]](record + Deferred.Arguments);
         if (attempt === Attempt.Refuted) return false;
         if (attempt === Attempt.Waiting) kept = record;
-        else set(kept === NONE ? core + Core.Deferred : kept + Deferred.Next, words[record + Deferred.Next]);
+        else setWord(kept === NONE ? core + Core.Deferred : kept + Deferred.Next, words[record + Deferred.Next]);
         progressed ||= attempt === Attempt.Finished;
       }
-      set(core + Core.LastDeferred, kept);
+      set(core, Core.LastDeferred, kept);
     }
     return true;
   }
 
-  private calculate(fn: Fn, wide: boolean, first: number, second: number): void {
+  private calculate(fn: Fn, wide: boolean, first: ValueHandle, second: ValueHandle): void {
     calculateWords(fn, wide, lowOf(first), highOf(first), lowOf(second), highOf(second));
     this.watch?.computed(fn, first, second);
   }
 
-  compute(core: number, fn: Fn, wide: boolean, first: number, second: number): number {
+  compute(core: CoreHandle, fn: Fn, wide: boolean, first: ValueHandle, second: ValueHandle): ValueHandle {
     const dependencies = join(dependenciesOf(first), dependenciesOf(second));
     const isPickFree = picksOf(first) === dependenciesOf(first) && picksOf(second) === dependenciesOf(second);
     const picks = isPickFree ? dependencies : join(picksOf(first), picksOf(second));
@@ -140,12 +143,12 @@ export class Dataflow {
   }
 
   /** Only where UNKNOWN can come from the heap are the bits told apart. */
-  private hasUndefinedBits(value: number): boolean {
+  private hasUndefinedBits(value: ValueHandle): boolean {
     return !isKnown(value) && this.machine.flow.usesHeap;
   }
 
   /** The register that is not selected carries no dependency, so with pending flags the sets are filled in later. */
-  select(core: number, site: number, flags: number, first: number, second: number): number {
+  select(core: CoreHandle, site: number, flags: ValueHandle, first: ValueHandle, second: ValueHandle): ValueHandle {
     const picked = rules.pickThroughChoice(flags);
     const op = this.machine.sites[site].operation;
     if (op.first === op.second)
@@ -164,7 +167,7 @@ export class Dataflow {
     return result;
   }
 
-  private chosen(site: number, flags: number, first: number, second: number): number {
+  private chosen(site: number, flags: ValueHandle, first: ValueHandle, second: ValueHandle): ValueHandle {
     const { condition } = this.machine.sites[site].operation;
     // A compiler may select on garbage and never use the result, which `finishSelect` makes UNKNOWN.
     if (!isKnown(flags) && !this.machine.flow.usesHeap)
@@ -174,7 +177,13 @@ export class Dataflow {
   }
 
   /** `second` is NONE if the choice was made, and the result's sets were complete, when the select was issued. */
-  private finishSelect(result: number, site: number, flags: number, first: number, second: number): Attempt {
+  private finishSelect(
+    result: ValueHandle,
+    site: number,
+    flags: ValueHandle,
+    first: ValueHandle,
+    second: ValueHandle,
+  ): Attempt {
     if (isPending(flags)) return Attempt.Waiting;
     const chosen = second === NONE ? first : this.chosen(site, flags, first, second);
     if (isPending(chosen)) return Attempt.Waiting;
@@ -188,31 +197,31 @@ export class Dataflow {
   }
 
   /** Gives a performed read its value, now or when the local writes that it takes have theirs. */
-  deliver(core: number, read: number): void {
+  deliver(core: CoreHandle, read: AccessHandle): void {
     if (!this.tryDeliver(read)) this.defer(core, this.laterDeliver, read);
   }
 
-  private tryDeliver(read: number): boolean {
+  private tryDeliver(read: AccessHandle): boolean {
     const op = this.machine.operationOf(read);
-    const write = accessOf(words[firstTouch(read) + Touch.Entry]);
+    const write = accessOf(get(firstTouch(read), Touch.Entry));
     if (!hasOneCell(read) || !areAlike(read, write)) return this.tryAssemble(read, op);
-    const value = words[write + Access.First];
+    const value = get(write, Access.First);
     if (isPending(value)) return false;
     if (this.hasUndefinedBits(value)) return this.tryAssemble(read, op);
-    fillLoaded(words[read + Access.First], op, words[read + Access.Size], lowOf(value), highOf(value), stateOf(value));
+    fillLoaded(get(read, Access.First), op, get(read, Access.Size), lowOf(value), highOf(value), stateOf(value));
     return true;
   }
 
-  private tryAssemble(read: number, op: Operation): boolean {
+  private tryAssemble(read: AccessHandle, op: Operation): boolean {
     const { bigEndian } = this.machine.program;
     const parts = [0, 1].map(() => ({ halves: [0, 0], state: ValueState.Known, unknown: 0n, pointer: 0 }));
-    for (let touch = firstTouch(read); touch < endOfTouches(read); touch += Touch.Words) {
-      const write = accessOf(words[touch + Touch.Entry]);
-      const start = words[cellOf(touch) + Cell.Address];
-      for (let address = start; address < start + words[cellOf(touch) + Cell.Size]; address++) {
+    for (let touch = firstTouch(read); touch < endOfTouches(read); touch = nextTouch(touch)) {
+      const write = accessOf(get(touch, Touch.Entry));
+      const start = get(cellOf(touch), Cell.Address);
+      for (let address = start; address < start + get(cellOf(touch), Cell.Size); address++) {
         const value = valueAt(write, address);
         if (isPending(value)) return false;
-        const part = parts[valueAt(read, address) === words[read + Access.First] ? 0 : 1];
+        const part = parts[valueAt(read, address) === get(read, Access.First) ? 0 : 1];
         const index = significance(read, address, bigEndian);
         part.halves[index >> 2] |= byteAt(write, address, bigEndian) << (index * 8);
         if (!isKnown(value)) {
@@ -224,11 +233,11 @@ export class Dataflow {
       }
     }
     parts.forEach(({ halves, state, unknown, pointer }, index) => {
-      const result = words[read + Access.First + index];
+      const result = valueIn(read + Access.First + index);
       if (result === NONE) return;
       this.watch?.assembled(halves[0], pointer);
-      fillLoaded(result, op, words[read + Access.Unit], halves[0], halves[1], state);
-      const isWhole = words[read + Access.Unit] === op.size;
+      fillLoaded(result, op, get(read, Access.Unit), halves[0], halves[1], state);
+      const isWhole = get(read, Access.Unit) === op.size;
       if (this.hasUndefinedBits(result)) keepUndefined(result, isWhole ? extendLoaded(op, unknown) : unknown);
     });
     return true;
@@ -236,7 +245,14 @@ export class Dataflow {
 }
 
 /** Extends the `size` bytes that were read. One byte of a misaligned load is left as it is. */
-function fillLoaded(result: number, op: Operation, size: number, low: number, high: number, state: ValueState): void {
+function fillLoaded(
+  result: ValueHandle,
+  op: Operation,
+  size: number,
+  low: number,
+  high: number,
+  state: ValueState,
+): void {
   if (size === 8) fill(result, low, high, state);
   else if (!op.signed || size !== op.size) fill(result, low & lowMask(size), 0, state);
   else {

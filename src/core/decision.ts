@@ -1,5 +1,6 @@
 /** How a core, or an access, puts a choice to the search. */
-import { allocate, NONE, words } from '../memory/heap.js';
+import type { CoreHandle, DecisionHandle, TouchHandle } from '../memory/handles.js';
+import { allocate, get, NONE, words } from '../memory/heap.js';
 
 /** What became of a step. */
 export const enum StepResult {
@@ -51,6 +52,16 @@ export const enum Decision {
   Options,
 }
 
+export const touchAsked = (decision: DecisionHandle): TouchHandle => get(decision, Decision.Subject) as TouchHandle;
+export const coreAsked = (decision: DecisionHandle): CoreHandle => get(decision, Decision.Subject) as CoreHandle;
+export const optionAt = (decision: DecisionHandle, index: number): number => words[decision + Decision.Options + index];
+
 export function addOption(option: number): void {
   words[allocate(1)] = option;
+}
+
+declare module '../memory/handles.js' {
+  interface Layouts {
+    decision: Layout<DecisionHandle, Decision>;
+  }
 }

@@ -8,14 +8,15 @@
 
 import type { Site } from '../analysis/site.js';
 import { Register } from '../isa/registers.js';
-import { Access, accessOf, Cell, coreOf, endOfTouches, firstTouch, Touch } from '../memory/access.js';
+import { Access, accessOf, Cell, coreOf, endOfTouches, firstTouch, nextTouch, Touch } from '../memory/access.js';
 import { precedes, tryOrder } from '../memory/graph.js';
-import { allocate, heap, NONE, set, words } from '../memory/heap.js';
+import type { AccessHandle, CoreHandle, NodeHandle, TouchHandle } from '../memory/handles.js';
+import { allocate, get, heap, NONE, set, words } from '../memory/heap.js';
 import { cellAt } from '../memory/pages.js';
-import { dependenciesOf, lowOf } from '../memory/value.js';
+import { lowOf } from '../memory/value.js';
 import { Answer, addOption, Question, StepResult } from './decision.js';
 import { type Machine, Shared } from './machine.js';
-import { Core, readRegister, Status } from './state.js';
+import { Core, monitoredRead, readRegister, Status } from './state.js';
 
 /** One SEV. */
 export const enum Signal {
@@ -30,54 +31,54 @@ export const enum Signal {
 /** The least that a monitor covers. */
 const GRANULE = 16;
 
-export function sendEvent(machine: Machine, core: number, site: Site): StepResult {
+export function sendEvent(machine: Machine, core: CoreHandle, site: Site): StepResult {
   const after = machine.order.beforeEvent(core);
   const signal = allocate(Signal.Words);
-  words.set([words[machine.shared + Shared.Signals], core, site.number, after], signal);
-  set(machine.shared + Shared.Signals, signal);
+  words.set([get(machine.shared, Shared.Signals), core, site.number, after], signal);
+  set(machine.shared, Shared.Signals, signal);
   return StepResult.Done;
 }
 
 export function signalsOf({ shared }: Machine): number[] {
   const signals: number[] = [];
-  for (let signal = words[shared + Shared.Signals]; signal !== NONE; signal = words[signal + Signal.Previous])
+  for (let signal = get(shared, Shared.Signals); signal !== NONE; signal = get(signal, Signal.Previous))
     signals.push(signal);
   return signals;
 }
 
 /** The writes of other cores that clear the monitor of a load-exclusive. */
-function writesClearing(read: number): number[] {
-  const writes: number[] = [];
-  const addForeign = (from: number, isAfter: (write: number) => boolean): void => {
+function writesClearing(read: AccessHandle): AccessHandle[] {
+  const writes: AccessHandle[] = [];
+  const addForeign = (from: TouchHandle, isAfter: (write: AccessHandle) => boolean): void => {
     let entry = from;
     while (entry !== NONE && (coreOf(accessOf(entry)) === coreOf(read) || !isAfter(accessOf(entry))))
-      entry = words[entry + Touch.Later];
+      entry = get(entry, Touch.Later);
     if (entry !== NONE) writes.push(accessOf(entry));
   };
-  for (let touch = firstTouch(read); touch < endOfTouches(read); touch += Touch.Words) {
-    const entry = words[touch + Touch.Entry];
-    if (entry !== NONE && words[entry + Touch.Entry] !== NONE) addForeign(words[entry + Touch.Later], () => true);
+  for (let touch = firstTouch(read); touch < endOfTouches(read); touch = nextTouch(touch)) {
+    const entry = get(touch, Touch.Entry);
+    if (entry !== NONE && get(entry, Touch.Entry) !== NONE) addForeign(get(entry, Touch.Later), () => true);
   }
-  const granule = words[read + Access.Address] & -GRANULE;
+  const granule = get(read, Access.Address) & -GRANULE;
   for (let address = granule; writes.length === 0 && address < granule + GRANULE; address++) {
     const cell = cellAt(address);
-    if (cell !== NONE) addForeign(words[cell + Cell.Last], (write) => precedes(read, write));
+    if (cell !== NONE) addForeign(get(cell, Cell.Last), (write) => precedes(read, write));
   }
   return writes;
 }
 
 /** What is ordered before each event that the core may get. Undefined if one of them cannot have been used up. */
-function eventsFor(machine: Machine, core: number): number[] | undefined {
-  const previousWait = words[core + Core.LastWait];
-  const signals = signalsOf(machine).filter((signal) => words[signal + Signal.Core] !== core);
-  const monitored = dependenciesOf(readRegister(core, Register.Monitor));
+function eventsFor(machine: Machine, core: CoreHandle): NodeHandle[] | undefined {
+  const previousWait = get(core, Core.LastWait);
+  const signals = signalsOf(machine).filter((signal) => get(signal, Signal.Core) !== core);
+  const monitored = monitoredRead(core);
   const writes = monitored === NONE ? [] : writesClearing(monitored);
   if ((signals.length > 0 && previousWait === NONE) || (writes.length > 0 && previousWait <= monitored))
     return undefined;
-  return [...signals.map((signal) => words[signal + Signal.After]), ...writes];
+  return [...signals.map((signal) => get(signal, Signal.After)), ...writes];
 }
 
-export function waitForEvent(machine: Machine, core: number, site: Site, choice: Answer): StepResult {
+export function waitForEvent(machine: Machine, core: CoreHandle, site: Site, choice: Answer): StepResult {
   const maySleep = site.maySleep && lowOf(readRegister(core, Register.Event)) === 0;
   if (choice === Answer.Undecided && maySleep && eventsFor(machine, core) !== undefined) {
     const decision = machine.beginDecision(Question.Free, core);
@@ -85,17 +86,23 @@ export function waitForEvent(machine: Machine, core: number, site: Site, choice:
     addOption(Answer.No);
     return machine.ask(decision);
   }
-  if (choice === Answer.No) set(core + Core.Status, Status.Asleep);
-  else set(core + Core.LastWait, heap.top);
+  if (choice === Answer.No) set(core, Core.Status, Status.Asleep);
+  else set(core, Core.LastWait, heap.top);
   return StepResult.Done;
 }
 
 /** At the end of an execution: orders every event before a sleeper's previous WFE, if that can be done. */
-export function staysAsleep(machine: Machine, core: number): boolean {
+export function staysAsleep(machine: Machine, core: CoreHandle): boolean {
   const events = eventsFor(machine, core);
   if (events === undefined) return false;
-  for (let access = words[core + Core.Oldest]; access !== NONE; access = words[access + Access.Next]) {
-    if (access >= words[core + Core.LastWait] && !events.every((before) => tryOrder(before, access))) return false;
+  for (let access = get(core, Core.Oldest); access !== NONE; access = get(access, Access.Next)) {
+    if (access >= get(core, Core.LastWait) && !events.every((before) => tryOrder(before, access))) return false;
   }
   return true;
+}
+
+declare module '../memory/handles.js' {
+  interface Layouts {
+    signal: Layout<number, Signal, Fields<number, Signal.Core, CoreHandle> | Fields<number, Signal.After, NodeHandle>>;
+  }
 }

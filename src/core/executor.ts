@@ -4,7 +4,8 @@ import type { Site } from '../analysis/site.js';
 import { holds } from '../isa/conditions.js';
 import { Fn, isAlwaysZero, Kind, Role, Test } from '../isa/operation.js';
 import { Register } from '../isa/registers.js';
-import { set, words } from '../memory/heap.js';
+import type { CoreHandle } from '../memory/handles.js';
+import { get, set } from '../memory/heap.js';
 import {
   bigintOf,
   constant,
@@ -53,17 +54,17 @@ export class Executor {
    * Runs a core until it issues an access, stops or stalls. `choice` settles the operation at its site.
    * The result is Stalled only if it could not execute anything.
    */
-  advance(core: number, choice: number, operations: number): StepResult {
+  advance(core: CoreHandle, choice: number, operations: number): StepResult {
     const { machine, observer } = this;
     const { watched } = observer;
-    const newest = words[core + Core.Newest];
+    const newest = get(core, Core.Newest);
     const start = machine.siteOf(core);
     let site = start;
     let from: Site | undefined;
     let step = StepResult.Done;
     let executed = 0;
-    while (words[core + Core.Newest] === newest && executed < operations) {
-      if (watched[site.number] !== 0 && words[core + Core.Arrived] === 0) {
+    while (get(core, Core.Newest) === newest && executed < operations) {
+      if (watched[site.number] !== 0 && get(core, Core.Arrived) === 0) {
         step = observer.reach(core, site, from);
         if (step !== StepResult.Done) break;
       }
@@ -72,22 +73,22 @@ export class Executor {
       step = this.execute(core, site, executed++ === 0 ? choice : UNDECIDED);
       if (step !== StepResult.Done || statusOf(core) !== Status.Running) {
         // It comes back to this site, and must not be counted as arriving again.
-        set(core + Core.Arrived, 1);
+        set(core, Core.Arrived, 1);
         break;
       }
-      if (words[core + Core.Arrived] !== 0) set(core + Core.Arrived, 0);
+      if (get(core, Core.Arrived) !== 0) set(core, Core.Arrived, 0);
       from = site;
       site = this.destination as Site;
     }
     this.executed = executed;
-    if (site !== start) set(core + Core.Site, site.number);
+    if (site !== start) set(core, Core.Site, site.number);
     return step === StepResult.Stalled && (from !== undefined || statusOf(core) !== Status.Running)
       ? StepResult.Done
       : step;
   }
 
   /** Executes one operation, and leaves the core's site as it is. */
-  execute(core: number, site: Site, choice: number): StepResult {
+  execute(core: CoreHandle, site: Site, choice: number): StepResult {
     this.destination = site.next;
     const op = site.operation;
     switch (op.kind) {
@@ -130,7 +131,7 @@ export class Executor {
     }
   }
 
-  private compute(core: number, { operation: op }: Site): void {
+  private compute(core: CoreHandle, { operation: op }: Site): void {
     const { watch } = this.dataflow;
     const second = op.second === Register.None ? constant(op.low, op.high) : readRegister(core, op.second);
     if (watch !== undefined) {
@@ -149,7 +150,7 @@ export class Executor {
     );
   }
 
-  private choose(core: number, { operation: op }: Site, choice: Answer): StepResult {
+  private choose(core: CoreHandle, { operation: op }: Site, choice: Answer): StepResult {
     const { machine } = this;
     if (choice === Answer.Undecided) {
       const decision = machine.beginDecision(op.first === Register.Whim ? Question.Whim : Question.Free, core);
@@ -162,7 +163,7 @@ export class Executor {
   }
 
   /** Every write after a branch is ordered after its condition, so the core loses nothing by waiting for that. */
-  private branch(core: number, site: Site): StepResult {
+  private branch(core: CoreHandle, site: Site): StepResult {
     const op = site.operation;
     const value = readRegister(core, op.first);
     if (isPending(value)) return StepResult.Stalled;
@@ -177,12 +178,12 @@ export class Executor {
     return isTaken ? this.goTo(core, site) : StepResult.Done;
   }
 
-  private goTo(core: number, site: Site): StepResult {
+  private goTo(core: CoreHandle, site: Site): StepResult {
     this.destination = site.target;
     return site.target ? StepResult.Done : this.machine.fault(core, 'MMU:Translation', site.operation.immediate);
   }
 
-  private jumpToRegister(core: number, site: Site): StepResult {
+  private jumpToRegister(core: CoreHandle, site: Site): StepResult {
     const { machine } = this;
     const value = readRegister(core, site.operation.first);
     if (isPending(value)) return StepResult.Stalled;

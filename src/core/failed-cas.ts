@@ -6,9 +6,20 @@
 
 import type { Site } from '../analysis/site.js';
 import { Kind, type Operation } from '../isa/operation.js';
-import { Access, accessOf, Bond, coreOf, endOfTouches, firstTouch, hasOneCell, Touch } from '../memory/access.js';
+import {
+  Access,
+  accessOf,
+  Bond,
+  coreOf,
+  endOfTouches,
+  firstTouch,
+  hasOneCell,
+  nextTouch,
+  Touch,
+} from '../memory/access.js';
 import { precedes, wasVisited } from '../memory/graph.js';
-import { NONE, set, words } from '../memory/heap.js';
+import type { AccessHandle, CoreHandle, TouchHandle } from '../memory/handles.js';
+import { get, NONE, set } from '../memory/heap.js';
 import { acquires, isReleaseThenAcquire } from '../model/consequences.js';
 import type { Machine } from './machine.js';
 import { Core } from './state.js';
@@ -16,19 +27,18 @@ import { Core } from './state.js';
 /** Looking further back for every read would take quadratic time, so the search stops assuming instead. */
 const LONGEST_WALK = 500;
 
-function failedStatements({ sites }: Machine, core: number): number[] {
+function failedStatements({ sites }: Machine, core: CoreHandle): number[] {
   const statements: number[] = [];
-  for (let access = words[core + Core.Oldest]; access !== NONE; access = words[access + Access.Next]) {
-    if (words[firstTouch(access) + Touch.Bond] === Bond.Failed)
-      statements.push(sites[words[access + Access.Site]].statement);
+  for (let access = get(core, Core.Oldest); access !== NONE; access = get(access, Access.Next)) {
+    if (get(firstTouch(access), Touch.Bond) === Bond.Failed) statements.push(sites[get(access, Access.Site)].statement);
   }
   return statements;
 }
 
-export function noteFailure(core: number, read: number): void {
-  set(core + Core.HasFailed, 1);
-  for (let touch = firstTouch(read); touch < endOfTouches(read); touch += Touch.Words)
-    set(touch + Touch.Bond, Bond.Failed);
+export function noteFailure(core: CoreHandle, read: AccessHandle): void {
+  set(core, Core.HasFailed, 1);
+  for (let touch = firstTouch(read); touch < endOfTouches(read); touch = nextTouch(touch))
+    set(touch, Touch.Bond, Bond.Failed);
 }
 
 /** The write-back of a CAS that releases would itself order an LDAR after that CAS, given the site of its read. */
@@ -39,8 +49,8 @@ export function holdsWriteBack(cas: Site, later: Operation): boolean {
 }
 
 /** Whether a read is ordered after a CAS, or after the other core's write that the CAS read. */
-function isOrderedAnyway(failed: number, read: number): boolean {
-  const entry = words[failed + Touch.Entry];
+function isOrderedAnyway(failed: TouchHandle, read: AccessHandle): boolean {
+  const entry = get(failed, Touch.Entry);
   const source = entry === NONE ? NONE : accessOf(entry);
   const isExternal = source !== NONE && coreOf(source) !== coreOf(read) && hasOneCell(accessOf(failed));
   return precedes(accessOf(failed), read) || (isExternal && wasVisited(source));
@@ -50,21 +60,21 @@ function isOrderedAnyway(failed: number, read: number): boolean {
  * A plain read of the same bytes gains nothing: whatever it orders, the CAS's own read orders too, unless that has no
  * result. Nor does a read that is ordered after the CAS anyway.
  */
-export function checkFailures(machine: Machine, read: number, op: Operation): void {
+export function checkFailures(machine: Machine, read: AccessHandle, op: Operation): void {
   const { writeBacks } = machine.assumptions;
-  for (let touch = firstTouch(read); touch < endOfTouches(read); touch += Touch.Words) {
+  for (let touch = firstTouch(read); touch < endOfTouches(read); touch = nextTouch(touch)) {
     let distance = 0;
-    for (let earlier = words[touch + Touch.Previous]; earlier !== NONE; earlier = words[earlier + Touch.Previous]) {
+    for (let earlier = get(touch, Touch.Previous); earlier !== NONE; earlier = get(earlier, Touch.Previous)) {
       if (++distance > LONGEST_WALK)
         machine.revise({ writeBacks: [...new Set([...writeBacks, ...failedStatements(machine, coreOf(read))])] });
-      if (words[earlier + Touch.Bond] !== Bond.Failed) continue;
+      if (get(earlier, Touch.Bond) !== Bond.Failed) continue;
       const failed = accessOf(earlier);
       const site = machine.siteOfAccess(failed);
       const { statement, operation } = site;
       if (holdsWriteBack(site, op)) continue;
       const isSameBytes =
-        words[failed + Access.Address] === words[read + Access.Address] &&
-        words[failed + Access.Size] === words[read + Access.Size];
+        get(failed, Access.Address) === get(read, Access.Address) &&
+        get(failed, Access.Size) === get(read, Access.Size);
       const mayGain = acquires(op) || operation.noReturn || !isSameBytes;
       if (mayGain && !isOrderedAnyway(earlier, read)) machine.revise({ writeBacks: [...writeBacks, statement] });
     }

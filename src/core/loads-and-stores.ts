@@ -8,7 +8,8 @@ import { Register } from '../isa/registers.js';
 import { Access, Cell, isPrivate } from '../memory/access.js';
 import { blockNear, endOf, startOf } from '../memory/blocks.js';
 import { join } from '../memory/graph.js';
-import { NONE, set, words } from '../memory/heap.js';
+import type { AccessHandle, CoreHandle, NodeHandle, ValueHandle } from '../memory/handles.js';
+import { get, NONE, put, set, words } from '../memory/heap.js';
 import { cellAt } from '../memory/pages.js';
 import {
   bigintOf,
@@ -22,6 +23,7 @@ import {
   pending,
   picksOf,
   ValueState,
+  valueIn,
 } from '../memory/value.js';
 import { acquires, hasUnorderedHalves } from '../model/consequences.js';
 import { refusalOfAccess } from '../program/code-access.js';
@@ -31,7 +33,7 @@ import { Attempt, type Dataflow } from './dataflow.js';
 import { addOption, Question, StepResult } from './decision.js';
 import { checkFailures } from './failed-cas.js';
 import type { Machine } from './machine.js';
-import { Core, readRegister, writeRegister } from './state.js';
+import { Core, readOfMonitor, readRegister, writeRegister } from './state.js';
 
 export const enum Exclusive {
   Undecided,
@@ -50,12 +52,12 @@ export class LoadsAndStores {
   ) {
     this.untaggedBits = machine.program.ignoresTopByte ? 0x00ff_ffff : -1;
     this.laterCheckAddress = dataflow.define((at) => {
-      if (isPending(words[at + 1])) return Attempt.Waiting;
-      return this.faultAt(machine.sites[words[at]], NONE, words[at + 1]) ? Attempt.Refuted : Attempt.Finished;
+      if (isPending(valueIn(at + 1))) return Attempt.Waiting;
+      return this.faultAt(machine.sites[words[at]], NONE, valueIn(at + 1)) ? Attempt.Refuted : Attempt.Finished;
     });
   }
 
-  private faultAt(site: Site, core: number, base: number): FaultType | undefined {
+  private faultAt(site: Site, core: CoreHandle, base: ValueHandle): FaultType | undefined {
     const op = site.operation;
     if (op.onStack && core !== NONE && lowOf(readRegister(core, Register.Stack)) & 15) return 'SPAlignment';
     if (site.address >= 0) return undefined;
@@ -76,7 +78,7 @@ export class LoadsAndStores {
     return block !== NONE && (op.frees || (address >= startOf(block) && address + op.total <= endOf(block)));
   }
 
-  private raise(core: number, type: FaultType, base: number, site: Site): StepResult {
+  private raise(core: CoreHandle, type: FaultType, base: ValueHandle, site: Site): StepResult {
     const { machine } = this;
     const op = site.operation;
     if (type === 'Uninitialised') return machine.useUnknown(core, site, 'the address', base);
@@ -95,7 +97,7 @@ export class LoadsAndStores {
   }
 
   /** No other core can tell when such a load is made, so it is no access. It only passes on its address's dependencies. */
-  private loadConstant(core: number, site: Site, base: number, address: number): StepResult {
+  private loadConstant(core: CoreHandle, site: Site, base: ValueHandle, address: number): StepResult {
     const { program, order } = this.machine;
     const op = site.operation;
     const bytes = tryInitialBytes(program, address, op.total);
@@ -112,20 +114,20 @@ export class LoadsAndStores {
 
   /** Makes the access, after checking the assumptions that its cells rest on. */
   issue(
-    core: number,
+    core: CoreHandle,
     site: Site,
     writes: boolean,
     address: number,
     size: number,
-    first: number,
-    second: number,
-  ): number {
+    first: ValueHandle,
+    second: ValueHandle,
+  ): AccessHandle {
     const { machine } = this;
     if (site.address < 0 || site.operation.role !== Role.Plain) this.checkCells(address, size);
     const access = machine.memory.issue(core, site.number, writes, address, size);
-    words[access + Access.First] = first;
-    words[access + Access.Second] = second;
-    words[access + Access.Unit] = second === NONE ? size : size >> 1;
+    put(access, Access.First, first);
+    put(access, Access.Second, second);
+    put(access, Access.Unit, second === NONE ? size : size >> 1);
     return access;
   }
 
@@ -134,38 +136,38 @@ export class LoadsAndStores {
     const first = cellAt(address);
     if (
       first !== NONE &&
-      words[first + Cell.Address] === address &&
-      words[first + Cell.Size] === size &&
-      words[first + Cell.Owner] === NONE
+      get(first, Cell.Address) === address &&
+      get(first, Cell.Size) === size &&
+      get(first, Cell.Owner) === NONE
     )
       return;
     if (!memory.cover(address, size)) this.machine.divide(address, size);
     for (let byte = address; byte < address + size; byte++) {
-      if (words[cellAt(byte) + Cell.Owner] === NONE) continue;
+      if (get(cellAt(byte), Cell.Owner) === NONE) continue;
       this.machine.expose(address, size);
     }
   }
 
-  private issueRead(core: number, site: Site, base: number, address: number, size: number): number {
+  private issueRead(core: CoreHandle, site: Site, base: ValueHandle, address: number, size: number): AccessHandle {
     const { order } = this.machine;
     const op = site.operation;
     const read = this.issue(core, site, false, address, size, NONE, NONE);
     order.orderRead(core, read, op, base);
-    if (words[core + Core.HasFailed] !== 0) checkFailures(this.machine, read, op);
+    if (get(core, Core.HasFailed) !== 0) checkFailures(this.machine, read, op);
     // A private read adds nothing of its own, which lets a loop that spills to the stack be seen to repeat.
     const own = isPrivate(read) ? dependenciesOf(base) : read;
     const dependencies = join(own, order.flow);
     const picks = order.pickFlow === order.flow ? dependencies : join(own, order.pickFlow);
-    words[read + Access.First] = pending(dependencies, picks);
+    put(read, Access.First, pending(dependencies, picks));
     if (size > op.size) {
-      words[read + Access.Second] = pending(dependencies, picks);
-      words[read + Access.Unit] = op.size;
+      put(read, Access.Second, pending(dependencies, picks));
+      put(read, Access.Unit, op.size);
     }
-    if (own === read) set(core + Core.Reads, words[core + Core.Reads] + 1);
+    if (own === read) set(core, Core.Reads, get(core, Core.Reads) + 1);
     return read;
   }
 
-  load(core: number, site: Site): StepResult {
+  load(core: CoreHandle, site: Site): StepResult {
     const op = site.operation;
     const base = readRegister(core, op.base);
     if (isPending(base)) return StepResult.Stalled;
@@ -181,9 +183,9 @@ export class LoadsAndStores {
     }
     const read = this.issueRead(core, site, base, address, unit);
     this.machine.order.recordRead(core, read, op);
-    writeRegister(core, op.result, words[read + Access.First]);
-    if (unit > op.size) writeRegister(core, op.result2, words[read + Access.Second]);
-    if (op.role === Role.Atomic) set(core + Core.AtomicRead, read);
+    writeRegister(core, op.result, get(read, Access.First));
+    if (unit > op.size) writeRegister(core, op.result2, get(read, Access.Second));
+    if (op.role === Role.Atomic) set(core, Core.AtomicRead, read);
     // The monitor is a value like any other, so that a spin loop's test for an unchanged state covers it.
     else if (op.role === Role.Exclusive)
       writeRegister(core, Register.Monitor, makeValue(address, unit, ValueState.Known, read, read));
@@ -191,7 +193,7 @@ export class LoadsAndStores {
   }
 
   /** How far a value is shifted to bring the byte at `offset` in memory to the bottom. */
-  private shiftOfByte(op: Operation, offset: number): number {
+  private shiftOfByte(op: Operation, offset: number): ValueHandle {
     return constant(8 * (this.machine.program.bigEndian ? op.size - 1 - (offset % op.size) : offset % op.size), 0);
   }
 
@@ -201,26 +203,26 @@ export class LoadsAndStores {
   }
 
   /** The usual LDP, which every function's return makes. */
-  private loadPair(core: number, site: Site, base: number, address: number): void {
+  private loadPair(core: CoreHandle, site: Site, base: ValueHandle, address: number): void {
     const op = site.operation;
     for (let offset = 0; offset < op.total; offset += op.size) {
       const read = this.issueRead(core, site, base, address + offset, op.size);
       this.machine.order.recordRead(core, read, op);
-      writeRegister(core, offset === 0 ? op.result : op.result2, words[read + Access.First]);
+      writeRegister(core, offset === 0 ? op.result : op.result2, get(read, Access.First));
     }
   }
 
   /** Pieces of a plain access have no order between them, and a plain access orders nothing after it by itself. */
-  private loadInPieces(core: number, site: Site, base: number, address: number, unit: number): void {
+  private loadInPieces(core: CoreHandle, site: Site, base: ValueHandle, address: number, unit: number): void {
     const op = site.operation;
     const { dataflow } = this;
     const results = [this.machine.zero, this.machine.zero];
-    const unrecorded: number[] = [];
+    const unrecorded: AccessHandle[] = [];
     for (let offset = 0; offset < op.total; offset += unit) {
       const read = this.issueRead(core, site, base, address + offset, unit);
       if (this.recordsPiecesLast(op)) unrecorded.push(read);
       else this.machine.order.recordRead(core, read, op);
-      const value = words[read + Access.First];
+      const value = get(read, Access.First);
       const register = offset < op.size ? 0 : 1;
       if (unit === op.size) results[register] = value;
       else {
@@ -243,45 +245,45 @@ export class LoadsAndStores {
 
   /** Orders a write whose `Read` is set. `flow` and `picks` are what it takes from the value that an atomic read. */
   orderWrite(
-    core: number,
-    write: number,
+    core: CoreHandle,
+    write: AccessHandle,
     op: Operation,
-    base: number,
-    first: number,
-    second: number,
-    flow: number,
-    picks: number,
+    base: ValueHandle,
+    first: ValueHandle,
+    second: ValueHandle,
+    flow: NodeHandle,
+    picks: NodeHandle,
   ): void {
     const dependencies = second === NONE ? dependenciesOf(first) : join(dependenciesOf(first), dependenciesOf(second));
     const carried = join(dependenciesOf(base), dependencies);
     const ownPicks = second === NONE ? picksOf(first) : join(picksOf(first), picksOf(second));
     const isPickFree = ownPicks === dependencies && picksOf(base) === dependenciesOf(base) && picks === flow;
     const allFlow = join(carried, flow);
-    words[write + Access.Carried] = carried;
-    words[write + Access.Flow] = allFlow;
-    words[write + Access.PickFlow] = isPickFree ? allFlow : join(join(picksOf(base), ownPicks), picks);
+    put(write, Access.Carried, carried);
+    put(write, Access.Flow, allFlow);
+    put(write, Access.PickFlow, isPickFree ? allFlow : join(join(picksOf(base), ownPicks), picks));
     this.machine.order.orderWrite(core, write, op, base);
-    if (words[write + Access.Size] === op.total || !this.recordsPiecesLast(op))
+    if (get(write, Access.Size) === op.total || !this.recordsPiecesLast(op))
       this.machine.order.recordWrite(core, write, op);
   }
 
   private issueWrite(
-    core: number,
+    core: CoreHandle,
     site: Site,
-    base: number,
+    base: ValueHandle,
     address: number,
     size: number,
-    first: number,
-    second: number,
-    read: number,
-  ): number {
+    first: ValueHandle,
+    second: ValueHandle,
+    read: AccessHandle,
+  ): AccessHandle {
     const write = this.issue(core, site, true, address, size, first, second);
-    words[write + Access.Read] = read;
+    put(write, Access.Read, read);
     this.orderWrite(core, write, site.operation, base, first, second, NONE, NONE);
     return write;
   }
 
-  store(core: number, site: Site, read: number = NONE): StepResult {
+  store(core: CoreHandle, site: Site, read: AccessHandle = NONE): StepResult {
     const op = site.operation;
     const base = readRegister(core, op.base);
     if (isPending(base)) return StepResult.Stalled;
@@ -315,7 +317,7 @@ export class LoadsAndStores {
    * The status depends on nothing, so the search chooses it here. A failure makes no access, and so must not wait for
    * its address: later writes are not ordered after that.
    */
-  storeExclusive(core: number, site: Site, choice: Exclusive): StepResult {
+  storeExclusive(core: CoreHandle, site: Site, choice: Exclusive): StepResult {
     const { machine } = this;
     const op = site.operation;
     const base = readRegister(core, op.base);
@@ -324,7 +326,7 @@ export class LoadsAndStores {
     const isMatched = lowOf(monitor) === lowOf(base) && highOf(monitor) === op.total;
     const isPaired = monitor !== machine.zero && (isMatched || machine.program.looseExclusives);
     let outcome = choice;
-    if (words[core + Core.Committed] !== 0 || (!isPending(base) && !isKnownGood)) outcome = Exclusive.Succeeds;
+    if (get(core, Core.Committed) !== 0 || (!isPending(base) && !isKnownGood)) outcome = Exclusive.Succeeds;
     else if (isKnownGood && !isPaired) outcome = Exclusive.Fails;
 
     if (outcome === Exclusive.Undecided) {
@@ -336,10 +338,10 @@ export class LoadsAndStores {
     if (outcome === Exclusive.Fails) {
       if (isPending(base)) this.dataflow.defer(core, this.laterCheckAddress, site.number, base);
     } else {
-      set(core + Core.Committed, isPending(base) ? 1 : 0);
+      set(core, Core.Committed, isPending(base) ? 1 : 0);
       if (!isKnownGood) return this.store(core, site);
       if (!isPaired) return StepResult.Dead;
-      this.store(core, site, dependenciesOf(monitor));
+      this.store(core, site, readOfMonitor(monitor));
     }
     writeRegister(core, Register.Monitor, machine.zero);
     writeRegister(core, op.result, outcome === Exclusive.Fails ? constant(1, 0) : machine.zero);

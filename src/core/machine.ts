@@ -1,11 +1,13 @@
 /** The cores and the memory that they share, in the one execution that is being built. */
+
 import { type Assumptions, type Range, Revision } from '../analysis/assumptions.js';
 import type { Flow } from '../analysis/flow.js';
 import { type Site, shownStatement } from '../analysis/site.js';
 import type { FaultType, Operation, Stop } from '../isa/operation.js';
 import { Access } from '../memory/access.js';
 import { resetWalks } from '../memory/graph.js';
-import { allocate, allocateZeroed, clearHeap, heap, NONE, set, words } from '../memory/heap.js';
+import type { AccessHandle, CoreHandle, DecisionHandle, ValueHandle } from '../memory/handles.js';
+import { allocate, allocateZeroed, clearHeap, get, heap, NONE, put, set, setWord, words } from '../memory/heap.js';
 import { Memory } from '../memory/memory.js';
 import { constant, constantOf } from '../memory/value.js';
 import { LocalOrder } from '../model/local-order.js';
@@ -39,22 +41,22 @@ const NEARBY = 1024;
 
 export class Machine {
   readonly sites: readonly Site[];
-  readonly cores: number[];
+  readonly cores: CoreHandle[];
   readonly memory: Memory;
   readonly order: LocalOrder;
   readonly shared: number;
   /** For each core that stopped, an index into `stops`. */
   private readonly stopIndexes: number;
   private readonly stops: Stop[] = [];
-  readonly zero: number;
+  readonly zero: ValueHandle;
   readonly lastStage: number;
-  decision = NONE;
+  decision: DecisionHandle = NONE;
   /** Threads that have been created and have no core yet. The search must start again before it chooses anything. */
   readonly newThreads: Thread[] = [];
   /** For each site, whether a core has executed it. Going back does not undo this. */
   readonly ran: Uint8Array;
   /** Told of each operation before it is executed. Only the replay of a finding has one. */
-  onlooker: ((core: number, site: Site) => void) | undefined = undefined;
+  onlooker: ((core: CoreHandle, site: Site) => void) | undefined = undefined;
 
   constructor(
     readonly program: Program,
@@ -72,15 +74,15 @@ export class Machine {
     this.shared = allocateZeroed(Shared.Words);
     this.stopIndexes = allocateZeroed(program.cores.length);
     this.cores = program.cores.map(({ registers }, number) => {
-      const core = allocateZeroed(Core.Registers + flow.registerCount);
-      words[core + Core.Number] = number;
-      words[core + Core.Site] = flow.entries[number].number;
+      const core = allocateZeroed<CoreHandle>(Core.Registers + flow.registerCount);
+      put(core, Core.Number, number);
+      put(core, Core.Site, flow.entries[number].number);
       words.fill(this.zero, core + Core.Registers, core + Core.Registers + flow.registerCount);
       for (const [register, value] of registers)
         if (register < flow.registerCount) words[core + Core.Registers + register] = constantOf(value);
       return core;
     });
-    words[this.shared + Shared.Stage] = -1;
+    put(this.shared, Shared.Stage, -1);
     this.memory = new Memory(
       program,
       this.cores,
@@ -93,39 +95,39 @@ export class Machine {
     this.order = new LocalOrder(model, (access) => this.operationOf(access));
   }
 
-  siteOf(core: number): Site {
-    return this.sites[words[core + Core.Site]];
+  siteOf(core: CoreHandle): Site {
+    return this.sites[get(core, Core.Site)];
   }
 
-  siteOfAccess(access: number): Site {
-    return this.sites[words[access + Access.Site]];
+  siteOfAccess(access: AccessHandle): Site {
+    return this.sites[get(access, Access.Site)];
   }
 
-  operationOf(access: number): Operation {
-    return this.sites[words[access + Access.Site]].operation;
+  operationOf(access: AccessHandle): Operation {
+    return this.sites[get(access, Access.Site)].operation;
   }
 
   /** Starts a decision. The caller appends its options, and nothing else, to the heap, and then calls `ask`. */
-  beginDecision(question: Question, subject: number): number {
-    const decision = allocate(Decision.Options);
-    words[decision + Decision.Question] = question;
-    words[decision + Decision.Subject] = subject;
+  beginDecision(question: Question, subject: number): DecisionHandle {
+    const decision = allocate<DecisionHandle>(Decision.Options);
+    put(decision, Decision.Question, question);
+    put(decision, Decision.Subject, subject);
     return decision;
   }
 
   /** Ends the list of options that `beginDecision` started. */
-  ask(decision: number): StepResult {
+  ask(decision: DecisionHandle): StepResult {
     const count = heap.top - decision - Decision.Options;
-    words[decision + Decision.Count] = count;
-    words[decision + Decision.Listed] = count;
-    words[decision + Decision.IsOnDemand] = 0;
+    put(decision, Decision.Count, count);
+    put(decision, Decision.Listed, count);
+    put(decision, Decision.IsOnDemand, 0);
     this.decision = decision;
     return count === 0 ? StepResult.Dead : StepResult.Decide;
   }
 
-  stop(core: number, cause: Stop): StepResult {
+  stop(core: CoreHandle, cause: Stop): StepResult {
     const status = QUIET_ENDS[cause.reason];
-    set(core + Core.Status, status ?? Status.Stopped);
+    set(core, Core.Status, status ?? Status.Stopped);
     if (status !== undefined) return StepResult.Done;
     const isSame = (known: Stop): boolean =>
       known === cause ||
@@ -139,18 +141,18 @@ export class Machine {
         known.error.message === cause.error.message &&
         known.error.position === cause.error.position);
     const index = this.stops.findIndex(isSame);
-    set(this.stopIndexes + words[core + Core.Number], index < 0 ? this.stops.push(cause) - 1 : index);
-    if (words[this.shared + Shared.Failed] === NONE) set(this.shared + Shared.Failed, core);
+    setWord(this.stopIndexes + get(core, Core.Number), index < 0 ? this.stops.push(cause) - 1 : index);
+    if (get(this.shared, Shared.Failed) === NONE) set(this.shared, Shared.Failed, core);
     return StepResult.Done;
   }
 
-  fault(core: number, type: FaultType, address: bigint): StepResult {
+  fault(core: CoreHandle, type: FaultType, address: bigint): StepResult {
     return this.stop(core, { reason: 'fault', type, address });
   }
 
   /** Why a core whose status is Stopped did. */
-  causeOfStop(core: number): Stop {
-    return this.stops[words[this.stopIndexes + words[core + Core.Number]]];
+  causeOfStop(core: CoreHandle): Stop {
+    return this.stops[words[this.stopIndexes + get(core, Core.Number)]];
   }
 
   revise(changes: Partial<Assumptions>): never {
@@ -184,7 +186,7 @@ export class Machine {
   }
 
   /** A branch or an address rests on an UNKNOWN. That is a fault if it comes from the heap. */
-  useUnknown(core: number, site: Site, what: string, value: number): StepResult {
+  useUnknown(core: CoreHandle, site: Site, what: string, value: ValueHandle): StepResult {
     const address = this.flow.usesHeap ? originOfUndefined(core, value) : undefined;
     return address === undefined ? this.refuseUnknown(site, what) : this.fault(core, 'Uninitialised', BigInt(address));
   }
@@ -197,5 +199,11 @@ export class Machine {
   errorAt(site: Site, error: InputError): InputError {
     const { statements } = this.program;
     return errorAt(error, statements.at(shownStatement(statements, site)));
+  }
+}
+
+declare module '../memory/handles.js' {
+  interface Layouts {
+    shared: Layout<number, Shared, Fields<number, Shared.Failed, CoreHandle>>;
   }
 }

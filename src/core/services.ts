@@ -3,7 +3,8 @@
 import type { Site } from '../analysis/site.js';
 import { Service } from '../isa/operation.js';
 import { Register } from '../isa/registers.js';
-import { allocate, heap, set, words } from '../memory/heap.js';
+import type { CoreHandle } from '../memory/handles.js';
+import { allocate, get, heap, set, words } from '../memory/heap.js';
 import { constant, isKnown, isPending, lowOf } from '../memory/value.js';
 import { checkLimit } from '../text/limits.js';
 import { allocateBlock, describeBlock } from './allocator.js';
@@ -30,16 +31,16 @@ const TRACELESS = [
   ...[Service.NeverHangs, Service.Print, Service.SendEvent, Service.WaitForEvent, Service.WaitBriefly],
 ];
 
-function print({ shared }: Machine, core: number, site: Site): StepResult {
+function print({ shared }: Machine, core: CoreHandle, site: Site): StepResult {
   const values = Array.from({ length: ARGUMENT_REGISTERS }, (_, register) => readRegister(core, register));
   const record = allocate(Printed.Arguments + values.length);
-  words.set([words[shared + Shared.Printed], core, site.number, ...values], record);
-  set(shared + Shared.Printed, record);
+  words.set([get(shared, Shared.Printed), core, site.number, ...values], record);
+  set(shared, Shared.Printed, record);
   return StepResult.Done;
 }
 
 /** The kernel's queue for each futex is a doubleword of a table. The search learns which futexes there are. */
-function findQueue(machine: Machine, core: number, { operation: op }: Site): StepResult {
+function findQueue(machine: Machine, core: CoreHandle, { operation: op }: Site): StepResult {
   const { futexes } = machine.assumptions;
   const address = lowOf(readRegister(core, op.first));
   checkLimit('locations', futexes.length);
@@ -49,7 +50,7 @@ function findQueue(machine: Machine, core: number, { operation: op }: Site): Ste
 }
 
 /** Undefined if the operand is there to be used. */
-function awaitOperand(machine: Machine, core: number, site: Site, register: number): StepResult | undefined {
+function awaitOperand(machine: Machine, core: CoreHandle, site: Site, register: number): StepResult | undefined {
   if (register === Register.None) return undefined;
   const value = readRegister(core, register);
   if (isPending(value)) return StepResult.Stalled;
@@ -58,7 +59,7 @@ function awaitOperand(machine: Machine, core: number, site: Site, register: numb
 
 export function serve(
   machine: Machine,
-  core: number,
+  core: CoreHandle,
   site: Site,
   choice: Answer,
   watcher: ThreadWatcher | undefined,
@@ -70,13 +71,13 @@ export function serve(
     awaitOperand(machine, core, site, op.compare2);
   if (obstacle !== undefined) return obstacle;
   const step = carryOut(machine, core, site, choice, watcher);
-  if (step === StepResult.Done && !TRACELESS.includes(op.service)) set(core + Core.LastDeed, heap.top);
+  if (step === StepResult.Done && !TRACELESS.includes(op.service)) set(core, Core.LastDeed, heap.top);
   return step;
 }
 
 function carryOut(
   machine: Machine,
-  core: number,
+  core: CoreHandle,
   site: Site,
   choice: Answer,
   watcher: ThreadWatcher | undefined,
@@ -103,5 +104,11 @@ function carryOut(
       return waitForEvent(machine, core, site, choice);
     case Service.SendEvent:
       return sendEvent(machine, core, site);
+  }
+}
+
+declare module '../memory/handles.js' {
+  interface Layouts {
+    printed: Layout<number, Printed, Fields<number, Printed.Core, CoreHandle>>;
   }
 }

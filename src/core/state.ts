@@ -1,18 +1,21 @@
 /** A core's record in the heap: where it is, what it has done, and its registers. */
+
 import { Register } from '../isa/registers.js';
-import { set, words } from '../memory/heap.js';
+import type { AccessHandle, CoreHandle, ValueHandle } from '../memory/handles.js';
+import { get, setWord } from '../memory/heap.js';
 import { Issuer } from '../memory/issuer.js';
+import { dependenciesOf, valueIn } from '../memory/value.js';
 import { OrderSet } from '../model/order-sets.js';
 
 export const enum Core {
-  Number = Issuer.Number,
-  Oldest = Issuer.Oldest,
-  Newest = Issuer.Newest,
-  FirstOpen = Issuer.FirstOpen,
-  LastPerformed = Issuer.LastPerformed,
-  Blocks = Issuer.Blocks,
+  Number = Issuer.Number + 0,
+  Oldest = Issuer.Oldest + 0,
+  Newest = Issuer.Newest + 0,
+  FirstOpen = Issuer.FirstOpen + 0,
+  LastPerformed = Issuer.LastPerformed + 0,
+  Blocks = Issuer.Blocks + 0,
 
-  Status = OrderSet.Words,
+  Status = OrderSet.Words + 0,
   /** The number of the site that it executes next. */
   Site,
   /** Its observer has been told that it has reached that site. */
@@ -68,19 +71,40 @@ export const enum Status {
   Stopped,
 }
 
-export const statusOf = (core: number): Status => words[core + Core.Status];
-export const isActive = (core: number): boolean =>
+export const statusOf = (core: CoreHandle): Status => get(core, Core.Status);
+export const isActive = (core: CoreHandle): boolean =>
   statusOf(core) === Status.Running || statusOf(core) === Status.Parked;
 
-export function readRegister(core: number, register: number): number {
-  return words[core + Core.Registers + register];
+export function readRegister(core: CoreHandle, register: number): ValueHandle {
+  return valueIn(core + Core.Registers + register);
 }
 
 /** An operand that an operation does not have reads as zero. */
-export function readOptional(core: number, register: number): number {
+export function readOptional(core: CoreHandle, register: number): ValueHandle {
   return readRegister(core, register === Register.None ? Register.Zero : register);
 }
 
-export function writeRegister(core: number, register: number, value: number): void {
-  set(core + Core.Registers + register, value);
+/** The load-exclusive that a monitor's value stands for, or NONE. */
+export const readOfMonitor = (monitor: ValueHandle): AccessHandle => dependenciesOf(monitor) as AccessHandle;
+export const monitoredRead = (core: CoreHandle): AccessHandle => readOfMonitor(readRegister(core, Register.Monitor));
+
+export function writeRegister(core: CoreHandle, register: number, value: ValueHandle): void {
+  setWord(core + Core.Registers + register, value);
+}
+
+declare module '../memory/handles.js' {
+  interface Layouts {
+    core: Layout<
+      CoreHandle,
+      Core,
+      | Fields<
+          CoreHandle,
+          Core.Oldest | Core.Newest | Core.FirstOpen | Core.LastPerformed | Core.AtomicRead | Core.Conditional,
+          AccessHandle
+        >
+      | Fields<CoreHandle, Core.Blocks, BlockHandle>
+      | Fields<CoreHandle, Core.Deciders, NodeHandle>
+      | Fields<CoreHandle, Core.Awaited | Core.JoinedBy, CoreHandle>
+    >;
+  }
 }

@@ -19,7 +19,8 @@ import {
   takeEntry,
 } from '../memory/access.js';
 import { Node, NodeState } from '../memory/graph.js';
-import { heap, NONE, set, words } from '../memory/heap.js';
+import type { AccessHandle, CoreHandle, TouchHandle } from '../memory/handles.js';
+import { get, heap, NONE, set, words } from '../memory/heap.js';
 import { constant } from '../memory/value.js';
 import { offerPlaces, offerSources, readFrom, writeAfter } from '../model/observation.js';
 import { checkLifetime } from './allocator.js';
@@ -42,36 +43,36 @@ export class Stepper {
   }
 
   /** Runs a core until it issues an access, stops, stalls or asks, or for so many operations. */
-  advance(core: number, choice: number = UNDECIDED, operations: number = UNLIMITED): StepResult {
-    const isAhead = words[core + Core.FirstOpen] !== NONE;
-    if (statusOf(core) !== Status.Running) set(core + Core.Status, Status.Running);
+  advance(core: CoreHandle, choice: number = UNDECIDED, operations: number = UNLIMITED): StepResult {
+    const isAhead = get(core, Core.FirstOpen) !== NONE;
+    if (statusOf(core) !== Status.Running) set(core, Core.Status, Status.Running);
     const step = this.executor.advance(core, choice, operations);
-    if (isAhead && step !== StepResult.Stalled) set(core + Core.Ahead, 1);
+    if (isAhead && step !== StepResult.Stalled) set(core, Core.Ahead, 1);
     return step;
   }
 
   /** Gives a core one of the options of its question, and runs it on. */
-  answer(core: number, question: Question, option: number): StepResult {
+  answer(core: CoreHandle, question: Question, option: number): StepResult {
     if (question === Question.Limit && option !== STAYS) this.leavePoll(core, this.machine.sites[option]);
     const step = this.advance(core, question === Question.Limit ? UNDECIDED : option);
     return step === StepResult.Stalled ? StepResult.Done : step;
   }
 
   /** Stands for making an idle turn again and again, until the count that this branch tests has run out. */
-  leavePoll(core: number, limit: Site): void {
+  leavePoll(core: CoreHandle, limit: Site): void {
     const { exit, reads } = (limit.limits as LoopHead).poll as Poll;
-    set(core + Core.Site, exit.number);
-    if (reads) set(core + Core.Hurried, limit.number + 1);
+    set(core, Core.Site, exit.number);
+    if (reads) set(core, Core.Hurried, limit.number + 1);
   }
 
   /** Appends to the heap the entries that a touch may take or follow, latest first. `onlyNew` is for a read that has waited. */
-  offer(touch: number, onlyNew = false): void {
+  offer(touch: TouchHandle, onlyNew = false): void {
     const access = accessOf(touch);
     if (isWrite(access)) offerPlaces(touch);
     else offerSources(touch, mustWrite(this.machine.operationOf(access)), onlyNew);
   }
 
-  allows(touch: number, entry: number): boolean {
+  allows(touch: TouchHandle, entry: TouchHandle): boolean {
     const options = heap.top;
     this.offer(touch);
     let option = options;
@@ -82,7 +83,7 @@ export class Stepper {
   }
 
   /** Gives a touch its source or its place. False if that closes a cycle. Without `isOrdered` it adds no edge. */
-  bind(touch: number, entry: number, isOrdered = true): boolean {
+  bind(touch: TouchHandle, entry: TouchHandle, isOrdered = true): boolean {
     const writes = isWrite(accessOf(touch));
     if (isOrdered) return writes ? writeAfter(touch, entry) : readFrom(touch, entry);
     if (writes) placeAfter(touch, entry);
@@ -91,17 +92,17 @@ export class Stepper {
   }
 
   /** Performs an access whose touches are all bound. False if that refutes a guess. */
-  complete(access: number): boolean {
+  complete(access: AccessHandle): boolean {
     const core = coreOf(access);
-    set(access + Node.State, NodeState.Performed);
-    if (access > words[core + Core.LastPerformed]) set(core + Core.LastPerformed, access);
+    set(access, Node.State, NodeState.Performed);
+    if (access > get(core, Core.LastPerformed)) set(core, Core.LastPerformed, access);
     if (!isWrite(access)) this.dataflow.deliver(core, access);
-    if (words[cellOf(firstTouch(access)) + Cell.Block] !== NONE) checkLifetime(this.machine, access);
-    if (words[core + Core.Deferred] !== NONE && !this.dataflow.settle(core)) return false;
-    let open = words[core + Core.FirstOpen];
-    while (open !== NONE && !isOpen(open)) open = words[open + Access.Next];
-    set(core + Core.FirstOpen, open);
-    if (open === NONE && words[core + Core.Ahead] !== 0) set(core + Core.Ahead, 0);
+    if (get(cellOf(firstTouch(access)), Cell.Block) !== NONE) checkLifetime(this.machine, access);
+    if (get(core, Core.Deferred) !== NONE && !this.dataflow.settle(core)) return false;
+    let open = get(core, Core.FirstOpen);
+    while (open !== NONE && !isOpen(open)) open = get(open, Access.Next);
+    set(core, Core.FirstOpen, open);
+    if (open === NONE && get(core, Core.Ahead) !== 0) set(core, Core.Ahead, 0);
     return true;
   }
 
@@ -114,13 +115,13 @@ export class Stepper {
   /** False if there is none. */
   startNextStage(): boolean {
     const { cores, program, shared, order } = this.machine;
-    const stage = words[shared + Shared.Stage] + 1;
+    const stage = get(shared, Shared.Stage) + 1;
     if (stage > this.machine.lastStage) return false;
-    set(shared + Shared.Stage, stage);
+    set(shared, Shared.Stage, stage);
     cores.forEach((core, number) => {
       if (program.cores[number].stage !== stage || program.cores[number].thread) return;
       for (const earlier of cores) if (statusOf(earlier) === Status.Finished) order.handOver(earlier, core);
-      set(core + Core.Status, Status.Running);
+      set(core, Core.Status, Status.Running);
     });
     return true;
   }

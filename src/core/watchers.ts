@@ -2,13 +2,14 @@
 
 import type { Site } from '../analysis/site.js';
 import type { Fn } from '../isa/operation.js';
+import type { CoreHandle, ValueHandle } from '../memory/handles.js';
 import type { StepResult } from './decision.js';
 
 export interface Observer {
   /** For each site, whether `reach` is to be called there. */
   readonly watched: Uint8Array;
   /** The core is about to execute a site, and does only if the answer is Done. `from` is known after a branch. */
-  reach(core: number, site: Site, from: Site | undefined): StepResult;
+  reach(core: CoreHandle, site: Site, from: Site | undefined): StepResult;
   readonly values?: ValueWatcher;
   readonly threads?: ThreadWatcher;
 }
@@ -16,15 +17,15 @@ export interface Observer {
 /** Sees how values are used. */
 export interface ValueWatcher {
   /** After `alu` has calculated `fn` of two values. */
-  computed(fn: Fn, first: number, second: number): void;
+  computed(fn: Fn, first: ValueHandle, second: ValueHandle): void;
   usedImmediate(low: number): void;
-  tested(flags: number, condition: number): void;
+  tested(flags: ValueHandle, condition: number): void;
   /** Flags were read as a number. */
-  usedFlags(flags: number): void;
+  usedFlags(flags: ValueHandle): void;
   /** An atomic has made `result` of the old value and its operand. */
-  combined(old: number, operand: number, result: number): void;
+  combined(old: ValueHandle, operand: ValueHandle, result: ValueHandle): void;
   /** Whether the byte of a value at `index` says whose address it is. */
-  identifiesCore(value: number, index: number): boolean;
+  identifiesCore(value: ValueHandle, index: number): boolean;
   /** A read took its bytes from several writes. `pointer` is the value of one that identifies a core, or 0. */
   assembled(low: number, pointer: number): void;
 }
@@ -32,7 +33,7 @@ export interface ValueWatcher {
 /** Sees threads start and end. */
 export interface ThreadWatcher {
   /** Called once the child is ordered after its parent. */
-  noteStart(parent: number, child: number): void;
+  noteStart(parent: CoreHandle, child: CoreHandle): void;
   /** Called when a core has to wait for a thread, and when it has joined it. */
-  noteJoin(core: number, target: number, takesResult: boolean): void;
+  noteJoin(core: CoreHandle, target: CoreHandle, takesResult: boolean): void;
 }

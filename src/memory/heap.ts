@@ -5,9 +5,12 @@
  * resetting the top and restoring the older words that were overwritten since. There is one heap for each thread of
  * JavaScript, because V8 makes much faster code for an array that is a constant. A search owns it while it runs.
  */
-import { InputError } from '../text/input-error.js';
 
-export const NONE = 0;
+import { InputError } from '../text/input-error.js';
+import type { ContentOf, OwnerOf } from './handles.js';
+
+/** It has the type that every handle includes. */
+export const NONE = 0 as never;
 
 /** Pages that are never touched cost nothing. */
 const RECORD_WORDS = 2 ** 24;
@@ -35,21 +38,33 @@ function overflow(): never {
 }
 
 /** The words hold whatever was there before: the caller writes them all. */
-export function allocate(size: number): number {
+export function allocate<Record extends number = number>(size: number): Record {
   const record = heap.top;
   heap.top = record + size;
   if (heap.top > CAPACITY) overflow();
-  return record;
+  return record as Record;
 }
 
-export function allocateZeroed(size: number): number {
-  const record = allocate(size);
+export function allocateZeroed<Record extends number = number>(size: number): Record {
+  const record = allocate<Record>(size);
   words.fill(0, record, record + size);
   return record;
 }
 
-/** Changes a word in a way that can be undone. A record that was just allocated can be written directly. */
-export function set(word: number, value: number): void {
+export const get = <Field extends number>(record: OwnerOf<Field>, field: Field): ContentOf<Field> =>
+  words[(record as number) + field] as ContentOf<Field>;
+
+/** For a record that was just allocated, and for a field that going back need not restore. */
+export function put<Field extends number>(record: OwnerOf<Field>, field: Field, content: ContentOf<Field>): void {
+  words[(record as number) + field] = content as number;
+}
+
+/** Changes a field in a way that can be undone. */
+export function set<Field extends number>(record: OwnerOf<Field>, field: Field, content: ContentOf<Field>): void {
+  setWord((record as number) + field, content as number);
+}
+
+export function setWord(word: number, value: number): void {
   if (word < heap.frozen) {
     const top = heap.trailTop;
     if (top >= TRAIL_WORDS) overflow();

@@ -11,3 +11,14 @@ export const enum Issuer {
   Blocks,
   Words,
 }
+
+declare module './handles.js' {
+  interface Layouts {
+    issuer: Layout<
+      CoreHandle,
+      Issuer,
+      | Fields<CoreHandle, Issuer.Oldest | Issuer.Newest | Issuer.FirstOpen | Issuer.LastPerformed, AccessHandle>
+      | Fields<CoreHandle, Issuer.Blocks, BlockHandle>
+    >;
+  }
+}

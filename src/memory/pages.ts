@@ -4,7 +4,8 @@
  */
 import { ADDRESS_LIMIT } from '../program/layout.js';
 import { InputError } from '../text/input-error.js';
-import { FIRST_RECORD, reserve, set, words } from './heap.js';
+import type { CellHandle } from './handles.js';
+import { FIRST_RECORD, reserve, setWord, words } from './heap.js';
 
 const PAGE_BITS = 8;
 const PAGE_SIZE = 1 << PAGE_BITS;
@@ -18,10 +19,10 @@ export function clearPages(): void {
   madePages.length = 0;
 }
 
-export const cellAt = (address: number): number =>
-  words[pageStarts[address >> PAGE_BITS] + (address & (PAGE_SIZE - 1))];
+export const cellAt = (address: number): CellHandle =>
+  words[pageStarts[address >> PAGE_BITS] + (address & (PAGE_SIZE - 1))] as CellHandle;
 
-export function mapByte(address: number, cell: number): void {
+export function mapByte(address: number, cell: CellHandle): void {
   const page = address >> PAGE_BITS;
   if (pageStarts[page] === 0) {
     const start = madePages.push(page) * PAGE_SIZE;
@@ -30,7 +31,7 @@ export function mapByte(address: number, cell: number): void {
     words.fill(0, start, start + PAGE_SIZE);
     pageStarts[page] = start;
   }
-  set(pageStarts[page] + (address & (PAGE_SIZE - 1)), cell);
+  setWord(pageStarts[page] + (address & (PAGE_SIZE - 1)), cell);
 }
 
 export const arePagesNearlyUsed = (): boolean => madePages.length * PAGE_SIZE > FIRST_RECORD * 0.875;

@@ -1,6 +1,8 @@
 /** What a register holds: 64 bits, once they are known, and the reads that they depend on. */
+
 import { highWord, joinWords, lowWord } from '../program/outcome.js';
-import { allocate, NONE, set, words } from './heap.js';
+import type { NodeHandle, ValueHandle } from './handles.js';
+import { allocate, get, NONE, put, set, words } from './heap.js';
 
 export const enum Value {
   Low,
@@ -23,48 +25,56 @@ export const enum ValueState {
   Unknown,
 }
 
-export function makeValue(low: number, high: number, state: ValueState, dependencies: number, picks: number): number {
-  const value = allocate(Value.Words);
-  words[value + Value.Low] = low;
-  words[value + Value.High] = high;
-  words[value + Value.State] = state;
-  words[value + Value.Dependencies] = dependencies;
-  words[value + Value.Picks] = picks;
-  if (state === ValueState.Unknown) words[value + Value.Undefined] = NONE;
+export function makeValue(
+  low: number,
+  high: number,
+  state: ValueState,
+  dependencies: NodeHandle,
+  picks: NodeHandle,
+): ValueHandle {
+  const value = allocate<ValueHandle>(Value.Words);
+  put(value, Value.Low, low);
+  put(value, Value.High, high);
+  put(value, Value.State, state);
+  put(value, Value.Dependencies, dependencies);
+  put(value, Value.Picks, picks);
+  if (state === ValueState.Unknown) put(value, Value.Undefined, NONE);
   return value;
 }
 
-export function constant(low: number, high: number): number {
+export function constant(low: number, high: number): ValueHandle {
   return makeValue(low, high, ValueState.Known, NONE, NONE);
 }
 
-export function constantOf(value: bigint): number {
+export function constantOf(value: bigint): ValueHandle {
   return constant(lowWord(value), highWord(value));
 }
 
-export function pending(dependencies: number, picks: number): number {
+export function pending(dependencies: NodeHandle, picks: NodeHandle): ValueHandle {
   return makeValue(0, 0, ValueState.Pending, dependencies, picks);
 }
 
 /** Only the state needs a trail: the bits of a pending value are never read. */
-export function fill(value: number, low: number, high: number, state: ValueState): void {
-  words[value + Value.Low] = low;
-  words[value + Value.High] = high;
-  if (state === ValueState.Unknown) words[value + Value.Undefined] = NONE;
-  set(value + Value.State, state);
+export function fill(value: ValueHandle, low: number, high: number, state: ValueState): void {
+  put(value, Value.Low, low);
+  put(value, Value.High, high);
+  if (state === ValueState.Unknown) put(value, Value.Undefined, NONE);
+  set(value, Value.State, state);
 }
 
-export const lowOf = (value: number): number => words[value + Value.Low];
-export const highOf = (value: number): number => words[value + Value.High];
-export const dependenciesOf = (value: number): number => words[value + Value.Dependencies];
-export const picksOf = (value: number): number => words[value + Value.Picks];
-export const stateOf = (value: number): ValueState => words[value + Value.State];
-export const isPending = (value: number): boolean => words[value + Value.State] === ValueState.Pending;
-export const isKnown = (value: number): boolean => words[value + Value.State] === ValueState.Known;
-export const bigintOf = (value: number): bigint => joinWords(lowOf(value), highOf(value));
+/** The value that a word of the heap names, where that is one of a row and no field. */
+export const valueIn = (word: number): ValueHandle => words[word] as ValueHandle;
+export const lowOf = (value: ValueHandle): number => get(value, Value.Low);
+export const highOf = (value: ValueHandle): number => get(value, Value.High);
+export const dependenciesOf = (value: ValueHandle): NodeHandle => get(value, Value.Dependencies);
+export const picksOf = (value: ValueHandle): NodeHandle => get(value, Value.Picks);
+export const stateOf = (value: ValueHandle): ValueState => get(value, Value.State);
+export const isPending = (value: ValueHandle): boolean => get(value, Value.State) === ValueState.Pending;
+export const isKnown = (value: ValueHandle): boolean => get(value, Value.State) === ValueState.Known;
+export const bigintOf = (value: ValueHandle): bigint => joinWords(lowOf(value), highOf(value));
 
 /** The state of something computed from two values that are not pending. */
-export function combinedState(first: number, second: number): ValueState {
+export function combinedState(first: ValueHandle, second: ValueHandle): ValueState {
   return isKnown(first) && isKnown(second) ? ValueState.Known : ValueState.Unknown;
 }
 
@@ -74,7 +84,13 @@ export function lowMask(size: number): number {
 }
 
 /** Whether two values are known, and equal in their low `size` bytes (1, 2, 4 or 8). */
-export function areEqual(first: number, second: number, size: number): boolean {
+export function areEqual(first: ValueHandle, second: ValueHandle, size: number): boolean {
   if (!isKnown(first) || !isKnown(second)) return false;
   return ((lowOf(first) ^ lowOf(second)) & lowMask(size)) === 0 && (size < 8 || highOf(first) === highOf(second));
+}
+
+declare module './handles.js' {
+  interface Layouts {
+    value: Layout<ValueHandle, Value, Fields<ValueHandle, Value.Dependencies | Value.Picks, NodeHandle>>;
+  }
 }

@@ -1,7 +1,9 @@
 /** What follows from the rules for two operations of one core, whatever lies between them. The search plans by these. */
+
 import { type Operation, Order, Pairing } from '../isa/operation.js';
 import { isMember } from '../memory/graph.js';
-import { words } from '../memory/heap.js';
+import type { CoreHandle, NodeHandle } from '../memory/handles.js';
+import { get } from '../memory/heap.js';
 import { OrderSet } from './order-sets.js';
 
 /** A read that `rules.acquire` orders before all later accesses. */
@@ -23,6 +25,6 @@ export const hasUnorderedHalves = ({ pairing, order }: Operation): boolean =>
   pairing === Pairing.Split && order !== Order.Plain;
 
 /** Whether its core can make no later write for others to see until this read is performed. */
-export function holdsBackWrites(core: number, read: number): boolean {
-  return isMember(read, words[core + OrderSet.Control]) || isMember(read, words[core + OrderSet.BeforeAll]);
+export function holdsBackWrites(core: CoreHandle, read: NodeHandle): boolean {
+  return isMember(read, get(core, OrderSet.Control)) || isMember(read, get(core, OrderSet.BeforeAll));
 }

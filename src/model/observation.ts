@@ -17,67 +17,68 @@ import {
   hasOneCell,
   isWrite,
   NEVER_WAITED,
+  nextTouch,
   placeAfter,
   Touch,
   takeEntry,
 } from '../memory/access.js';
 import { order, precedes, tryOrder, wasVisited } from '../memory/graph.js';
-import { allocate, NONE, set, words } from '../memory/heap.js';
+import type { AccessHandle, NodeHandle, TouchHandle } from '../memory/handles.js';
+import { allocate, get, NONE, set, words } from '../memory/heap.js';
 import { Issuer } from '../memory/issuer.js';
 import * as rules from './rules.js';
 
 /** A core's accesses lie in the heap in program order. */
-const isInOrder = (access: number): boolean => access > words[coreOf(access) + Issuer.LastPerformed];
+const isInOrder = (access: AccessHandle): boolean => access > get(coreOf(access), Issuer.LastPerformed);
 
-function isSimple(access: number, touch: number): boolean {
-  return isInOrder(access) && hasOneCell(access) && (!isWrite(access) || words[cellOf(touch) + Cell.Spanned] === 0);
+function isSimple(access: AccessHandle, touch: TouchHandle): boolean {
+  return isInOrder(access) && hasOneCell(access) && (!isWrite(access) || get(cellOf(touch), Cell.Spanned) === 0);
 }
 
 /** Whether nothing is ordered after an access, as far as the cells before this one go. Edges into it are then safe. */
-function isLast(touch: number): boolean {
+function isLast(touch: TouchHandle): boolean {
   const access = accessOf(touch);
-  for (let earlier = firstTouch(access); earlier < touch; earlier += Touch.Words) {
-    const entry = words[earlier + Touch.Entry];
-    if (words[entry + Touch.Entry] !== NONE && words[entry + Touch.Later] !== NONE) return false;
+  for (let earlier = firstTouch(access); earlier < touch; earlier = nextTouch(earlier)) {
+    const entry = get(earlier, Touch.Entry);
+    if (get(entry, Touch.Entry) !== NONE && get(entry, Touch.Later) !== NONE) return false;
   }
   return isInOrder(access);
 }
 
-function orderBefore(before: number, after: number, isSafe: boolean): boolean {
+function orderBefore(before: NodeHandle, after: NodeHandle, isSafe: boolean): boolean {
   if (!isSafe) return tryOrder(before, after);
   order(before, after);
   return true;
 }
 
 /** The earliest entry that a touch may take or follow, or NONE for any. */
-export function floorOf(touch: number): number {
-  let earlier = words[touch + Touch.Previous];
-  while (earlier !== NONE && words[earlier + Touch.Entry] === NONE) earlier = words[earlier + Touch.Previous];
+export function floorOf(touch: TouchHandle): TouchHandle {
+  let earlier = get(touch, Touch.Previous);
+  while (earlier !== NONE && get(earlier, Touch.Entry) === NONE) earlier = get(earlier, Touch.Previous);
   return earlier === NONE ? NONE : rules.seenLocally(earlier);
 }
 
 /** The latest entry that a read may take, given the later reads of its core that were performed first. */
-function ceilingOf(touch: number): number {
+function ceilingOf(touch: TouchHandle): TouchHandle {
   for (
-    let later = words[touch + Touch.Next];
+    let later = get(touch, Touch.Next);
     later !== NONE && !isWrite(accessOf(later));
-    later = words[later + Touch.Next]
+    later = get(later, Touch.Next)
   ) {
-    if (words[later + Touch.Entry] !== NONE) return words[later + Touch.Entry];
+    if (get(later, Touch.Entry) !== NONE) return get(later, Touch.Entry);
   }
-  return words[cellOf(touch) + Cell.Last];
+  return get(cellOf(touch), Cell.Last);
 }
 
 /** Whether a read was not offered this entry before it last waited. */
-export function isNewTo(touch: number, entry: number): boolean {
-  const stamp = words[touch + Touch.Stamp];
+export function isNewTo(touch: TouchHandle, entry: TouchHandle): boolean {
+  const stamp = get(touch, Touch.Stamp);
   return (
-    stamp === NEVER_WAITED ||
-    (coreOf(accessOf(entry)) !== coreOf(accessOf(touch)) && words[entry + Touch.Stamp] > stamp)
+    stamp === NEVER_WAITED || (coreOf(accessOf(entry)) !== coreOf(accessOf(touch)) && get(entry, Touch.Stamp) > stamp)
   );
 }
 
-const offer = (entry: number): void => {
+const offer = (entry: TouchHandle): void => {
   words[allocate(1)] = entry;
 };
 
@@ -85,21 +86,17 @@ const offer = (entry: number): void => {
  * Appends to the heap the entries, latest first, that a read may take or a write may follow. `willWrite` leaves out
  * those that another atomic has claimed, and `onlyNew` those that the read has declined.
  */
-function offerEntries(touch: number, start: number, willWrite: boolean, onlyNew: boolean): void {
+function offerEntries(touch: TouchHandle, start: TouchHandle, willWrite: boolean, onlyNew: boolean): void {
   const access = accessOf(touch);
   const floor = floorOf(touch);
-  let unseen = onlyNew ? words[cellOf(touch) + Cell.Writes] - words[touch + Touch.Stamp] : -1;
+  let unseen = onlyNew ? get(cellOf(touch), Cell.Writes) - get(touch, Touch.Stamp) : -1;
   let walked = false;
-  for (
-    let entry = start;
-    entry !== NONE && unseen !== 0;
-    entry = entry === floor ? NONE : words[entry + Touch.Earlier]
-  ) {
+  for (let entry = start; entry !== NONE && unseen !== 0; entry = entry === floor ? NONE : get(entry, Touch.Earlier)) {
     if (onlyNew) {
       if (!isNewTo(touch, entry)) continue;
       unseen--;
     }
-    const later = words[entry + Touch.Later];
+    const later = get(entry, Touch.Later);
     if (later !== NONE) {
       if (willWrite && rules.bondedWrite(later) !== NONE) continue;
       // A write that is ordered before this access cannot also overwrite it; nor can any earlier one.
@@ -111,38 +108,38 @@ function offerEntries(touch: number, start: number, willWrite: boolean, onlyNew:
   }
 }
 
-export function offerSources(touch: number, willWrite: boolean, onlyNew: boolean): void {
+export function offerSources(touch: TouchHandle, willWrite: boolean, onlyNew: boolean): void {
   if (!followsUnplacedWrite(touch))
-    offerEntries(touch, ceilingOf(touch), willWrite, onlyNew && words[touch + Touch.Stamp] !== NEVER_WAITED);
-  else if (!onlyNew || words[touch + Touch.Stamp] === NEVER_WAITED) offer(words[touch + Touch.LocalWrite]);
+    offerEntries(touch, ceilingOf(touch), willWrite, onlyNew && get(touch, Touch.Stamp) !== NEVER_WAITED);
+  else if (!onlyNew || get(touch, Touch.Stamp) === NEVER_WAITED) offer(get(touch, Touch.LocalWrite));
 }
 
-export function offerPlaces(touch: number): void {
+export function offerPlaces(touch: TouchHandle): void {
   const required = rules.atomicity(touch);
   if (required === NONE) {
-    offerEntries(touch, words[cellOf(touch) + Cell.Last], true, false);
+    offerEntries(touch, get(cellOf(touch), Cell.Last), true, false);
     return;
   }
   // Between the halves of an exclusive, its core may have seen a later write.
   if (floorOf(touch) !== required) return;
-  const later = words[required + Touch.Later];
+  const later = get(required, Touch.Later);
   if (later === NONE || (rules.bondedWrite(later) === NONE && !precedes(accessOf(later), accessOf(touch))))
     offer(required);
 }
 
 /** The edges from a read to what overwrites the entry that it took, the first of which is `later`. */
-function orderBeforeOverwrites(read: number, later: number): boolean {
+function orderBeforeOverwrites(read: AccessHandle, later: TouchHandle): boolean {
   if (later === NONE) return true;
   if (!tryOrder(rules.fromRead(read), accessOf(later))) return false;
   let external = later;
-  while (external !== NONE && coreOf(accessOf(external)) === coreOf(read)) external = words[external + Touch.Later];
+  while (external !== NONE && coreOf(accessOf(external)) === coreOf(read)) external = get(external, Touch.Later);
   return external === NONE || tryOrder(rules.hazard(read), accessOf(external));
 }
 
 /** Makes a read take an entry. Returns false if that closes a cycle. */
-export function readFrom(touch: number, entry: number): boolean {
+export function readFrom(touch: TouchHandle, entry: TouchHandle): boolean {
   const read = accessOf(touch);
-  const later = words[entry + Touch.Entry] === NONE ? NONE : words[entry + Touch.Later];
+  const later = get(entry, Touch.Entry) === NONE ? NONE : get(entry, Touch.Later);
   takeEntry(touch, entry);
   if (!orderBefore(rules.readsFrom(accessOf(entry), read), read, isLast(touch))) return false;
   if (later === NONE || !isSimple(read, touch)) return orderBeforeOverwrites(read, later);
@@ -151,10 +148,10 @@ export function readFrom(touch: number, entry: number): boolean {
 }
 
 /** The hazard edges into a new write, from each read for which it is the first overwrite by another core. */
-function orderHazardsBefore(write: number, earlier: number, isSafe: boolean): boolean {
+function orderHazardsBefore(write: AccessHandle, earlier: TouchHandle, isSafe: boolean): boolean {
   const writer = coreOf(accessOf(earlier));
-  for (let entry = earlier; entry !== NONE; entry = words[entry + Touch.Earlier]) {
-    for (let reader = words[entry + Touch.Readers]; reader !== NONE; reader = words[reader + Touch.Readers]) {
+  for (let entry = earlier; entry !== NONE; entry = get(entry, Touch.Earlier)) {
+    for (let reader = get(entry, Touch.Readers); reader !== NONE; reader = get(reader, Touch.Readers)) {
       const read = accessOf(reader);
       const isFirst = coreOf(read) !== coreOf(write) && (entry === earlier || coreOf(read) === writer);
       if (isFirst && !orderBefore(rules.hazard(read), write, isSafe)) return false;
@@ -165,21 +162,21 @@ function orderHazardsBefore(write: number, earlier: number, isSafe: boolean): bo
 }
 
 /** Puts a write directly after an entry in coherence order. Returns false if that closes a cycle. */
-export function writeAfter(touch: number, earlier: number): boolean {
+export function writeAfter(touch: TouchHandle, earlier: TouchHandle): boolean {
   const write = accessOf(touch);
-  const later = words[earlier + Touch.Later];
-  if (rules.atomicity(touch) !== NONE) set(touch + Touch.Bond, Bond.Atomic);
+  const later = get(earlier, Touch.Later);
+  if (rules.atomicity(touch) !== NONE) set(touch, Touch.Bond, Bond.Atomic);
   placeAfter(touch, earlier);
   const isSafe = isLast(touch);
   if (!orderBefore(rules.coherence(accessOf(earlier)), write, isSafe)) return false;
-  for (let reader = words[earlier + Touch.Readers]; reader !== NONE; reader = words[reader + Touch.Readers]) {
+  for (let reader = get(earlier, Touch.Readers); reader !== NONE; reader = get(reader, Touch.Readers)) {
     if (!orderBefore(rules.fromRead(accessOf(reader)), write, isSafe)) return false;
   }
-  if (words[cellOf(touch) + Cell.Spanned] !== 0 && !orderHazardsBefore(write, earlier, isSafe)) return false;
+  if (get(cellOf(touch), Cell.Spanned) !== 0 && !orderHazardsBefore(write, earlier, isSafe)) return false;
   if (later === NONE) return true;
   if (!orderBefore(rules.coherence(write), accessOf(later), isSimple(write, touch))) return false;
   // Reads of its own core may have taken this write before it had a place.
-  for (let reader = words[touch + Touch.Readers]; reader !== NONE; reader = words[reader + Touch.Readers]) {
+  for (let reader = get(touch, Touch.Readers); reader !== NONE; reader = get(reader, Touch.Readers)) {
     if (!orderBeforeOverwrites(accessOf(reader), later)) return false;
   }
   return true;

@@ -3,7 +3,7 @@ import { Issuer } from '../memory/issuer.js';
 
 export const enum OrderSet {
   /** These are ordered before every later access, or every later write. */
-  BeforeAll = Issuer.Words,
+  BeforeAll = Issuer.Words + 0,
   BeforeWrites,
   /** The reads that a branch or an address has depended on, picks included. */
   Control,
@@ -17,4 +17,10 @@ export const enum OrderSet {
   /** What a DSB has waited for. */
   Synced,
   Words,
+}
+
+declare module '../memory/handles.js' {
+  interface Layouts {
+    orderSets: Fields<CoreHandle, OrderSet, NodeHandle>;
+  }
 }

@@ -3,6 +3,7 @@
  * next, and its accesses are forgotten. All that follows is then ordered after all that went before. That only adds
  * order, so the whole is still an execution that the model allows.
  */
+
 import { Shared } from '../core/machine.js';
 import { Core, readRegister, Status, writeRegister } from '../core/state.js';
 import { keepUndefined, originOfUndefined, undefinedBitsOf } from '../core/undefined-bits.js';
@@ -16,14 +17,27 @@ import {
   endOfTouches,
   firstTouch,
   isWrite,
+  nextTouch,
   significance,
-  Touch,
   valueAt,
 } from '../memory/access.js';
 import { Block } from '../memory/blocks.js';
-import { allocateZeroed, type Checkpoint, checkpoint, heap, NONE, rewind, set, words } from '../memory/heap.js';
+import type { AccessHandle, BlockHandle, CellHandle, CoreHandle, ValueHandle } from '../memory/handles.js';
+import {
+  allocateZeroed,
+  type Checkpoint,
+  checkpoint,
+  get,
+  heap,
+  NONE,
+  put,
+  rewind,
+  set,
+  setWord,
+  words,
+} from '../memory/heap.js';
 import { cellAt } from '../memory/pages.js';
-import { fill, highOf, isKnown, lowOf, pending, ValueState } from '../memory/value.js';
+import { fill, highOf, isKnown, lowOf, pending, ValueState, valueIn } from '../memory/value.js';
 import type { ExploredMachine } from '../search/explored-machine.js';
 
 interface Bits {
@@ -39,26 +53,26 @@ interface SavedCell {
 }
 
 interface SavedFree {
-  readonly block: number;
-  readonly core: number;
+  readonly block: BlockHandle;
+  readonly core: CoreHandle;
   readonly site: number;
 }
 
 /** The words of a core that say where it is. Cores keep their places in the heap, so these may name other cores. */
 const PLACE = [Core.Status, Core.Site, Core.Arrived, Core.Hurried, Core.Awaited, Core.JoinedBy];
 
-function bitsOf(value: number): Bits {
+function bitsOf(value: ValueHandle): Bits {
   return { low: lowOf(value), high: highOf(value), unknown: undefinedBitsOf(value) };
 }
 
-function put(value: number, { low, high, unknown }: Bits): number {
+function fillWith(value: ValueHandle, { low, high, unknown }: Bits): ValueHandle {
   fill(value, low, high, unknown === 0n ? ValueState.Known : ValueState.Unknown);
   if (unknown !== 0n) keepUndefined(value, unknown);
   return value;
 }
 
 /** Up to eight of the bytes that a write gives. */
-function bitsIn(write: number, start: number, length: number, bigEndian: boolean): Bits {
+function bitsIn(write: AccessHandle, start: number, length: number, bigEndian: boolean): Bits {
   const halves = [0, 0];
   let unknown = 0n;
   for (let offset = 0; offset < length; offset++) {
@@ -72,25 +86,25 @@ function bitsIn(write: number, start: number, length: number, bigEndian: boolean
   return { low: halves[0], high: halves[1], unknown };
 }
 
-function saveCell(cell: number, bigEndian: boolean): SavedCell {
-  const [address, size] = [words[cell + Cell.Address], words[cell + Cell.Size]];
-  const latest = accessOf(words[cell + Cell.Last]);
+function saveCell(cell: CellHandle, bigEndian: boolean): SavedCell {
+  const [address, size] = [get(cell, Cell.Address), get(cell, Cell.Size)];
+  const latest = accessOf(get(cell, Cell.Last));
   const halves = [bitsIn(latest, address, Math.min(size, 8), bigEndian)];
   if (size > 8) halves.push(bitsIn(latest, address + 8, size - 8, bigEndian));
   return { address, size, halves };
 }
 
 /** The cells that the stretch has written, but for those of freed blocks, which cannot be read again. */
-function writesOf({ cores }: ExploredMachine): { cells: Set<number>; frees: SavedFree[] } {
-  const cells = new Set<number>();
+function writesOf({ cores }: ExploredMachine): { cells: Set<CellHandle>; frees: SavedFree[] } {
+  const cells = new Set<CellHandle>();
   const frees: SavedFree[] = [];
   for (const core of cores) {
-    for (let access = words[core + Core.Oldest]; access !== NONE; access = words[access + Access.Next]) {
-      for (let touch = firstTouch(access); isWrite(access) && touch < endOfTouches(access); touch += Touch.Words) {
-        const block = words[cellOf(touch) + Cell.Block];
-        const free = block === NONE ? NONE : words[block + Block.FreedBy];
+    for (let access = get(core, Core.Oldest); access !== NONE; access = get(access, Access.Next)) {
+      for (let touch = firstTouch(access); isWrite(access) && touch < endOfTouches(access); touch = nextTouch(touch)) {
+        const block = get(cellOf(touch), Cell.Block);
+        const free = block === NONE ? NONE : get(block, Block.FreedBy);
         if (free === NONE) cells.add(cellOf(touch));
-        else if (free === access) frees.push({ block, core, site: words[access + Access.Site] });
+        else if (free === access) frees.push({ block, core, site: get(access, Access.Site) });
       }
     }
   }
@@ -98,7 +112,7 @@ function writesOf({ cores }: ExploredMachine): { cells: Set<number>; frees: Save
 }
 
 /** Where a core's UNKNOWN bits were read, for the fault that using them will be. NONE if it holds none. */
-function originInRegisters({ flow }: ExploredMachine, core: number): number {
+function originInRegisters({ flow }: ExploredMachine, core: CoreHandle): number {
   for (let register = 0; flow.usesHeap && register < flow.registerCount; register++) {
     const value = readRegister(core, register);
     if (!isKnown(value)) return originOfUndefined(core, value) ?? NONE;
@@ -107,28 +121,28 @@ function originInRegisters({ flow }: ExploredMachine, core: number): number {
 }
 
 /** The records of the blocks that a core has made in the stretch, oldest first, each with a copy of its words. */
-function newBlocksOf(core: number, { top }: Checkpoint): [block: number, saved: Int32Array][] {
-  const blocks: [number, Int32Array][] = [];
-  for (let block = words[core + Core.Blocks]; block >= top; block = words[block + Block.Previous])
+function newBlocksOf(core: CoreHandle, { top }: Checkpoint): [block: BlockHandle, saved: Int32Array][] {
+  const blocks: [BlockHandle, Int32Array][] = [];
+  for (let block = get(core, Core.Blocks); block >= top; block = get(block, Block.Previous))
     blocks.push([block, words.slice(block, block + Block.Words)]);
   return blocks.reverse();
 }
 
-function appendBlock(core: number, saved: Int32Array): number {
-  const block = allocateZeroed(Block.Words);
+function appendBlock(core: CoreHandle, saved: Int32Array): BlockHandle {
+  const block = allocateZeroed<BlockHandle>(Block.Words);
   words.set(saved, block);
-  words[block + Block.Previous] = words[core + Core.Blocks];
-  words[block + Block.Cells] = NONE;
-  set(core + Core.Blocks, block);
+  put(block, Block.Previous, get(core, Core.Blocks));
+  put(block, Block.Cells, NONE);
+  set(core, Core.Blocks, block);
   return block;
 }
 
 /** Of the access that freed it, a report needs only the core and the site. */
 function markFreed({ block, core, site }: SavedFree): void {
-  const free = allocateZeroed(Access.Words);
-  words[free + Access.Core] = core;
-  words[free + Access.Site] = site;
-  set(block + Block.FreedBy, free);
+  const free = allocateZeroed<AccessHandle>(Access.Words);
+  put(free, Access.Core, core);
+  put(free, Access.Site, site);
+  set(block, Block.FreedBy, free);
 }
 
 /**
@@ -137,7 +151,7 @@ function markFreed({ block, core, site }: SavedFree): void {
  */
 export function forgetStretch(machine: ExploredMachine, base: Checkpoint): Checkpoint {
   const { cores, shared, flow, program, memory } = machine;
-  const stage = words[shared + Shared.Stage];
+  const stage = get(shared, Shared.Stage);
   const places = cores.map((core) => PLACE.map((field) => words[core + field]));
   const registers = cores.map((core) =>
     Array.from({ length: flow.registerCount }, (_, register) => bitsOf(readRegister(core, register))),
@@ -154,21 +168,21 @@ export function forgetStretch(machine: ExploredMachine, base: Checkpoint): Check
   for (const free of frees) markFreed({ ...free, block: moved.get(free.block) ?? free.block });
   for (const { address, size, halves } of savedCells) {
     memory.cover(address, size);
-    const initial = accessOf(words[cellAt(address) + Cell.Last]);
-    for (const [index, bits] of halves.entries()) put(words[initial + Access.First + index], bits);
+    const initial = accessOf(get(cellAt(address), Cell.Last));
+    for (const [index, bits] of halves.entries()) fillWith(valueIn(initial + Access.First + index), bits);
   }
   heap.trailTop = 0;
   const next = checkpoint();
 
-  set(shared + Shared.Stage, stage);
+  set(shared, Shared.Stage, stage);
   cores.forEach((core, number) => {
-    for (const [index, field] of PLACE.entries()) set(core + field, places[number][index]);
-    set(core + Core.ForgottenOrigin, origins[number]);
+    for (const [index, field] of PLACE.entries()) setWord(core + field, places[number][index]);
+    set(core, Core.ForgottenOrigin, origins[number]);
     // A sleeper may be woken, and a monitor cleared, for no reason.
-    if (words[core + Core.Status] === Status.Asleep) set(core + Core.Status, Status.Running);
+    if (get(core, Core.Status) === Status.Asleep) set(core, Core.Status, Status.Running);
     for (const [register, bits] of registers[number].entries())
       if (register !== Register.Monitor && register !== Register.Zero)
-        writeRegister(core, register, put(pending(NONE, NONE), bits));
+        writeRegister(core, register, fillWith(pending(NONE, NONE), bits));
   });
   return next;
 }

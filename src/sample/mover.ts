@@ -5,10 +5,9 @@ import { Answer, Decision, Question, StepResult } from '../core/decision.js';
 import { UNDECIDED } from '../core/executor.js';
 import { Exclusive } from '../core/loads-and-stores.js';
 import { hasData, mayOvertake } from '../core/progress.js';
-import { Core, isActive, readRegister, Status, statusOf } from '../core/state.js';
+import { Core, isActive, monitoredRead, Status, statusOf } from '../core/state.js';
 import type { Stepper } from '../core/stepper.js';
 import { Kind, Role } from '../isa/operation.js';
-import { Register } from '../isa/registers.js';
 import {
   Access,
   Cell,
@@ -19,10 +18,12 @@ import {
   isOpen,
   isPrivate,
   isWrite,
+  nextTouch,
   Touch,
+  touchIn,
 } from '../memory/access.js';
-import { checkpoint, heap, NONE, rewind, set, words } from '../memory/heap.js';
-import { dependenciesOf } from '../memory/value.js';
+import type { AccessHandle, CoreHandle, TouchHandle } from '../memory/handles.js';
+import { checkpoint, get, heap, NONE, rewind, set, words } from '../memory/heap.js';
 import type { ExploredMachine } from '../search/explored-machine.js';
 import type { Starter } from '../search/reduction.js';
 import { mayWriteEarly } from '../search/waiting.js';
@@ -59,16 +60,16 @@ export class Mover {
   }
 
   /** Returns false at a dead end. It never stops between the halves of an atomic, or with its core half caught up. */
-  move(core: number): boolean {
-    const issuedBefore = words[core + Core.Newest];
+  move(core: CoreHandle): boolean {
+    const issuedBefore = get(core, Core.Newest);
     for (let hasMoved = false; ; ) {
-      const access = words[core + Core.FirstOpen];
+      const access = get(core, Core.FirstOpen);
       if (hasMoved && !this.mustGoOn(core)) return true;
       if (access === NONE) {
-        if (statusOf(core) === Status.Joining) set(core + Core.Status, Status.Running);
+        if (statusOf(core) === Status.Joining) set(core, Core.Status, Status.Running);
         if (!isActive(core)) return true;
         if (this.advance(core) === StepResult.Dead) return false;
-        if (words[core + Core.FirstOpen] === NONE) return true;
+        if (get(core, Core.FirstOpen) === NONE) return true;
       } else if (isPrivate(access)) {
         if (!this.perform(access)) return false;
       } else if (!hasMoved && access > issuedBefore && this.stalls(core, access)) return true;
@@ -78,77 +79,77 @@ export class Mover {
     }
   }
 
-  private mustGoOn(core: number): boolean {
+  private mustGoOn(core: CoreHandle): boolean {
     const { machine } = this;
-    const open = words[core + Core.FirstOpen];
-    if (open !== NONE) return words[core + Core.Ahead] !== 0 || words[open + Access.Read] !== NONE;
-    const newest = words[core + Core.Newest];
+    const open = get(core, Core.FirstOpen);
+    if (open !== NONE) return get(core, Core.Ahead) !== 0 || get(open, Access.Read) !== NONE;
+    const newest = get(core, Core.Newest);
     return isActive(core) && !isWrite(newest) && machine.operationOf(newest).role === Role.Atomic;
   }
 
   /** Lets a core that sleeps in a WFE go on, as it may for no reason. */
-  wake(core: number): void {
+  wake(core: CoreHandle): void {
     this.advance(core, Answer.Yes);
   }
 
-  private advance(core: number, choice: number = UNDECIDED): StepResult {
+  private advance(core: CoreHandle, choice: number = UNDECIDED): StepResult {
     const { machine, spins, stepper } = this;
     let step = stepper.advance(core, choice);
     while (step === StepResult.Decide)
-      step = stepper.answer(core, words[machine.decision + Decision.Question], this.answer(core));
+      step = stepper.answer(core, get(machine.decision, Decision.Question), this.answer(core));
     if (spins.idleSince !== undefined) {
-      set(core + Core.Arrived, 1);
-      this.run.turns.rest(words[core + Core.Number], spins.idleSince);
+      set(core, Core.Arrived, 1);
+      this.run.turns.rest(get(core, Core.Number), spins.idleSince);
       spins.idleSince = undefined;
     }
     return step;
   }
 
   /** With no `preference` it takes the latest entry that it can. That is told how many there are. False at a dead end. */
-  private perform(access: number, preference?: (count: number) => number): boolean {
+  private perform(access: AccessHandle, preference?: (count: number) => number): boolean {
     const { stepper } = this;
     // Listing the options walks the graph. An access in program order can do without, since the latest is always one.
-    const isFree = words[coreOf(access) + Core.Ahead] === 0 && words[access + Access.Read] === NONE && !preference;
-    for (let touch = firstTouch(access); touch < endOfTouches(access); touch += Touch.Words)
-      if (!(isFree ? stepper.bind(touch, words[cellOf(touch) + Cell.Last]) : this.bindAny(touch, preference)))
+    const isFree = get(coreOf(access), Core.Ahead) === 0 && get(access, Access.Read) === NONE && !preference;
+    for (let touch = firstTouch(access); touch < endOfTouches(access); touch = nextTouch(touch))
+      if (!(isFree ? stepper.bind(touch, get(cellOf(touch), Cell.Last)) : this.bindAny(touch, preference)))
         return false;
     return stepper.complete(access);
   }
 
-  private bindAny(touch: number, preference?: (count: number) => number): boolean {
+  private bindAny(touch: TouchHandle, preference?: (count: number) => number): boolean {
     const options = heap.top;
     this.stepper.offer(touch);
     const count = heap.top - options;
-    if (count <= 1) return count === 1 && this.stepper.bind(touch, words[options]);
+    if (count <= 1) return count === 1 && this.stepper.bind(touch, touchIn(options));
     const first = preference?.(count) ?? 0;
     const { top, trailTop } = checkpoint();
     for (let tried = 0; tried < count; tried++) {
-      if (this.stepper.bind(touch, words[options + ((first + tried) % count)])) return true;
+      if (this.stepper.bind(touch, touchIn(options + ((first + tried) % count)))) return true;
       rewind(top, trailTop);
     }
     return false;
   }
 
-  private departs(departure: Departure, core: number, site: number): boolean {
+  private departs(departure: Departure, core: CoreHandle, site: number): boolean {
     const { machine, statements } = this;
     if (statements[site] < 0) statements[site] = shownStatement(machine.program.statements, machine.sites[site]);
-    return this.run.dice.departs(departure, words[core + Core.Number], statements[site]);
+    return this.run.dice.departs(departure, get(core, Core.Number), statements[site]);
   }
 
-  private hasWhim(core: number): boolean {
-    const hasWhim = this.departs(Departure.Whim, core, words[core + Core.Site]);
-    if (hasWhim) this.run.dice.note(Departure.Whim, words[core + Core.Number]);
+  private hasWhim(core: CoreHandle): boolean {
+    const hasWhim = this.departs(Departure.Whim, core, get(core, Core.Site));
+    if (hasWhim) this.run.dice.note(Departure.Whim, get(core, Core.Number));
     return hasWhim;
   }
 
   /** The option to take of the decision that a core has just put. */
-  private answer(core: number): number {
+  private answer(core: CoreHandle): number {
     const { machine, run } = this;
     const { decision } = machine;
-    const number = words[core + Core.Number];
-    if (words[decision + Decision.Listed] === 1) return words[decision + Decision.Options];
+    const number = get(core, Core.Number);
+    if (get(decision, Decision.Listed) === 1) return words[decision + Decision.Options];
     run.dice.countStep(number);
-    switch (words[decision + Decision.Question]) {
+    switch (get(decision, Decision.Question)) {
       case Question.Exclusive:
         return isMonitorIntact(core) && !this.hasWhim(core) ? Exclusive.Succeeds : Exclusive.Fails;
       case Question.Free: {
@@ -156,7 +157,7 @@ export class Mover {
         return (run.maySleep || !isSleep) && this.hasWhim(core) ? Answer.No : Answer.Yes;
       }
       default:
-        return words[decision + Decision.Options + run.dice.roll(number, words[decision + Decision.Listed])];
+        return words[decision + Decision.Options + run.dice.roll(number, get(decision, Decision.Listed))];
     }
   }
 
@@ -168,9 +169,9 @@ export class Mover {
     return roll % 4 < 2 ? 1 : roll % 4 === 2 ? count - 1 : 1 + (roll >> 2);
   }
 
-  private performShared(core: number, access: number): boolean {
+  private performShared(core: CoreHandle, access: AccessHandle): boolean {
     const { dice, turns } = this.run;
-    const [number, site] = [words[core + Core.Number], words[access + Access.Site]];
+    const [number, site] = [get(core, Core.Number), get(access, Access.Site)];
     const departure = isWrite(access) ? Departure.LateWrite : Departure.StaleRead;
     const isPerformed = this.departs(departure, core, site)
       ? this.perform(access, (count) => this.olderEntry(departure, number, count))
@@ -188,35 +189,35 @@ export class Mover {
     return true;
   }
 
-  private stalls(core: number, access: number): boolean {
-    const isSecondHalf = words[access + Access.Read] !== NONE;
-    if (isSecondHalf || !this.departs(Departure.Stall, core, words[access + Access.Site])) return false;
-    this.run.dice.note(Departure.Stall, words[core + Core.Number]);
-    this.run.turns.stall(words[core + Core.Number]);
+  private stalls(core: CoreHandle, access: AccessHandle): boolean {
+    const isSecondHalf = get(access, Access.Read) !== NONE;
+    if (isSecondHalf || !this.departs(Departure.Stall, core, get(access, Access.Site))) return false;
+    this.run.dice.note(Departure.Stall, get(core, Core.Number));
+    this.run.turns.stall(get(core, Core.Number));
     return true;
   }
 
-  private leavesOpen(core: number, access: number): boolean {
+  private leavesOpen(core: CoreHandle, access: AccessHandle): boolean {
     return (
       !isWrite(access) &&
-      words[core + Core.Ahead] === 0 &&
-      this.departs(Departure.LateRead, core, words[access + Access.Site]) &&
+      get(core, Core.Ahead) === 0 &&
+      this.departs(Departure.LateRead, core, get(access, Access.Site)) &&
       mayWriteEarly(this.machine, core)
     );
   }
 
   /** Performs what may overtake an open read. If that includes a write, the other cores get to see it first. */
-  private runAhead(core: number, read: number): boolean {
+  private runAhead(core: CoreHandle, read: AccessHandle): boolean {
     const { dice, turns } = this.run;
-    const number = words[core + Core.Number];
+    const number = get(core, Core.Number);
     dice.note(Departure.LateRead, number);
     dice.countStep(number);
-    set(core + Core.Ahead, 1);
+    set(core, Core.Ahead, 1);
     for (let issued = 0; issued < MOST_AHEAD && isActive(core); issued++) {
       const step = this.advance(core);
       if (step === StepResult.Dead) return false;
       if (step === StepResult.Stalled) break;
-      for (let access = words[read + Access.Next]; access !== NONE; access = words[access + Access.Next]) {
+      for (let access = get(read, Access.Next); access !== NONE; access = get(access, Access.Next)) {
         if (!this.canPerformEarly(access)) continue;
         if (!(isPrivate(access) ? this.perform(access) : this.performShared(core, access))) return false;
         if (isWrite(access) && !isPrivate(access)) turns.stall(number);
@@ -225,17 +226,17 @@ export class Mover {
     return true;
   }
 
-  private canPerformEarly(access: number): boolean {
+  private canPerformEarly(access: AccessHandle): boolean {
     return isOpen(access) && (!isWrite(access) || hasData(access)) && mayOvertake(this.machine, access);
   }
 }
 
 /** Whether nothing has been written over what a core's load-exclusive read. */
-function isMonitorIntact(core: number): boolean {
-  const read = dependenciesOf(readRegister(core, Register.Monitor));
-  for (let touch = firstTouch(read); read !== NONE && touch < endOfTouches(read); touch += Touch.Words) {
-    const entry = words[touch + Touch.Entry];
-    if (entry !== NONE && words[entry + Touch.Entry] !== NONE && words[entry + Touch.Later] !== NONE) return false;
+function isMonitorIntact(core: CoreHandle): boolean {
+  const read = monitoredRead(core);
+  for (let touch = firstTouch(read); read !== NONE && touch < endOfTouches(read); touch = nextTouch(touch)) {
+    const entry = get(touch, Touch.Entry);
+    if (entry !== NONE && get(entry, Touch.Entry) !== NONE && get(entry, Touch.Later) !== NONE) return false;
   }
   return true;
 }

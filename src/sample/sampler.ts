@@ -7,7 +7,8 @@ import { Shared } from '../core/machine.js';
 import { canJoin, hasCore, isOver } from '../core/progress.js';
 import { Core, isActive, Status, statusOf } from '../core/state.js';
 import { Kind, Service } from '../isa/operation.js';
-import { type Checkpoint, checkpoint, heap, isHeapHalfFull, NONE, rewind, words } from '../memory/heap.js';
+import type { CoreHandle } from '../memory/handles.js';
+import { type Checkpoint, checkpoint, get, heap, isHeapHalfFull, NONE, rewind, words } from '../memory/heap.js';
 import { arePagesNearlyUsed } from '../memory/pages.js';
 import { AFTER_MAIN } from '../runtime/threads.js';
 import { ExploredMachine } from '../search/explored-machine.js';
@@ -151,7 +152,7 @@ export class Sampler {
   }
 
   private get hasFailed(): boolean {
-    return this.machine.options.verifying && words[this.machine.shared + Shared.Failed] !== NONE;
+    return this.machine.options.verifying && get(this.machine.shared, Shared.Failed) !== NONE;
   }
 
   /** Undefined if the execution goes on after it. */
@@ -191,12 +192,12 @@ export class Sampler {
 
   private isAnyAhead(): boolean {
     const { cores } = this.machine;
-    for (let number = 0; number < cores.length; number++) if (words[cores[number] + Core.Ahead] !== 0) return true;
+    for (let number = 0; number < cores.length; number++) if (get(cores[number], Core.Ahead) !== 0) return true;
     return false;
   }
 
   /** After a dead end it goes back, and the next move makes no departure. Returns false if that is one too. */
-  private move(core: number): boolean {
+  private move(core: CoreHandle): boolean {
     const { dice, turns } = this.run;
     const isSafe = !this.isAnyAhead();
     if (isSafe) this.safe = checkpoint();
@@ -212,7 +213,8 @@ export class Sampler {
   /** Performs the open accesses. A failure counts only once the cores that ran ahead are shown to have been right. */
   private catchUp(): Ending | undefined {
     const { cores } = this.machine;
-    const isBehind = (core: number): boolean => words[core + (this.hasFailed ? Core.Ahead : Core.FirstOpen)] !== NONE;
+    const isBehind = (core: CoreHandle): boolean =>
+      words[core + (this.hasFailed ? Core.Ahead : Core.FirstOpen)] !== NONE;
     for (let core = cores.find(isBehind); core !== undefined; core = cores.find(isBehind)) {
       this.run.dice.isCalm = true;
       if (!this.move(core)) return 'dead-end';
@@ -239,7 +241,7 @@ export class Sampler {
   private atStandstill(): Ending | undefined {
     const { machine } = this;
     const { verifying } = machine.options;
-    const hasEnded = (core: number): boolean => isOver(core) || (!verifying && statusOf(core) === Status.Stopped);
+    const hasEnded = (core: CoreHandle): boolean => isOver(core) || (!verifying && statusOf(core) === Status.Stopped);
     if (machine.cores.every(hasEnded)) return this.mover.stepper.startNextStage() ? undefined : 'complete';
     const cannotHang = !verifying || machine.cores.some((core) => this.sleepsWithTimeout(core));
     if (hasCore(machine, Status.Void) || (cannotHang && ++this.standstills > MOST_STANDSTILLS)) return 'dead-end';
@@ -251,7 +253,7 @@ export class Sampler {
   }
 
   /** Such a core has chosen not to time out. If nothing wakes it, that was the wrong choice. */
-  private sleepsWithTimeout(core: number): boolean {
+  private sleepsWithTimeout(core: CoreHandle): boolean {
     const { kind, service } = this.machine.siteOf(core).operation;
     return kind === Kind.Service && service === Service.NeverHangs;
   }

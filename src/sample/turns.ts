@@ -2,8 +2,20 @@
 
 import { canJoin } from '../core/progress.js';
 import { Core, isActive } from '../core/state.js';
-import { Access, accessOf, agreeOn, Cell, cellOf, endOfTouches, firstTouch, isWrite, Touch } from '../memory/access.js';
-import { NONE, words } from '../memory/heap.js';
+import {
+  Access,
+  accessOf,
+  agreeOn,
+  Cell,
+  cellOf,
+  endOfTouches,
+  firstTouch,
+  isWrite,
+  nextTouch,
+  Touch,
+} from '../memory/access.js';
+import type { AccessHandle, TouchHandle } from '../memory/handles.js';
+import { get, NONE } from '../memory/heap.js';
 import type { ExploredMachine } from '../search/explored-machine.js';
 import type { Dice } from './dice.js';
 
@@ -11,7 +23,7 @@ import type { Dice } from './dice.js';
 const MOST_MOVES = 400;
 /** So does one that keeps reading what it has read before, though it counts its tries and so is never idle. */
 const MOST_REREADS = 12;
-const NOT_RESTING = -1;
+const NOT_RESTING = -1 as AccessHandle;
 /** The priorities of stalled cores are below this. */
 const STALLED = -(2 ** 40);
 
@@ -22,7 +34,7 @@ export class Turns {
   private readonly moves: number[];
   private readonly rereads: number[];
   /** For a core that spins: the first access of its idle iteration, or NONE. It rests until what that read changes. */
-  private readonly restsOn: number[];
+  private readonly restsOn: AccessHandle[];
   private resting = 0;
 
   constructor(
@@ -44,7 +56,7 @@ export class Turns {
     for (let number = 0; number < cores.length; number++) {
       if (restsOn[number] !== NOT_RESTING || (best >= 0 && priorities[number] <= priorities[best])) continue;
       const core = cores[number];
-      if (isActive(core) || words[core + Core.FirstOpen] !== NONE || canJoin(core)) best = number;
+      if (isActive(core) || get(core, Core.FirstOpen) !== NONE || canJoin(core)) best = number;
     }
     if (best < 0) return best;
     if (priorities[best] < STALLED) this.demote(best);
@@ -67,7 +79,7 @@ export class Turns {
     this.wake(number);
   }
 
-  rest(number: number, firstOfIteration: number): void {
+  rest(number: number, firstOfIteration: AccessHandle): void {
     if (this.hasNews(firstOfIteration)) return;
     this.restsOn[number] = firstOfIteration;
     this.resting++;
@@ -84,7 +96,7 @@ export class Turns {
   }
 
   /** Called after each shared access. */
-  noteAccess(number: number, access: number): void {
+  noteAccess(number: number, access: AccessHandle): void {
     if (isWrite(access)) {
       for (let other = 0; this.resting > 0 && other < this.restsOn.length; other++)
         if (this.restsOn[other] !== NOT_RESTING && this.hasNews(this.restsOn[other])) this.wake(other);
@@ -92,12 +104,12 @@ export class Turns {
   }
 
   /** Whether a read from this access on would now get another value. */
-  private hasNews(first: number): boolean {
-    for (let access = first; access !== NONE; access = words[access + Access.Next]) {
-      for (let touch = firstTouch(access); !isWrite(access) && touch < endOfTouches(access); touch += Touch.Words) {
+  private hasNews(first: AccessHandle): boolean {
+    for (let access = first; access !== NONE; access = get(access, Access.Next)) {
+      for (let touch = firstTouch(access); !isWrite(access) && touch < endOfTouches(access); touch = nextTouch(touch)) {
         const cell = cellOf(touch);
-        const [taken, latest] = [words[touch + Touch.Entry], words[cell + Cell.Last]];
-        if (taken === latest || words[cell + Cell.Owner] !== NONE) continue;
+        const [taken, latest] = [get(touch, Touch.Entry), get(cell, Cell.Last)];
+        if (taken === latest || get(cell, Cell.Owner) !== NONE) continue;
         if (!agreeOn(cell, accessOf(taken), accessOf(latest), this.machine.program.bigEndian)) return true;
       }
     }
@@ -105,11 +117,11 @@ export class Turns {
   }
 }
 
-function isReread(touch: number): boolean {
-  const previous = words[touch + Touch.Previous];
+function isReread(touch: TouchHandle): boolean {
+  const previous = get(touch, Touch.Previous);
   return (
     previous !== NONE &&
-    words[previous + Touch.Entry] === words[touch + Touch.Entry] &&
-    words[accessOf(previous) + Access.Site] === words[accessOf(touch) + Access.Site]
+    get(previous, Touch.Entry) === get(touch, Touch.Entry) &&
+    get(accessOf(previous), Access.Site) === get(accessOf(touch), Access.Site)
   );
 }

@@ -5,7 +5,8 @@ import { Core, readRegister } from '../core/state.js';
 import { Kind, Linkage } from '../isa/operation.js';
 import { Register } from '../isa/registers.js';
 import { Access, byteAt, coreOf, isWrite, valueAt } from '../memory/access.js';
-import { allocateZeroed, NONE, set, words } from '../memory/heap.js';
+import type { AccessHandle, CoreHandle, ValueHandle } from '../memory/handles.js';
+import { allocateZeroed, get, NONE, setWord, words } from '../memory/heap.js';
 import { highOf, isKnown, lowOf } from '../memory/value.js';
 import { type Execution, type Frame, NO_ADDRESS, type Spill } from '../program/execution.js';
 import { ADDRESS_LIMIT, codeAddress, objectIndex, readBytes } from '../program/layout.js';
@@ -19,12 +20,12 @@ const MOST_NOTES = 20_000;
 /** A frame, while its values are still in the heap and may be pending. A core's newest access serves as its clock. */
 interface Note {
   readonly site: Site;
-  readonly values: readonly number[];
+  readonly values: readonly ValueHandle[];
   readonly caller: Note | undefined;
-  readonly time: number;
+  readonly time: AccessHandle;
 }
 
-const addressIn = (value: number): number =>
+const addressIn = (value: ValueHandle): number =>
   isKnown(value) && highOf(value) === 0 && lowOf(value) >= 0 ? lowOf(value) : NO_ADDRESS;
 
 const isTailCall = ({ site }: Note): boolean => site.operation.linkage !== Linkage.Call;
@@ -32,12 +33,12 @@ const isTailCall = ({ site }: Note): boolean => site.operation.linkage !== Linka
 class Diary {
   private readonly allCalls: Note[] = [];
   /** By the core's newest access at the time. */
-  private readonly accesses = new Map<number, Note>();
+  private readonly accesses = new Map<AccessHandle, Note>();
   /** How many calls there have been, and which the core is in, from 1. These are in the heap, so going back undoes them. */
   private readonly callCount = allocateZeroed(1);
   private readonly callNumber = allocateZeroed(1);
 
-  constructor(private readonly core: number) {}
+  constructor(private readonly core: CoreHandle) {}
 
   get calls(): Note[] {
     this.allCalls.length = words[this.callCount];
@@ -49,7 +50,7 @@ class Diary {
   }
 
   private set call(note: Note | undefined) {
-    set(this.callNumber, note ? this.calls.lastIndexOf(note) + 1 : 0);
+    setWord(this.callNumber, note ? this.calls.lastIndexOf(note) + 1 : 0);
   }
 
   private get isFull(): boolean {
@@ -61,7 +62,7 @@ class Diary {
     if (this.isFull) return undefined;
     const { core } = this;
     const values = NOTED_REGISTERS.map((register) => readRegister(core, register));
-    return { site, values, caller: this.call, time: words[core + Core.Newest] };
+    return { site, values, caller: this.call, time: get(core, Core.Newest) };
   }
 
   visit(site: Site): void {
@@ -74,19 +75,19 @@ class Diary {
     const note = isAccess || (isCall && !isRepeat) ? this.noteAt(site) : undefined;
     if (note && isAccess) this.accesses.set(note.time, note);
     else if (note) {
-      set(this.callCount, this.calls.push(note));
+      setWord(this.callCount, this.calls.push(note));
       this.call = note;
     }
   }
 
   /** An operation may issue several accesses, which then share a note. */
-  notesByAccess(): Map<number, Note> {
-    const notes = new Map<number, Note>();
+  notesByAccess(): Map<AccessHandle, Note> {
+    const notes = new Map<AccessHandle, Note>();
     let note: Note | undefined;
-    let previous = NONE;
+    let previous: AccessHandle = NONE;
     for (const access of accessesOf(this.core)) {
       note = this.accesses.get(previous) ?? (this.isFull ? undefined : note);
-      if (note?.site.number === words[access + Access.Site]) notes.set(access, note);
+      if (note?.site.number === get(access, Access.Site)) notes.set(access, note);
       previous = access;
     }
     return notes;
@@ -107,12 +108,12 @@ class Diary {
   }
 }
 
-function* accessesOf(core: number): Generator<number> {
-  for (let access = words[core + Core.Oldest]; access !== NONE; access = words[access + Access.Next]) yield access;
+function* accessesOf(core: CoreHandle): Generator<AccessHandle> {
+  for (let access = get(core, Core.Oldest); access !== NONE; access = get(access, Access.Next)) yield access;
 }
 
-function spillsOf({ program: { objects, bigEndian } }: ExploredMachine, write: number): Spill[] {
-  const [start, size] = [words[write + Access.Address], words[write + Access.Size]];
+function spillsOf({ program: { objects, bigEndian } }: ExploredMachine, write: AccessHandle): Spill[] {
+  const [start, size] = [get(write, Access.Address), get(write, Access.Size)];
   if (!isWrite(write) || !objects[objectIndex(start)]?.isStack) return [];
   const spills: Spill[] = [];
   for (let address = start - (start % 8); address < start + size; address += 8) {
@@ -121,7 +122,7 @@ function spillsOf({ program: { objects, bigEndian } }: ExploredMachine, write: n
     const bytes = Array.from({ length: isReadable ? 8 : 0 }, (_, index) => byteAt(write, address + index, bigEndian));
     const number = isReadable ? Number(readBytes(bytes, 0, 8, bigEndian)) : ADDRESS_LIMIT;
     const value = number < ADDRESS_LIMIT ? number : NO_ADDRESS;
-    spills.push({ core: words[coreOf(write) + Core.Number], time: write, address, value });
+    spills.push({ core: get(coreOf(write), Core.Number), time: write, address, value });
   }
   return spills;
 }
@@ -156,6 +157,6 @@ function annotated(execution: Execution, machine: ExploredMachine, diaries: read
 /** Watches a machine whose cores have not begun. Returns what adds the trace to the execution that it ends with. */
 export function startTrace(machine: ExploredMachine): (execution: Execution) => Execution {
   const diaries = machine.cores.map((core) => new Diary(core));
-  machine.onlooker = (core, site) => diaries[words[core + Core.Number]].visit(site);
+  machine.onlooker = (core, site) => diaries[get(core, Core.Number)].visit(site);
   return (execution) => annotated(execution, machine, diaries);
 }

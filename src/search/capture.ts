@@ -17,13 +17,15 @@ import {
   isOpen,
   isPrivate,
   isWrite,
+  nextTouch,
   Touch,
   valueAt,
 } from '../memory/access.js';
 import { Node, NodeState } from '../memory/graph.js';
-import { NONE, words } from '../memory/heap.js';
+import type { AccessHandle, CoreHandle, NodeHandle, ValueHandle } from '../memory/handles.js';
+import { get, NONE } from '../memory/heap.js';
 import { cellAt } from '../memory/pages.js';
-import { highOf, isKnown, lowMask, lowOf } from '../memory/value.js';
+import { highOf, isKnown, lowMask, lowOf, valueIn } from '../memory/value.js';
 import type { CoreEnd, Event, Execution } from '../program/execution.js';
 import type { Fault, Outcome } from '../program/outcome.js';
 import { isUsers } from '../program/places.js';
@@ -47,15 +49,15 @@ export class OutcomeReader {
   read(): Omit<Outcome, 'count'> {
     const { outcome, registerWords, machine } = this;
     outcome.unknown = undefined;
-    outcome.faults = words[machine.shared + Shared.Failed] === NONE ? undefined : this.faults();
+    outcome.faults = get(machine.shared, Shared.Failed) === NONE ? undefined : this.faults();
     for (let index = 0; index < registerWords.length; index++) {
       if (registerWords[index] === NONE) this.readMemory(index);
-      else this.put(index, words[registerWords[index]], 8);
+      else this.put(index, valueIn(registerWords[index]), 8);
     }
     return outcome;
   }
 
-  private put(index: number, value: number, size: number): void {
+  private put(index: number, value: ValueHandle, size: number): void {
     this.outcome.words[index * 2] = lowOf(value) & lowMask(size);
     this.outcome.words[index * 2 + 1] = size === 8 ? highOf(value) : 0;
     if (!isKnown(value)) this.markUnknown(index);
@@ -70,21 +72,21 @@ export class OutcomeReader {
     const { memory, program } = this.machine;
     const { address, size } = program.observed[index] as { address: number; size: number };
     const cell = cellAt(address);
-    const last = cell === NONE ? NONE : accessOf(words[cell + Cell.Last]);
+    const last = cell === NONE ? NONE : accessOf(get(cell, Cell.Last));
     if (
       last !== NONE &&
-      words[cell + Cell.Size] === size &&
-      words[last + Access.Address] === address &&
-      words[last + Access.Size] === size &&
-      words[last + Access.Unit] === size
+      get(cell, Cell.Size) === size &&
+      get(last, Access.Address) === address &&
+      get(last, Access.Size) === size &&
+      get(last, Access.Unit) === size
     ) {
-      this.put(index, words[last + Access.First], size);
+      this.put(index, get(last, Access.First), size);
       return;
     }
     const result = this.outcome.words.fill(0, index * 2, index * 2 + 2);
     for (let offset = 0; offset < size; offset++) {
       const holder = cellAt(address + offset);
-      const write = holder === NONE ? NONE : accessOf(words[holder + Cell.Last]);
+      const write = holder === NONE ? NONE : accessOf(get(holder, Cell.Last));
       if (write !== NONE && !isKnown(valueAt(write, address + offset))) {
         this.markUnknown(index);
         return;
@@ -117,22 +119,22 @@ export class OutcomeReader {
 /** Numbers the nodes of the graph: the listed accesses, and then as joins whatever else lies before them. */
 class Numbering {
   private readonly numbers: Map<number, number>;
-  private readonly nodes: number[];
+  private readonly nodes: NodeHandle[];
 
-  constructor(private readonly accesses: readonly number[]) {
+  constructor(private readonly accesses: readonly AccessHandle[]) {
     this.nodes = [...accesses];
     this.numbers = new Map(accesses.map((access, number) => [access, number]));
   }
 
   /** -1 for one that is not listed. */
-  ofAccess(access: number): number {
+  ofAccess(access: AccessHandle): number {
     const number = this.numbers.get(access) ?? -1;
     return number < this.accesses.length ? number : -1;
   }
 
-  predecessorsOf(node: number): number[] {
-    return [words[node + Node.Left], words[node + Node.Right]]
-      .filter((earlier) => earlier !== NONE && words[earlier + Node.State] !== NodeState.Open)
+  predecessorsOf(node: NodeHandle): number[] {
+    return [get(node, Node.Left), get(node, Node.Right)]
+      .filter((earlier) => earlier !== NONE && get(earlier, Node.State) !== NodeState.Open)
       .map((earlier) => {
         if (!this.numbers.has(earlier)) this.numbers.set(earlier, this.nodes.push(earlier) - 1);
         return this.numbers.get(earlier) as number;
@@ -150,24 +152,24 @@ class Numbering {
 
 const statementOf = ({ program }: ExploredMachine, site: Site): number => shownStatement(program.statements, site);
 
-function describeAccess(machine: ExploredMachine, access: number, numbering: Numbering): Event {
+function describeAccess(machine: ExploredMachine, access: AccessHandle, numbering: Numbering): Event {
   const bytes: number[] = [];
   const sources: number[] = [];
-  for (let touch = firstTouch(access); touch < endOfTouches(access); touch += Touch.Words) {
-    const start = words[cellOf(touch) + Cell.Address];
-    const entry = words[touch + Touch.Entry];
-    for (let address = start; address < start + words[cellOf(touch) + Cell.Size]; address++) {
+  for (let touch = firstTouch(access); touch < endOfTouches(access); touch = nextTouch(touch)) {
+    const start = get(cellOf(touch), Cell.Address);
+    const entry = get(touch, Touch.Entry);
+    for (let address = start; address < start + get(cellOf(touch), Cell.Size); address++) {
       bytes.push(byteAt(accessOf(entry), address, machine.program.bigEndian));
-      sources.push(numbering.ofAccess(accessOf(isWrite(access) ? words[touch + Touch.Earlier] : entry)));
+      sources.push(numbering.ofAccess(accessOf(isWrite(access) ? get(touch, Touch.Earlier) : entry)));
     }
   }
-  const site = machine.sites[words[access + Access.Site]];
+  const site = machine.sites[get(access, Access.Site)];
   return {
-    core: words[coreOf(access) + Core.Number],
+    core: get(coreOf(access), Core.Number),
     statement: statementOf(machine, site),
     routine: routineAt(machine, site),
     isWrite: isWrite(access),
-    address: words[access + Access.Address],
+    address: get(access, Access.Address),
     bytes,
     sources,
     after: numbering.predecessorsOf(access),
@@ -185,11 +187,11 @@ function routineAt({ program: { statements } }: ExploredMachine, site: Site): st
   return routine;
 }
 
-function describeWait(machine: ExploredMachine, core: number): Omit<CoreEnd, 'statement'> {
+function describeWait(machine: ExploredMachine, core: CoreHandle): Omit<CoreEnd, 'statement'> {
   const status = statusOf(core);
   const detail = routineAt(machine, machine.siteOf(core));
   if (status === Status.Joining)
-    return { state: 'joining', detail, awaited: words[words[core + Core.Awaited] + Core.Number] };
+    return { state: 'joining', detail, awaited: get(get(core, Core.Awaited), Core.Number) };
   if (status === Status.Asleep) return { state: 'asleep' };
   if (status !== Status.Spinning) return { state: status === Status.Finished ? 'finished' : 'running' };
   const object =
@@ -197,7 +199,7 @@ function describeWait(machine: ExploredMachine, core: number): Omit<CoreEnd, 'st
   return object ? { state: 'spinning', detail, address: String(object) } : { state: 'spinning' };
 }
 
-function describeEnd(machine: ExploredMachine, core: number): CoreEnd {
+function describeEnd(machine: ExploredMachine, core: CoreHandle): CoreEnd {
   const statement = statementOf(machine, machine.siteOf(core));
   if (statusOf(core) !== Status.Stopped) return { ...describeWait(machine, core), statement };
   const cause: Stop = machine.causeOfStop(core);
@@ -217,16 +219,16 @@ function describeEnd(machine: ExploredMachine, core: number): CoreEnd {
   return { state: 'assertion', statement, detail: cause.callee, registers, stackPointer };
 }
 
-function describeHurry(machine: ExploredMachine, core: number): Pick<CoreEnd, 'gaveUpAt'> {
-  const limit = words[core + Core.Hurried];
+function describeHurry(machine: ExploredMachine, core: CoreHandle): Pick<CoreEnd, 'gaveUpAt'> {
+  const limit = get(core, Core.Hurried);
   return limit === 0 ? {} : { gaveUpAt: statementOf(machine, machine.sites[limit - 1]) };
 }
 
 /** The performed accesses, but for those to private stack slots. */
-export function listedAccesses(machine: ExploredMachine): number[] {
-  const accesses: number[] = [];
+export function listedAccesses(machine: ExploredMachine): AccessHandle[] {
+  const accesses: AccessHandle[] = [];
   for (const core of machine.cores) {
-    for (let access = words[core + Core.Oldest]; access !== NONE; access = words[access + Access.Next]) {
+    for (let access = get(core, Core.Oldest); access !== NONE; access = get(access, Access.Next)) {
       if (!isOpen(access) && !isPrivate(access)) accesses.push(access);
     }
   }

@@ -24,7 +24,8 @@ import {
   Touch,
 } from '../memory/access.js';
 import { isJoin, Node, precedes, wasVisited } from '../memory/graph.js';
-import { NONE, set, words } from '../memory/heap.js';
+import type { AccessHandle, CoreHandle, DecisionHandle, NodeHandle, TouchHandle } from '../memory/handles.js';
+import { get, NONE, put, set } from '../memory/heap.js';
 import { holdsBackWrites } from '../model/consequences.js';
 import { floorOf } from '../model/observation.js';
 import { isUnordered } from './explored-machine.js';
@@ -37,31 +38,31 @@ export const enum Offer {
   NoWait = -1,
 }
 
-const isUndemanded = (decision: number): boolean =>
-  decision > 0 && words[decision + Decision.Count] !== words[decision + Decision.Listed];
+const isUndemanded = (offer: number): boolean =>
+  offer > 0 && get(offer as DecisionHandle, Decision.Count) !== get(offer as DecisionHandle, Decision.Listed);
 
 /** It is not undone on the way back: the decision is still there when the search returns to it. */
-export function demand(decision: number): void {
-  if (decision > 0) words[decision + Decision.Count] = words[decision + Decision.Listed];
+export function demand(offer: number): void {
+  if (offer > 0) put(offer as DecisionHandle, Decision.Count, get(offer as DecisionHandle, Decision.Listed));
 }
 
-const offerOf = (read: number): number => (isOpen(read) ? Offer.Settled : words[firstTouch(read) + Touch.Note]);
+const offerOf = (read: AccessHandle): number => (isOpen(read) ? Offer.Settled : get(firstTouch(read), Touch.Note));
 
-export const demandWaitOf = (read: number): void => demand(offerOf(read));
+export const demandWaitOf = (read: AccessHandle): void => demand(offerOf(read));
 
 /**
  * Called when a write, or the read of an atomic that must write, is offered its options. The reads of `latest` and of
  * the entries before it might have waited for that write, unless they are ordered before it.
  */
-export function demandOfRivals(touch: number, latest: number): void {
+export function demandOfRivals(touch: TouchHandle, latest: TouchHandle): void {
   const access = accessOf(touch);
   const floor = floorOf(touch);
   let hasWalked = false;
-  for (let entry = latest; entry !== NONE; entry = entry === floor ? NONE : words[entry + Touch.Earlier]) {
-    for (let reader = words[entry + Touch.Readers]; reader !== NONE; reader = words[reader + Touch.Readers]) {
+  for (let entry = latest; entry !== NONE; entry = entry === floor ? NONE : get(entry, Touch.Earlier)) {
+    for (let reader = get(entry, Touch.Readers); reader !== NONE; reader = get(reader, Touch.Readers)) {
       const read = accessOf(reader);
-      if (!isUndemanded(words[reader + Touch.Note]) || coreOf(read) === coreOf(access)) continue;
-      const later = words[entry + Touch.Later];
+      if (!isUndemanded(get(reader, Touch.Note)) || coreOf(read) === coreOf(access)) continue;
+      const later = get(entry, Touch.Later);
       if (later !== NONE) {
         // All reads of this entry and of earlier ones are ordered before the write that overwrites it.
         if (hasWalked ? wasVisited(accessOf(later)) : precedes(accessOf(later), access)) return;
@@ -69,63 +70,63 @@ export function demandOfRivals(touch: number, latest: number): void {
       }
       if (hasWalked ? wasVisited(read) : precedes(read, access)) continue;
       hasWalked = true;
-      demand(words[reader + Touch.Note]);
+      demand(get(reader, Touch.Note));
     }
   }
 }
 
 /** The same for an atomic's read, whose rivals are the atomics that have claimed the entries before the last. */
-export function demandOfClaimants(touch: number): void {
-  const last = words[cellOf(touch) + Cell.Last];
-  if (last !== floorOf(touch)) demandOfRivals(touch, words[last + Touch.Earlier]);
+export function demandOfClaimants(touch: TouchHandle): void {
+  const last = get(cellOf(touch), Cell.Last);
+  if (last !== floorOf(touch)) demandOfRivals(touch, get(last, Touch.Earlier));
 }
 
 /** Called when a write is placed before another. The reads that took it early could have waited for that other. */
-export function demandOfForwarded(write: number): void {
-  for (let reader = words[write + Touch.Readers]; reader !== NONE; reader = words[reader + Touch.Readers])
-    demand(words[reader + Touch.Note]);
+export function demandOfForwarded(write: TouchHandle): void {
+  for (let reader = get(write, Touch.Readers); reader !== NONE; reader = get(reader, Touch.Readers))
+    demand(get(reader, Touch.Note));
 }
 
 /**
  * A conditional write may order later accesses after the reads that decided on it, where with other values there would
  * be no such write and no order. Called before the next shared access, and when the write has no place.
  */
-export function checkDeciders(core: number): void {
-  demandOfDeciders(core, words[core + Core.Deciders]);
-  set(core + Core.Conditional, NONE);
-  set(core + Core.Deciders, NONE);
+export function checkDeciders(core: CoreHandle): void {
+  demandOfDeciders(core, get(core, Core.Deciders));
+  set(core, Core.Conditional, NONE);
+  set(core, Core.Deciders, NONE);
 }
 
-function demandOfDeciders(core: number, deciders: number): void {
+function demandOfDeciders(core: CoreHandle, deciders: NodeHandle): void {
   if (deciders === NONE || holdsBackWrites(core, deciders)) return;
   // Joins are tested whole, since in a long loop they hold every earlier turn's reads.
   const nodes = new Set([deciders]);
   for (const node of nodes) {
     if (node === NONE || holdsBackWrites(core, node)) continue;
-    if (isJoin(node)) nodes.add(words[node + Node.Left]).add(words[node + Node.Right]);
-    else if (!isWrite(node)) demandWaitOf(node);
+    if (isJoin(node)) nodes.add(get(node, Node.Left)).add(get(node, Node.Right));
+    else if (!isWrite(node as AccessHandle)) demandWaitOf(node as AccessHandle);
   }
 }
 
 /** For the read of a CAS that is not offered a write on which it would succeed, and then find its place taken. */
-export function demandOfLostRace(touch: number, deciders: number): void {
-  demandOfRivals(touch, words[cellOf(touch) + Cell.Last]);
+export function demandOfLostRace(touch: TouchHandle, deciders: NodeHandle): void {
+  demandOfRivals(touch, get(cellOf(touch), Cell.Last));
   demandOfDeciders(coreOf(accessOf(touch)), deciders);
 }
 
 /** For a core that is set aside because of what it did after the access `start`, while the others go on. */
-export function demandSince(core: number, start: number): void {
-  for (let access = firstAfter(core, start); access !== NONE; access = words[access + Access.Next])
+export function demandSince(core: CoreHandle, start: AccessHandle): void {
+  for (let access = firstAfter(core, start); access !== NONE; access = get(access, Access.Next))
     if (!isWrite(access)) demandWaitOf(access);
 }
 
 /** For a branch that ends before the other cores have shown what they would write. */
-export function demandAll(cores: readonly number[]): void {
+export function demandAll(cores: readonly CoreHandle[]): void {
   for (const core of cores) demandSince(core, NONE);
 }
 
 /** A core gets no further after this read. If it waits there instead, the others can go on. */
-export function demandParking(cores: readonly number[], read: number): void {
+export function demandParking(cores: readonly CoreHandle[], read: AccessHandle): void {
   if (offerOf(read) === Offer.NoWait) demandAll(cores);
   else demandWaitOf(read);
 }
@@ -135,18 +136,18 @@ export function demandParking(cores: readonly number[], read: number): void {
  * a read that `isBlind` had no part in that.
  */
 export function demandOfStretch(
-  cores: readonly number[],
-  core: number,
-  start: number,
-  isBlind?: (read: number) => boolean,
+  cores: readonly CoreHandle[],
+  core: CoreHandle,
+  start: AccessHandle,
+  isBlind?: (read: AccessHandle) => boolean,
 ): void {
-  let last = NONE;
-  for (let access = firstAfter(core, start); access !== NONE; access = words[access + Access.Next]) {
+  let last: AccessHandle = NONE;
+  for (let access = firstAfter(core, start); access !== NONE; access = get(access, Access.Next)) {
     if (isWrite(access) || isPrivate(access) || isUnordered(firstTouch(access))) continue;
     if (isBlind?.(access)) continue;
     if (last !== NONE && isUndemanded(offerOf(last)) && !holdsBackWrites(core, last)) demandWaitOf(last);
     last = access;
   }
-  if (last === NONE || words[core + Core.FirstOpen] !== NONE) demandAll(cores);
+  if (last === NONE || get(core, Core.FirstOpen) !== NONE) demandAll(cores);
   else demandParking(cores, last);
 }

@@ -4,7 +4,8 @@ import type { Flow } from '../analysis/flow.js';
 import { Machine } from '../core/machine.js';
 import { Core } from '../core/state.js';
 import { Cell, cellOf } from '../memory/access.js';
-import { allocateZeroed, words } from '../memory/heap.js';
+import type { TouchHandle } from '../memory/handles.js';
+import { allocateZeroed, get } from '../memory/heap.js';
 import { type MemoryObject, objectIndex } from '../program/layout.js';
 import { Hooks } from './reduction.js';
 import type { SearchOptions } from './settings.js';
@@ -13,7 +14,7 @@ import type { Reductions } from './switches.js';
 /** The search's own words in each core's record. Those of the reductions follow. */
 export const enum CoreNote {
   /** The weight of the choices that the search has made for it. */
-  Choices = Core.Notes,
+  Choices = Core.Notes + 0,
   /** Where the heap was when it was last given another answer than the first, which is the fair one. */
   DepartedAt,
   FirstFree,
@@ -22,7 +23,7 @@ export const enum CoreNote {
 /** The same for each cell. */
 export const enum CellNote {
   /** Some read of it has left its wait to be demanded. Going back need not undo this. */
-  HasOffers = Cell.Notes,
+  HasOffers = Cell.Notes + 0,
   Readership,
   FirstFree,
 }
@@ -35,8 +36,8 @@ export const enum Readership {
   None,
 }
 
-export const readershipAt = (touch: number): Readership => words[cellOf(touch) + CellNote.Readership];
-export const isUnordered = (touch: number): boolean => readershipAt(touch) !== Readership.Any;
+export const readershipAt = (touch: TouchHandle): Readership => get(cellOf(touch), CellNote.Readership);
+export const isUnordered = (touch: TouchHandle): boolean => readershipAt(touch) !== Readership.Any;
 
 export class ExploredMachine extends Machine {
   readonly hooks = new Hooks();
@@ -86,5 +87,12 @@ export class ExploredMachine extends Machine {
       .filter(isAlike)
       .map((other): Range => [other.address + address - stack.address, size]);
     return this.revise({ exposed: [...assumptions.exposed, ...ranges] });
+  }
+}
+
+declare module '../memory/handles.js' {
+  interface Layouts {
+    coreNotes: Layout<CoreHandle, CoreNote>;
+    cellNotes: Layout<CellHandle, CellNote>;
   }
 }

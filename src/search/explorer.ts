@@ -3,7 +3,8 @@
 import { type Assumptions, Revision } from '../analysis/assumptions.js';
 import { Flow } from '../analysis/flow.js';
 import { Decision } from '../core/decision.js';
-import { heap, rewind, words } from '../memory/heap.js';
+import type { DecisionHandle } from '../memory/handles.js';
+import { get, heap, rewind } from '../memory/heap.js';
 import type { Execution } from '../program/execution.js';
 import { type Outcome, Tally } from '../program/outcome.js';
 import type { Program } from '../program/program.js';
@@ -118,7 +119,7 @@ export class Explorer {
   private readonly flow: Flow;
   private readonly starters: readonly Starter[];
   /** For each choice on the current path: its decision, the option taken, and where the heap and the trail were. */
-  private readonly decisions: number[] = [];
+  private readonly decisions: DecisionHandle[] = [];
   private readonly taken: number[] = [];
   private readonly tops: number[] = [];
   private readonly trailTops: number[] = [];
@@ -135,7 +136,7 @@ export class Explorer {
     this.starters = REDUCTIONS.flatMap((module) => module.prepare(this.flow, query.options, assumptions) ?? []);
   }
 
-  private push(decision: number, option: number): void {
+  private push(decision: DecisionHandle, option: number): void {
     const depth = this.depth++;
     this.decisions[depth] = decision;
     this.taken[depth] = option;
@@ -145,7 +146,7 @@ export class Explorer {
   }
 
   private optionsAt(depth: number): number {
-    return words[this.decisions[depth] + Decision.Count];
+    return get(this.decisions[depth], Decision.Count);
   }
 
   private follow(machine: ExploredMachine, scheduler: Scheduler, path: Path): Reached {
@@ -289,8 +290,8 @@ export class Explorer {
   /** Whether a choice on the path has a wait that was demanded, and is still to be taken. */
   private hasDemandAt(level: number): boolean {
     const decision = this.decisions[level];
-    const listed = words[decision + Decision.Listed];
-    const isDemanded = words[decision + Decision.IsOnDemand] === 1 && this.optionsAt(level) === listed;
+    const listed = get(decision, Decision.Listed);
+    const isDemanded = get(decision, Decision.IsOnDemand) === 1 && this.optionsAt(level) === listed;
     return isDemanded && this.taken[level] + 1 < listed;
   }
 

@@ -25,9 +25,11 @@ import {
   firstTouch,
   isPrivate,
   isWrite,
+  nextTouch,
   Touch,
 } from '../memory/access.js';
-import { checkpoint, NONE, rewind, set, words } from '../memory/heap.js';
+import type { AccessHandle, ArrivalHandle, CellHandle, CoreHandle, TouchHandle } from '../memory/handles.js';
+import { checkpoint, get, NONE, put, rewind, set, words } from '../memory/heap.js';
 import { constant, lowOf } from '../memory/value.js';
 import { type ExploredMachine, isUnordered } from './explored-machine.js';
 import { Reached } from './reached.js';
@@ -36,8 +38,8 @@ import { isUnseen } from './turns/idle-writes.js';
 import { isBlindAddition } from './turns/undone-turns.js';
 export interface FairLimits {
   /** Whether a write that changes a value shows well enough that the cores are getting somewhere. */
-  isProgress(write: number): boolean;
-  mayGoRound(site: Site, arrival: number): boolean;
+  isProgress(write: AccessHandle): boolean;
+  mayGoRound(site: Site, arrival: ArrivalHandle): boolean;
 }
 
 /** The first round brings the cores to their cycles. A core can leave its cycle at what a later one did on the way. */
@@ -51,13 +53,13 @@ export class FairRun implements Observer {
   private readonly stepper: Stepper;
   private readonly arrivals: Arrivals;
   /** The touches of shared cells that the run has written, and has read for their values. */
-  private readonly writes: number[] = [];
-  private readonly looks: number[] = [];
+  private readonly writes: TouchHandle[] = [];
+  private readonly looks: TouchHandle[] = [];
   /** The cells that a poll's remaining turns would have changed. */
-  private readonly skewed: number[] = [];
+  private readonly skewed: CellHandle[] = [];
   /** Where the heap was at the start of the round, and the running core's first arrival since. */
-  private roundStart = NONE;
-  private firstArrival = NONE;
+  private roundStart = 0;
+  private firstArrival: ArrivalHandle = NONE;
   /** Each core so far has come back to where it began the round. */
   private isRepeating = false;
 
@@ -101,55 +103,54 @@ export class FairRun implements Observer {
   /** A core that spins on a freed block reads it only here. The search itself comes to every other failure. */
   private hasUsedFreed(): boolean {
     const { machine } = this;
-    const failed = words[machine.shared + Shared.Failed];
+    const failed = get(machine.shared, Shared.Failed);
     const cause = failed === NONE ? undefined : machine.causeOfStop(failed);
     if (cause?.reason !== 'fault' || cause.type !== 'UseAfterFree') return false;
     for (const core of machine.cores)
-      while (words[core + Core.Ahead] !== 0) if (!this.perform(words[core + Core.FirstOpen])) return false;
+      while (get(core, Core.Ahead) !== 0) if (!this.perform(get(core, Core.FirstOpen))) return false;
     return true;
   }
 
   /** False if some core gets somewhere. The core that declined a write last is the likeliest to, and so goes first. */
   private runRound(): boolean {
     const { cores } = this.machine;
-    for (const core of cores) if (statusOf(core) === Status.Spinning) set(core + Core.Status, Status.Running);
+    for (const core of cores) if (statusOf(core) === Status.Spinning) set(core, Core.Status, Status.Running);
     for (;;) {
-      let next = NONE;
+      let next: CoreHandle = NONE;
       for (const core of cores)
-        if (isActive(core) && (next === NONE || words[core + Core.Newest] > words[next + Core.Newest])) next = core;
+        if (isActive(core) && (next === NONE || get(core, Core.Newest) > get(next, Core.Newest))) next = core;
       if (next === NONE) return true;
       if (!this.runUntilStuck(next)) return false;
     }
   }
 
-  private runUntilStuck(core: number): boolean {
+  private runUntilStuck(core: CoreHandle): boolean {
     this.firstArrival = NONE;
     while (isActive(core)) {
-      const access = words[core + Core.FirstOpen];
+      const access = get(core, Core.FirstOpen);
       if (!(access === NONE ? this.advance(core) : this.perform(access))) return false;
     }
     this.isRepeating &&= statusOf(core) === Status.Spinning;
     return statusOf(core) === Status.Spinning || statusOf(core) === Status.Joining;
   }
 
-  private advance(core: number): boolean {
+  private advance(core: CoreHandle): boolean {
     const { machine, stepper } = this;
     let step = stepper.advance(core);
     while (step === StepResult.Decide) {
-      const question: Question = words[machine.decision + Decision.Question];
+      const question: Question = get(machine.decision, Decision.Question);
       const first = words[machine.decision + Decision.Options];
       step = stepper.answer(core, question, question === Question.Whim ? nextWhim(core) : first);
     }
     return step === StepResult.Done;
   }
 
-  private perform(access: number): boolean {
+  private perform(access: AccessHandle): boolean {
     const { machine, stepper } = this;
     const isShared = !isPrivate(access);
-    const needsCheck =
-      words[coreOf(access) + Core.Ahead] !== 0 || (isWrite(access) && words[access + Access.Read] !== NONE);
-    for (let touch = firstTouch(access); touch < endOfTouches(access); touch += Touch.Words) {
-      const last = words[cellOf(touch) + Cell.Last];
+    const needsCheck = get(coreOf(access), Core.Ahead) !== 0 || (isWrite(access) && get(access, Access.Read) !== NONE);
+    for (let touch = firstTouch(access); touch < endOfTouches(access); touch = nextTouch(touch)) {
+      const last = get(cellOf(touch), Cell.Last);
       if (isShared && isWrite(access)) {
         if (!this.agree(touch, last) && this.limits.isProgress(access)) return false;
         this.writes.push(touch);
@@ -161,23 +162,23 @@ export class FairRun implements Observer {
     return stepper.complete(access);
   }
 
-  private agree(entry: number, other: number): boolean {
+  private agree(entry: TouchHandle, other: TouchHandle): boolean {
     return agreeOn(cellOf(entry), accessOf(entry), accessOf(other), this.machine.program.bigEndian);
   }
 
   /** The cells that now hold another value than before the first of these writes to them. */
-  private changedBy(writes: readonly number[]): number[] {
+  private changedBy(writes: readonly TouchHandle[]): CellHandle[] {
     const firsts = new Map(writes.toReversed().map((write) => [cellOf(write), write]));
-    const isChanged = (cell: number, first: number): boolean =>
-      !this.agree(words[first + Touch.Earlier], words[cell + Cell.Last]);
+    const isChanged = (cell: CellHandle, first: TouchHandle): boolean =>
+      !this.agree(get(first, Touch.Earlier), get(cell, Cell.Last));
     return [...firsts].flatMap(([cell, first]) => (isChanged(cell, first) ? [cell] : []));
   }
 
-  private isLookedAt(cells: readonly number[]): boolean {
+  private isLookedAt(cells: readonly CellHandle[]): boolean {
     return cells.length > 0 && this.looks.some((touch) => cells.includes(cellOf(touch)));
   }
 
-  reach(core: number, site: Site, from: Site | undefined): StepResult {
+  reach(core: CoreHandle, site: Site, from: Site | undefined): StepResult {
     let step = this.arrivals.passPolls(core, site, from);
     if (step === StepResult.Done && site.head !== undefined) step = this.arrive(core, site, site.head);
     const { kind, service } = site.operation;
@@ -186,24 +187,24 @@ export class FairRun implements Observer {
     return service === Service.SendEvent && !hasCore(this.machine, Status.Asleep) ? StepResult.Done : StepResult.Dead;
   }
 
-  private arrive(core: number, site: Site, head: LoopHead): StepResult {
+  private arrive(core: CoreHandle, site: Site, head: LoopHead): StepResult {
     const { arrivals, firstArrival } = this;
     const latest = arrivals.latestAt(head);
     const same = arrivals.findSame(core, head, latest, this.roundStart);
     if (same !== NONE && head.poll === undefined) {
       this.isRepeating &&=
-        words[firstArrival + Arrival.Head] === head.number && arrivals.hasSameValues(core, head, firstArrival);
-      set(core + Core.Status, Status.Spinning);
+        get(firstArrival, Arrival.Head) === head.number && arrivals.hasSameValues(core, head, firstArrival);
+      set(core, Core.Status, Status.Spinning);
       return StepResult.Stalled;
     }
     const arrival = arrivals.record(core, head);
     if (firstArrival === NONE) this.firstArrival = arrival;
-    if (same !== NONE && same === latest && this.canRepeatTurn(latest)) words[arrival + Arrival.Slack] = 1;
+    if (same !== NONE && same === latest && this.canRepeatTurn(latest)) put(arrival, Arrival.Slack, 1);
     return latest === NONE || this.limits.mayGoRound(site, arrival) ? StepResult.Done : StepResult.Dead;
   }
 
   /** For a turn of a poll that left its core as it was. It then goes the same way until the count runs out. */
-  private canRepeatTurn(since: number): boolean {
+  private canRepeatTurn(since: ArrivalHandle): boolean {
     const changed = this.changedBy(this.writes.filter((write) => write > since));
     if (this.isLookedAt(changed)) return false;
     this.skewed.push(...changed);
@@ -212,7 +213,7 @@ export class FairRun implements Observer {
 }
 
 /** By turns, so that a loop is a hang only if it goes on with either answer. The register makes that part of the state. */
-function nextWhim(core: number): Answer {
+function nextWhim(core: CoreHandle): Answer {
   const wasYes = lowOf(readRegister(core, Register.Whim)) === 1;
   writeRegister(core, Register.Whim, constant(wasYes ? 0 : 1, 0));
   return wasYes ? Answer.No : Answer.Yes;
@@ -220,11 +221,11 @@ function nextWhim(core: number): Answer {
 
 /** Whether a fair run could find a hang. */
 export function mayHang(machine: ExploredMachine): boolean {
-  const isLooping = (core: number): boolean =>
-    isActive(core) ? machine.siteOf(core).inLoop : words[core + Core.FirstOpen] === NONE;
+  const isLooping = (core: CoreHandle): boolean =>
+    isActive(core) ? machine.siteOf(core).inLoop : get(core, Core.FirstOpen) === NONE;
   return machine.options.verifying && machine.cores.every(isLooping) && !hasCore(machine, Status.Void);
 }
 
 /** The search takes any change of a value for progress, unless the write may be part of an idle turn. */
-export const showsProgress = (machine: ExploredMachine, write: number): boolean =>
+export const showsProgress = (machine: ExploredMachine, write: AccessHandle): boolean =>
   !isUnseen(write) && !isBlindAddition(machine, write) && !machine.hooks.isHidden(write);

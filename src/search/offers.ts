@@ -15,34 +15,36 @@ import {
   hasOneCell,
   isPrivate,
   isWrite,
+  nextTouch,
   Touch,
 } from '../memory/access.js';
-import { NONE, words } from '../memory/heap.js';
+import type { AccessHandle, DecisionHandle, TouchHandle } from '../memory/handles.js';
+import { get, NONE, put, words } from '../memory/heap.js';
 import { isNewTo } from '../model/observation.js';
 import { checkDeciders, demandAll, demandOfClaimants, demandOfRivals, demandParking, Offer } from './demand.js';
 import { CellNote, type ExploredMachine, isUnordered } from './explored-machine.js';
 import { hasOpenRival, mayWait } from './waiting.js';
 
-const lastOption = (decision: number): number =>
-  words[decision + Decision.Options + words[decision + Decision.Listed] - 1];
+const lastOption = (decision: DecisionHandle): number =>
+  words[decision + Decision.Options + get(decision, Decision.Listed) - 1];
 
 /** What a read that takes this option keeps in its note. */
-export function offerTaken(decision: number, index: number): number {
+export function offerTaken(decision: DecisionHandle, index: number): number {
   if (index > 0) return Offer.Settled;
-  if (words[decision + Decision.IsOnDemand] === 1) return decision;
+  if (get(decision, Decision.IsOnDemand) === 1) return decision;
   return lastOption(decision) === WAIT ? Offer.Settled : Offer.NoWait;
 }
 
 /** Whether one of a read's earlier cells took a write that the read had not declined. One of its cells must. */
-function hasTakenNews(read: number, until: number): boolean {
-  for (let touch = firstTouch(read); touch < until; touch += Touch.Words)
-    if (isNewTo(touch, words[touch + Touch.Entry])) return true;
+function hasTakenNews(read: AccessHandle, until: TouchHandle): boolean {
+  for (let touch = firstTouch(read); touch < until; touch = nextTouch(touch))
+    if (isNewTo(touch, get(touch, Touch.Entry))) return true;
   return false;
 }
 
 /** The entry that orders a read before nothing. */
-const latestFor = (read: number): number =>
-  followsUnplacedWrite(read) ? words[read + Touch.LocalWrite] : words[cellOf(read) + Cell.Last];
+const latestFor = (read: TouchHandle): TouchHandle =>
+  followsUnplacedWrite(read) ? get(read, Touch.LocalWrite) : get(cellOf(read), Cell.Last);
 
 export class Offers {
   constructor(
@@ -50,56 +52,56 @@ export class Offers {
     private readonly stepper: Stepper,
   ) {}
 
-  list(touch: number): StepResult {
+  list(touch: TouchHandle): StepResult {
     const access = accessOf(touch);
     const core = coreOf(access);
-    if (words[cellOf(touch) + Cell.Owner] !== NONE && words[core + Core.Ahead] === 0) return this.listLast(touch);
+    if (get(cellOf(touch), Cell.Owner) !== NONE && get(core, Core.Ahead) === 0) return this.listLast(touch);
     const { offer } = this.machine.hooks;
     for (let index = 0; index < offer.length; index++) offer[index].offer(touch);
     if (isUnordered(touch)) return this.listLast(touch);
-    const conditional = words[core + Core.Conditional];
+    const conditional = get(core, Core.Conditional);
     if (conditional !== NONE && access > conditional && !isPrivate(access)) checkDeciders(core);
     return isWrite(access) ? this.listPlaces(touch) : this.listSources(touch);
   }
 
   /** Lets the reductions take options out of the decision that has just been asked. */
-  narrow(decision: number): StepResult {
+  narrow(decision: DecisionHandle): StepResult {
     const { narrow } = this.machine.hooks;
     for (let index = 0; index < narrow.length; index++) narrow[index].narrow(decision);
-    return words[decision + Decision.Listed] === 0 ? StepResult.Dead : StepResult.Decide;
+    return get(decision, Decision.Listed) === 0 ? StepResult.Dead : StepResult.Decide;
   }
 
-  private listLast(touch: number): StepResult {
+  private listLast(touch: TouchHandle): StepResult {
     const { machine } = this;
     const decision = machine.beginDecision(isWrite(accessOf(touch)) ? Question.Place : Question.Source, touch);
-    addOption(words[cellOf(touch) + Cell.Last]);
+    addOption(get(cellOf(touch), Cell.Last));
     return machine.ask(decision);
   }
 
-  private listPlaces(touch: number): StepResult {
+  private listPlaces(touch: TouchHandle): StepResult {
     const { machine } = this;
     const decision = machine.beginDecision(Question.Place, touch);
     this.stepper.offer(touch);
-    if (words[cellOf(touch) + CellNote.HasOffers] !== 0) demandOfRivals(touch, words[cellOf(touch) + Cell.Last]);
+    if (get(cellOf(touch), CellNote.HasOffers) !== 0) demandOfRivals(touch, get(cellOf(touch), Cell.Last));
     const step = machine.ask(decision);
     if (step === StepResult.Dead) this.noteLostRace(accessOf(touch));
     return step;
   }
 
   /** Only the write of an atomic or an exclusive can be left with no place. */
-  private noteLostRace(write: number): void {
-    const read = words[write + Access.Read];
+  private noteLostRace(write: AccessHandle): void {
+    const read = get(write, Access.Read);
     if (read !== NONE) demandParking(this.machine.cores, read);
     checkDeciders(coreOf(write));
   }
 
-  private listSources(touch: number): StepResult {
+  private listSources(touch: TouchHandle): StepResult {
     const { machine } = this;
     const read = accessOf(touch);
     const willWrite = mustWrite(machine.operationOf(read));
     const decision = machine.beginDecision(Question.Source, touch);
-    this.stepper.offer(touch, touch + Touch.Words === endOfTouches(read) && !hasTakenNews(read, touch));
-    if (willWrite && words[cellOf(touch) + CellNote.HasOffers] !== 0) demandOfClaimants(touch);
+    this.stepper.offer(touch, nextTouch(touch) === endOfTouches(read) && !hasTakenNews(read, touch));
+    if (willWrite && get(cellOf(touch), CellNote.HasOffers) !== 0) demandOfClaimants(touch);
     const waits = touch === firstTouch(read) && mayWait(machine, coreOf(read), read);
     if (waits) addOption(WAIT);
     machine.ask(decision);
@@ -108,9 +110,9 @@ export class Offers {
     if (waits && takesLatest && machine.options.reductions.demand && hasOneCell(read)) {
       if (willWrite && hasOpenRival(machine, touch)) return step;
       words[decision + Decision.Count]--;
-      words[decision + Decision.IsOnDemand] = 1;
-      if (words[cellOf(touch) + CellNote.HasOffers] === 0) machine.fired.add('demand');
-      words[cellOf(touch) + CellNote.HasOffers] = 1;
+      put(decision, Decision.IsOnDemand, 1);
+      if (get(cellOf(touch), CellNote.HasOffers) === 0) machine.fired.add('demand');
+      put(cellOf(touch), CellNote.HasOffers, 1);
     }
     // The read can neither stand aside nor wait, so the other cores may not get to show what they would write.
     else if (!waits && !takesLatest && touch === firstTouch(read)) demandAll(machine.cores);

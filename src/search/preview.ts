@@ -8,7 +8,8 @@ import { Core, readRegister, Status, statusOf, writeRegister } from '../core/sta
 import { Check, Kind, Service } from '../isa/operation.js';
 import { Register } from '../isa/registers.js';
 import { Access, accessOf, areAlike, coreOf, hasOneCell } from '../memory/access.js';
-import { heap, NONE, rewind, words } from '../memory/heap.js';
+import type { AccessHandle, CoreHandle, TouchHandle, ValueHandle } from '../memory/handles.js';
+import { get, heap, NONE, rewind } from '../memory/heap.js';
 import { areEqual, constant, highOf, isKnown, lowMask, lowOf } from '../memory/value.js';
 import type { ExploredMachine } from './explored-machine.js';
 
@@ -32,7 +33,7 @@ export class Preview {
   private readonly highs: Int32Array;
   private readonly setIn: Int32Array;
   private run = 0;
-  private core = NONE;
+  private core: CoreHandle = NONE;
 
   constructor(
     private readonly machine: ExploredMachine,
@@ -43,17 +44,17 @@ export class Preview {
   }
 
   /** Whether a read is of one whole register, as it lies in one cell. */
-  canFollow(read: number): boolean {
+  canFollow(read: AccessHandle): boolean {
     const op = this.machine.operationOf(read);
-    return hasOneCell(read) && !op.signed && op.total === op.size && op.size === words[read + Access.Size];
+    return hasOneCell(read) && !op.signed && op.total === op.size && op.size === get(read, Access.Size);
   }
 
   /**
    * Goes on from a read as if it took an entry, up to a site where `stopsAt` holds or that it cannot pass. Returns that
    * site, or undefined if the value is not plainly known. With `onlyPure`, it passes nothing that could order an access.
    */
-  after(read: number, entry: number, onlyPure: boolean, stopsAt: (site: Site) => boolean): Site | undefined {
-    const value = words[accessOf(entry) + Access.First];
+  after(read: AccessHandle, entry: TouchHandle, onlyPure: boolean, stopsAt: (site: Site) => boolean): Site | undefined {
+    const value = get(accessOf(entry), Access.First);
     if (!areAlike(read, accessOf(entry)) || !isKnown(value)) return undefined;
     const { operation, next } = this.machine.siteOfAccess(read);
     const { result, size } = operation;
@@ -66,7 +67,7 @@ export class Preview {
   }
 
   /** The same from a core's question, as if it had this answer. */
-  answered(core: number, choice: number, stopsAt: (site: Site) => boolean): Site | undefined {
+  answered(core: CoreHandle, choice: number, stopsAt: (site: Site) => boolean): Site | undefined {
     return this.briefly(core, () => {
       const executor = this.executor();
       executor.execute(core, this.machine.siteOf(core), choice);
@@ -74,7 +75,7 @@ export class Preview {
     });
   }
 
-  private briefly(core: number, work: () => Site | undefined): Site | undefined {
+  private briefly(core: CoreHandle, work: () => Site | undefined): Site | undefined {
     const { decision } = this.machine;
     const { top, trailTop, frozen } = heap;
     heap.frozen = top;
@@ -122,12 +123,12 @@ export class Preview {
     )
       return undefined;
     const executor = this.executor();
-    const [newest, old] = [words[core + Core.Newest], readRegister(core, Register.Temp0)];
+    const [newest, old] = [get(core, Core.Newest), readRegister(core, Register.Temp0)];
     if (executor.execute(core, site, UNDECIDED) !== StepResult.Done || statusOf(core) !== Status.Running)
       return undefined;
-    const write = words[core + Core.Newest];
+    const write = get(core, Core.Newest);
     this.hasRewritten ||= write !== newest;
-    if (write !== newest && !areEqual(words[write + Access.First], old, site.operation.size)) return undefined;
+    if (write !== newest && !areEqual(get(write, Access.First), old, site.operation.size)) return undefined;
     const isDerived = derived.includes(first) || derived.includes(second);
     if (result === Register.None) this.hasBranched ||= isDerived;
     else {
@@ -157,7 +158,7 @@ export class Preview {
   }
 
   /** For a register that it has set. */
-  equals(register: number, value: number): boolean {
+  equals(register: number, value: ValueHandle): boolean {
     return isKnown(value) && this.lows[register] === lowOf(value) && this.highs[register] === highOf(value);
   }
 

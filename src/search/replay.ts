@@ -21,9 +21,11 @@ import {
   endOfTouches,
   firstAfter,
   firstTouch,
+  nextTouch,
   Touch,
 } from '../memory/access.js';
-import { isHeapNearlyFull, NONE, words } from '../memory/heap.js';
+import type { AccessHandle, CellHandle, CoreHandle, TouchHandle } from '../memory/handles.js';
+import { get, isHeapNearlyFull, NONE, words } from '../memory/heap.js';
 import type { Execution } from '../program/execution.js';
 import { captureExecution } from './capture.js';
 import { startTrace } from './capture-trace.js';
@@ -35,33 +37,33 @@ import type { Starter } from './reduction.js';
 import { Scheduler } from './scheduler.js';
 
 type Move =
-  | { readonly kind: 'run'; readonly core: number; readonly choice: number; readonly operations: number }
-  | { readonly kind: 'leave poll'; readonly core: number; readonly limit: Site }
-  | { readonly kind: 'bind'; readonly touch: number; readonly entry: number }
-  | { readonly kind: 'complete'; readonly access: number }
+  | { readonly kind: 'run'; readonly core: CoreHandle; readonly choice: number; readonly operations: number }
+  | { readonly kind: 'leave poll'; readonly core: CoreHandle; readonly limit: Site }
+  | { readonly kind: 'bind'; readonly touch: TouchHandle; readonly entry: TouchHandle }
+  | { readonly kind: 'complete'; readonly access: AccessHandle }
   | { readonly kind: 'processor'; readonly hasLse: number }
   | { readonly kind: 'stage' };
 
 class Recorder extends Stepper {
   readonly moves: Move[] = [];
 
-  override advance(core: number, choice: number = UNDECIDED): StepResult {
+  override advance(core: CoreHandle, choice: number = UNDECIDED): StepResult {
     const step = super.advance(core, choice);
     this.moves.push({ kind: 'run', core, choice, operations: this.executor.executed });
     return step;
   }
 
-  override leavePoll(core: number, limit: Site): void {
+  override leavePoll(core: CoreHandle, limit: Site): void {
     this.moves.push({ kind: 'leave poll', core, limit });
     super.leavePoll(core, limit);
   }
 
-  override bind(touch: number, entry: number, isOrdered?: boolean): boolean {
+  override bind(touch: TouchHandle, entry: TouchHandle, isOrdered?: boolean): boolean {
     this.moves.push({ kind: 'bind', touch, entry });
     return super.bind(touch, entry, isOrdered);
   }
 
-  override complete(access: number): boolean {
+  override complete(access: AccessHandle): boolean {
     this.moves.push({ kind: 'complete', access });
     return super.complete(access);
   }
@@ -80,43 +82,43 @@ class Recorder extends Stepper {
 /** Says which record of the second machine stands for each of the first. Each core issues the same touches in both. */
 class Counterparts {
   private readonly places = new Map<number, readonly [core: number, position: number]>();
-  private readonly touches: number[][];
+  private readonly touches: TouchHandle[][];
 
   /** Made while the first machine still has the heap. Both have their cores in the same places. */
-  constructor(cores: readonly number[]) {
+  constructor(cores: readonly CoreHandle[]) {
     for (const [number, core] of cores.entries())
       for (const [position, touch] of touchesAfter(core, NONE).entries()) this.places.set(touch, [number, position]);
     this.touches = cores.map(() => []);
   }
 
-  noteIssued(core: number): void {
-    const known = this.touches[words[core + Core.Number]];
+  noteIssued(core: CoreHandle): void {
+    const known = this.touches[get(core, Core.Number)];
     known.push(...touchesAfter(core, known.length > 0 ? accessOf(known[known.length - 1]) : NONE));
   }
 
   /** Undefined for the first value of a cell, and for a touch that the second machine has not issued. */
-  of(touch: number): number | undefined {
+  of(touch: TouchHandle): TouchHandle | undefined {
     const [core, position] = this.places.get(touch) ?? [];
     return core === undefined ? undefined : this.touches[core][position as number];
   }
 }
 
-function touchesAfter(core: number, start: number): number[] {
-  const touches: number[] = [];
-  for (let access = firstAfter(core, start); access !== NONE; access = words[access + Access.Next])
-    for (let touch = firstTouch(access); touch < endOfTouches(access); touch += Touch.Words) touches.push(touch);
+function touchesAfter(core: CoreHandle, start: AccessHandle): TouchHandle[] {
+  const touches: TouchHandle[] = [];
+  for (let access = firstAfter(core, start); access !== NONE; access = get(access, Access.Next))
+    for (let touch = firstTouch(access); touch < endOfTouches(access); touch = nextTouch(touch)) touches.push(touch);
   return touches;
 }
 
-function initialEntry(cell: number): number {
-  let entry = words[cell + Cell.Last];
-  while (coreOf(accessOf(entry)) !== NONE) entry = words[entry + Touch.Earlier];
+function initialEntry(cell: CellHandle): TouchHandle {
+  let entry = get(cell, Cell.Last);
+  while (coreOf(accessOf(entry)) !== NONE) entry = get(entry, Touch.Earlier);
   return entry;
 }
 
 function isAnswerOffered({ decision }: Machine, choice: number): boolean {
   const first = decision + Decision.Options;
-  return words.subarray(first, first + words[decision + Decision.Listed]).includes(choice);
+  return words.subarray(first, first + get(decision, Decision.Listed)).includes(choice);
 }
 
 /** False if the machine cannot make the move. */
@@ -136,7 +138,7 @@ function make(stepper: Stepper, move: Move, counterparts: Counterparts): boolean
       return stepper.allows(touch, entry) && stepper.bind(touch, entry);
     }
     case 'complete':
-      return stepper.complete(accessOf(counterparts.of(firstTouch(move.access)) as number));
+      return stepper.complete(accessOf(counterparts.of(firstTouch(move.access)) as TouchHandle));
     case 'leave poll':
       stepper.leavePoll(move.core, move.limit);
       return true;
@@ -154,8 +156,8 @@ const WITHOUT_LIMITS: FairLimits = { isProgress: () => false, mayGoRound: () => 
 /** Where a machine that has made all the moves ends. */
 function endingOf(machine: ExploredMachine): Reached {
   const { cores, options, shared } = machine;
-  if (options.verifying && words[shared + Shared.Failed] !== NONE) return Reached.Failure;
-  const hasOpen = cores.some((core) => words[core + Core.FirstOpen] !== NONE);
+  if (options.verifying && get(shared, Shared.Failed) !== NONE) return Reached.Failure;
+  const hasOpen = cores.some((core) => get(core, Core.FirstOpen) !== NONE);
   const hasEnded = !options.verifying || cores.every(isOver) || hasCore(machine, Status.Exited);
   return hasEnded && !hasOpen ? Reached.Complete : new FairRun(machine, WITHOUT_LIMITS).run();
 }

@@ -7,7 +7,7 @@
  * past its open accesses, which is what load buffering needs.
  */
 
-import { addOption, Decision, Question, StepResult, WAIT } from '../core/decision.js';
+import { addOption, coreAsked, Decision, optionAt, Question, StepResult, touchAsked, WAIT } from '../core/decision.js';
 import { Shared } from '../core/machine.js';
 import { canJoin, hasCore, hasData, isOver, mayOvertake } from '../core/progress.js';
 import { Core, isActive, Status } from '../core/state.js';
@@ -23,10 +23,12 @@ import {
   firstTouch,
   isOpen,
   isWrite,
+  nextTouch,
   Touch,
 } from '../memory/access.js';
-import { heap, NONE, set, words } from '../memory/heap.js';
-import { demandAll, demandOfForwarded, demandParking } from './demand.js';
+import type { AccessHandle, CoreHandle, DecisionHandle, TouchHandle } from '../memory/handles.js';
+import { get, heap, NONE, put, set, setWord, words } from '../memory/heap.js';
+import { demandAll, demandOfForwarded, demandParking, Offer } from './demand.js';
 import { CoreNote, type ExploredMachine, isUnordered } from './explored-machine.js';
 import { type FairLimits, FairRun, mayHang, showsProgress } from './fair-run.js';
 import { Offers, offerTaken } from './offers.js';
@@ -65,7 +67,7 @@ export class Scheduler {
   }
 
   /** Takes one of a decision's options, and goes on to the next choice or to an end. */
-  choose(decision: number, index: number): Reached {
+  choose(decision: DecisionHandle, index: number): Reached {
     if (this.machine.flow.loopCount > 0) weighChoice(decision, index);
     return this.proceed(this.take(decision, index));
   }
@@ -91,45 +93,45 @@ export class Scheduler {
   private next(): StepResult {
     const { cores, shared, options } = this.machine;
     if (
-      words[shared + Shared.Failed] !== NONE &&
+      get(shared, Shared.Failed) !== NONE &&
       options.verifying &&
-      cores.every((core) => words[core + Core.Ahead] === 0)
+      cores.every((core) => get(core, Core.Ahead) === 0)
     ) {
       return this.end(Reached.Failure);
     }
-    let best = NONE;
+    let best: AccessHandle = NONE;
     let fewestReads = 1 << 30;
     let isAnyOpen = false;
     for (let index = 0; index < cores.length; index++) {
       const core = cores[index];
-      let access = words[core + Core.FirstOpen];
+      let access = get(core, Core.FirstOpen);
       if (access === NONE) {
         if (isActive(core)) return this.resume(core);
         if (canJoin(core)) return this.runOn(core);
         continue;
       }
       isAnyOpen = true;
-      if (words[access + Access.Next] !== NONE) access = firstEnabled(this.machine, access);
+      if (get(access, Access.Next) !== NONE) access = firstEnabled(this.machine, access);
       if (access === NONE) continue;
       if (isWrite(access)) return this.offers.list(firstTouch(access));
-      if (words[core + Core.Reads] >= fewestReads || !hasNews(access)) continue;
+      if (get(core, Core.Reads) >= fewestReads || !hasNews(access)) continue;
       best = access;
-      fewestReads = words[core + Core.Reads];
+      fewestReads = get(core, Core.Reads);
     }
     if (best !== NONE) return this.offers.list(firstTouch(best));
     return isAnyOpen ? this.unblock() : this.finishStage();
   }
 
   /** Runs a core that has no open access up to its next one. */
-  private resume(core: number): StepResult {
+  private resume(core: CoreHandle): StepResult {
     return this.afterRunning(core, this.stepper.advance(core));
   }
 
-  private afterRunning(core: number, step: StepResult): StepResult {
+  private afterRunning(core: CoreHandle, step: StepResult): StepResult {
     if (step === StepResult.Decide) return this.offers.narrow(this.machine.decision);
-    const access = words[core + Core.FirstOpen];
-    if (step !== StepResult.Done || access === NONE || words[core + Core.Ahead] !== 0) return step;
-    return isWrite(access) || words[cellOf(firstTouch(access)) + Cell.Owner] !== NONE
+    const access = get(core, Core.FirstOpen);
+    if (step !== StepResult.Done || access === NONE || get(core, Core.Ahead) !== 0) return step;
+    return isWrite(access) || get(cellOf(firstTouch(access)), Cell.Owner) !== NONE
       ? this.offers.list(firstTouch(access))
       : step;
   }
@@ -151,7 +153,7 @@ export class Scheduler {
     const fed = this.runAhead(true);
     if (fed !== undefined) return fed;
     // No execution ends here, but a write that is made early may show a read of another core that it should have waited.
-    set(machine.isProbing, 1);
+    setWord(machine.isProbing, 1);
     const probed = machine.options.reductions.demand ? this.runAhead(false) : undefined;
     if (probed !== undefined) return probed;
     return mayHang(machine) ? this.runFairly() : StepResult.Dead;
@@ -172,7 +174,7 @@ export class Scheduler {
   private finishStage(): StepResult {
     const { machine } = this;
     if (machine.options.verifying) {
-      if (words[machine.shared + Shared.Failed] !== NONE) return this.end(Reached.Failure);
+      if (get(machine.shared, Shared.Failed) !== NONE) return this.end(Reached.Failure);
       this.tellOfEnd();
       if (!machine.cores.every(isOver)) {
         if (hasCore(machine, Status.Void)) return StepResult.Dead;
@@ -182,43 +184,46 @@ export class Scheduler {
     return this.stepper.startNextStage() ? StepResult.Done : this.end(Reached.Complete);
   }
 
-  private take(decision: number, index: number): StepResult {
-    const { stepper } = this;
-    const subject = words[decision + Decision.Subject];
-    const option = words[decision + Decision.Options + index];
-    const question: Question = words[decision + Decision.Question];
+  private take(decision: DecisionHandle, index: number): StepResult {
+    const option = optionAt(decision, index);
+    const question: Question = get(decision, Decision.Question);
     const { take } = this.machine.hooks;
     for (let each = 0; each < take.length; each++) take[each].take(decision, option);
     if (question === Question.Source) {
-      if (option === WAIT) return this.decline(accessOf(subject));
-      words[subject + Touch.Note] = offerTaken(decision, index);
-    } else if (question === Question.Place) {
-      if (words[option + Touch.Later] !== NONE) demandOfForwarded(subject);
-    } else if (question === Question.Processor) {
-      stepper.chooseProcessor(option);
-      return StepResult.Done;
-    } else {
-      if (index > 0) set(subject + CoreNote.DepartedAt, heap.top);
-      return this.afterRunning(subject, stepper.answer(subject, question, option));
+      const read = touchAsked(decision);
+      if (option === WAIT) return this.decline(accessOf(read));
+      return this.bind(read, option as TouchHandle, offerTaken(decision, index));
     }
-    if (!stepper.bind(subject, option, !isUnordered(subject))) return StepResult.Dead;
-    const access = accessOf(subject);
-    return subject + Touch.Words < endOfTouches(access)
-      ? this.offers.list(subject + Touch.Words)
-      : this.performed(access);
+    if (question === Question.Place) {
+      if (get(option as TouchHandle, Touch.Later) !== NONE) demandOfForwarded(touchAsked(decision));
+      return this.bind(touchAsked(decision), option as TouchHandle);
+    }
+    if (question === Question.Processor) {
+      this.stepper.chooseProcessor(option);
+      return StepResult.Done;
+    }
+    const core = coreAsked(decision);
+    if (index > 0) set(core, CoreNote.DepartedAt, heap.top);
+    return this.afterRunning(core, this.stepper.answer(core, question, option));
   }
 
-  private decline(read: number): StepResult {
+  private bind(touch: TouchHandle, entry: TouchHandle, offer: number = Offer.Settled): StepResult {
+    if (!this.stepper.bind(touch, entry, !isUnordered(touch))) return StepResult.Dead;
+    if (offer !== Offer.Settled) put(touch, Touch.Note, offer);
+    const access = accessOf(touch);
+    return nextTouch(touch) < endOfTouches(access) ? this.offers.list(nextTouch(touch)) : this.performed(access);
+  }
+
+  private decline(read: AccessHandle): StepResult {
     const core = coreOf(read);
     const { cores, hooks } = this.machine;
     if (hooks.isMirrored(core))
-      for (const other of cores)
-        if (other !== core && hooks.isMirrored(core, other)) wait(words[other + Core.FirstOpen]);
+      for (const other of cores) if (other !== core && hooks.isMirrored(core, other)) wait(get(other, Core.FirstOpen));
     wait(read);
     return StepResult.Done;
   }
 
-  private performed(access: number): StepResult {
+  private performed(access: AccessHandle): StepResult {
     const { cores, hooks } = this.machine;
     if (!this.stepper.complete(access)) {
       // While the read waits the guess stands, and the other cores can go on.
@@ -230,13 +235,13 @@ export class Scheduler {
     for (let index = 0; index < performed.length; index++)
       if (!performed[index].performed(access)) return StepResult.Dead;
     const core = coreOf(access);
-    return words[core + Core.FirstOpen] === NONE && isActive(core) ? this.runOn(core) : StepResult.Done;
+    return get(core, Core.FirstOpen) === NONE && isActive(core) ? this.runOn(core) : StepResult.Done;
   }
 
   /** Cores that may mirror each other keep in step instead, since only those that face the same read can be seen to. */
-  private runOn(core: number): StepResult {
+  private runOn(core: CoreHandle): StepResult {
     const step = this.resume(core);
-    const read = words[core + Core.FirstOpen];
+    const read = get(core, Core.FirstOpen);
     if (step !== StepResult.Done || read === NONE || this.machine.hooks.isMirrored(core)) return step;
     return this.offers.list(firstTouch(read));
   }
@@ -248,20 +253,20 @@ const limitsOfSearch = (machine: ExploredMachine): FairLimits => ({
 });
 
 /** The first of a core's open accesses that can be performed: those that are locally ordered before it have been. */
-function firstEnabled(machine: ExploredMachine, firstOpen: number): number {
-  for (let access = firstOpen; access !== NONE; access = words[access + Access.Next]) {
+function firstEnabled(machine: ExploredMachine, firstOpen: AccessHandle): AccessHandle {
+  for (let access = firstOpen; access !== NONE; access = get(access, Access.Next)) {
     if (!isOpen(access) || !(isWrite(access) ? hasData(access) : hasNews(access))) continue;
     if (access === firstOpen || mayOvertake(machine, access)) return access;
   }
   return NONE;
 }
 
-function weighChoice(decision: number, index: number): void {
+function weighChoice(decision: DecisionHandle, index: number): void {
   // A loop that stays as it is though such a choice goes the fair way really spins.
-  if (words[decision + Decision.Question] === Question.Free && index === 0) return;
-  const subject = words[decision + Decision.Subject];
-  const core = words[decision + Decision.Question] <= Question.Place ? coreOf(accessOf(subject)) : subject;
+  if (get(decision, Decision.Question) === Question.Free && index === 0) return;
+  const core =
+    get(decision, Decision.Question) <= Question.Place ? coreOf(accessOf(touchAsked(decision))) : coreAsked(decision);
   const isOnlyOnDemand =
-    index === 0 && words[decision + Decision.IsOnDemand] === 1 && words[decision + Decision.Listed] === 2;
-  set(core + CoreNote.Choices, words[core + CoreNote.Choices] + (isOnlyOnDemand ? Weight.WaitOnDemand : Weight.Choice));
+    index === 0 && get(decision, Decision.IsOnDemand) === 1 && get(decision, Decision.Listed) === 2;
+  set(core, CoreNote.Choices, get(core, CoreNote.Choices) + (isOnlyOnDemand ? Weight.WaitOnDemand : Weight.Choice));
 }

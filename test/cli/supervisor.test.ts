@@ -42,7 +42,7 @@ const stuckIn = (name) => sabotaged(name, 'Atomics.wait(new Int32Array(new Share
 describe.concurrent('work that never looks at the clock', () => {
   it.each([
     ['verify', 'buildHarness', 'reading', { verdict: 'inconclusive' }],
-    ['verify', 'symmetryClasses', 'analysing', { verdict: 'inconclusive' }],
+    ['verify', 'flowFor', 'analysing', { verdict: 'inconclusive' }],
     ['verify', 'caveatsOf', 'making the report on', { verdict: 'inconclusive' }],
     ['explain', 'statementsRun', 'searching', { reachable: null }],
     ['fix', 'statementsRun', 'searching', { status: 'inconclusive', written: false }],

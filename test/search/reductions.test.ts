@@ -113,12 +113,17 @@ it('a wait is exact if it loads a value that is used only after it', () => {
   expectReachable('top: LDR W9,[X12]; CBNZ W9,out; LDR W0,[X10]; B top; out: STR W9,[X11]', true);
 });
 
-it('the ways of searching agree on generated programs', () => {
-  const properties = Object.keys(PROGRAM_PROPERTIES);
-  const trials = Array.from({ length: 40 }, (_, index) => checkProgram(programOf(2, index), properties, {}));
+it('the ways of searching agree on generated programs, and each reduction has an effect on some', () => {
+  // The last four are slow, and apply to every program.
+  const [ofReductions, others] = [
+    Object.keys(PROGRAM_PROPERTIES).slice(0, -4),
+    Object.keys(PROGRAM_PROPERTIES).slice(-4),
+  ];
+  const propertiesOf = (run) => (run < 15 ? [...ofReductions, ...others] : ofReductions);
+  const trials = Array.from({ length: 100 }, (_, run) => checkProgram(programOf(2, run), propertiesOf(run), {}));
   expect(trials.flatMap(({ failure }) => failure ?? [])).toEqual([]);
-  for (const property of properties)
-    expect(trials.filter(({ checked }) => checked.includes(property)).length, property).toBeGreaterThan(10);
+  for (const property of Object.keys(PROGRAM_PROPERTIES))
+    expect(trials.filter(({ checked }) => checked.includes(property)).length, property).toBeGreaterThanOrEqual(3);
 });
 
 it('a delay is no delay if its bound only looks reachable', () => {

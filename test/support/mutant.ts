@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'rolldown';
 import { Kind } from '../../src/isa/operation.js';
-import { Arrival } from '../../src/search/reductions/arrivals.js';
+import { Arrival } from '../../src/search/turns/arrivals.js';
 
 const built = (path) => fileURLToPath(new URL(`../../build/src/${path}`, import.meta.url));
 

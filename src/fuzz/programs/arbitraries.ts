@@ -6,6 +6,7 @@ import {
   CARRIERS,
   type Counter,
   type Dependency,
+  type EVENTS,
   LOCKS,
   NUMBER_USES,
   PLACES,
@@ -259,6 +260,62 @@ const lookingTwice = (lastReads: boolean): fc.Arbitrary<ProgramPlan> =>
       hasTwins: false,
     }));
 
+/** Load buffering, where a write after a branch on one half of a pair is not ordered after the other half. */
+const halfOrdered: fc.Arbitrary<ProgramPlan> = fc
+  .tuple(
+    step('pair', { on: oneOf(['w3', 'w4'] as const) }),
+    upTo(1, local),
+    write(fc.constant('flag')),
+    upTo(2, write(oneOf(['x', 'y']))),
+  )
+  .map(([pair, between, signal, answers]) => ({
+    functions: [
+      [pair, ...between, signal],
+      [{ ...FIRST_READ, place: 'flag' } as Action, FENCE, ...answers],
+    ],
+    hasTwins: false,
+  }));
+
+/** A core that may never end, and that another can tell has begun its loop. */
+const halting: fc.Arbitrary<ProgramPlan> = fc
+  .tuple(
+    step('halt', { body: upTo(2, weighted([2, unread], [1, storeAgain], [1, local])) }),
+    write(fc.constant('x')),
+    upTo(2, weighted([1, other], [1, wait(local)])),
+  )
+  .map(([halt, answer, after]) => ({
+    functions: [
+      [FIRST_READ, SIGNAL, halt],
+      [answer, ...after],
+    ],
+    hasTwins: false,
+  }));
+
+const event = (...texts: (typeof EVENTS)[number][]): Actions => step('event', { text: oneOf(texts) });
+
+/** A core that may sleep in or after its wait, and one that sends events. */
+const sleeping: fc.Arbitrary<ProgramPlan> = fc
+  .tuple(
+    wait(weighted([3, event('sevl; wfe', 'wfe')], [1, local])),
+    upTo(1, event('wfe')),
+    upTo(2, event('dsb ish; sev', 'sev')),
+  )
+  .map(([waits, after, events]) => ({
+    functions: [
+      [waits, ...after],
+      [SIGNAL, ...events],
+    ],
+    hasTwins: false,
+  }));
+
+/** A waiter that counts itself in and out, and a core that looks at the count. */
+const counted: fc.Arbitrary<ProgramPlan> = fc
+  .tuple(
+    wait(step('add', { to: fc.constant('x'), how: oneOf(ADDITIONS), undoes: fc.constant(true), body: upTo(1, local) })),
+    upTo(2, read(fc.constant('x'), result)),
+  )
+  .map(([waits, looks]) => ({ functions: [[waits], [...looks, SIGNAL]], hasTwins: false }));
+
 export const programPlans: fc.Arbitrary<ProgramPlan> = weighted(
   [20, cycles(false)],
   [1, cycles(true)],
@@ -266,7 +323,11 @@ export const programPlans: fc.Arbitrary<ProgramPlan> = weighted(
   [4, carried(true)],
   [6, rivals],
   [3, contending(increment(fc.constant('flag'), result))],
-  [1, contending(unread)],
+  [2, contending(unread)],
   [2, lookingTwice(false)],
   [2, lookingTwice(true)],
+  [2, halfOrdered],
+  [2, halting],
+  [2, sleeping],
+  [3, counted],
 );

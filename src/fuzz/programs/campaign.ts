@@ -23,15 +23,34 @@ export function checkProgram(text: string, properties: readonly string[], settin
   );
 }
 
-export function programOf(seed: number, run: number): string {
-  return writeProgram(fc.sample(programPlans, parametersOf(seed, run))[0]);
+/** A reduction can lose more where the model allows more. So a run takes the first of its draws with an outcome beyond `sc`. */
+const DRAWS_PER_RUN = 2;
+
+function drawFor(seed: number, run: number): { parameters: ReturnType<typeof parametersOf>; text: string } {
+  for (let draw = 0; ; draw++) {
+    const parameters = parametersOf(seed, run * DRAWS_PER_RUN + draw);
+    const text = writeProgram(fc.sample(programPlans, parameters)[0]);
+    if (draw === DRAWS_PER_RUN - 1 || isWeakOrCrashes(text)) return { parameters, text };
+  }
 }
 
+/** A crash is for the properties to report. */
+function isWeakOrCrashes(text: string): boolean {
+  try {
+    return new GeneratedProgram(text, {}).isWeak();
+  } catch {
+    return true;
+  }
+}
+
+export const programOf = (seed: number, run: number): string => drawFor(seed, run).text;
+
 export function programTrial(seed: number, run: number, properties: readonly string[], settings: Settings): Checked {
-  const { failure, ...verdicts } = checkProgram(programOf(seed, run), properties, settings);
+  const { parameters, text } = drawFor(seed, run);
+  const { failure, ...verdicts } = checkProgram(text, properties, settings);
   if (!failure) return verdicts;
   const failureOf = (plan: ProgramPlan): Failure | undefined =>
     checkProgram(writeProgram(plan), [failure.property], settings).failure;
-  const smallest = smallestFailure(programPlans, parametersOf(seed, run), writeProgram, failureOf);
+  const smallest = smallestFailure(programPlans, parameters, writeProgram, failureOf);
   return { ...verdicts, failure: smallest ?? failure };
 }

@@ -9,7 +9,7 @@ import { enumerate } from '../../reference/enumerate.js';
 import type { Explored } from '../../run/result.js';
 import { Runs, runsFrom } from '../../sample/runs.js';
 import type { Query } from '../../search/explorer.js';
-import { search } from '../../search/search.js';
+import { Search, search } from '../../search/search.js';
 import { type Settings, searchOptions } from '../../search/settings.js';
 import type { Reductions } from '../../search/switches.js';
 import { InputError } from '../../text/input-error.js';
@@ -26,6 +26,8 @@ export interface Findings {
   readonly isComplete: boolean;
   /** No limit on its steps stopped it, although loops may have been cut. */
   readonly isFinished: boolean;
+  /** For a search as `verify` makes it: the reductions that had an effect. */
+  readonly fired?: ReadonlySet<keyof Reductions>;
 }
 
 /** Limits in steps rather than seconds, so that one seed gives one result. */
@@ -87,6 +89,13 @@ export class GeneratedProgram {
     return this.verifyProgram(this.program, switches);
   }
 
+  /** Whether `verify` finds something that it does not under `sc`. */
+  isWeak(): boolean {
+    const { found, isComplete } = this.verify();
+    const sequential = new GeneratedProgram(this.text, { ...this.settings, model: 'sc' }).verify();
+    return isComplete && [...found].some((each) => !sequential.found.has(each));
+  }
+
   /** With its functions called by the harness, or started as threads by a `main`. Only memory is observed. */
   verifyWrapped(asThreads: boolean): Findings {
     const files = [{ name: 'program', content: withMain(this.text, this.functions) }];
@@ -115,10 +124,12 @@ export class GeneratedProgram {
     const unroll = reductions.spins ? usual.unroll : UNREDUCED_TURNS;
     const query: Query = { program, options: { ...usual, reductions, unroll } };
     const limits = { steps: reductions.spins ? SEARCH_STEPS : UNREDUCED_STEPS, weighsDepth: true };
-    const first = search(query, limits);
+    const [state, pastHangs] = [new Search(), new Search()];
+    const first = search(query, { ...limits, state });
     const hangs = first.finding?.kind === 'hang';
-    const result = hangs ? search({ ...query, ignoresHangs: true }, limits) : first;
-    return this.summarise(result, [...(result.finding ? [FAILURE] : []), ...(hangs ? [HANG] : [])], describe);
+    const result = hangs ? search({ ...query, ignoresHangs: true }, { ...limits, state: pastHangs }) : first;
+    const findings = this.summarise(result, [...(result.finding ? [FAILURE] : []), ...(hangs ? [HANG] : [])], describe);
+    return { ...findings, fired: new Set([...state.fired, ...pastHangs.fired]) };
   }
 
   run(): Findings {

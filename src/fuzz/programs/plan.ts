@@ -23,6 +23,8 @@ export type Counter = Place | 'spare';
 export const NUMBER_USES = ['array', 'jump table', 'branch', 'select', 'spill', 'copy'] as const;
 export const POINTER_USES = ['link', 'wait on', 'equal', 'order', 'bits'] as const;
 
+export const EVENTS = ['wfe', 'sevl; wfe', 'dsb ish; sev', 'sev'] as const;
+
 export interface Dependency {
   readonly on: Carrier;
   readonly through: 'address' | 'data';
@@ -86,6 +88,11 @@ export type Action =
       readonly body: readonly Action[];
       readonly waits: boolean;
     }
+  /** Loads x into W3 and y into W4 as a pair, and branches on one of them. */
+  | { readonly kind: 'pair'; readonly on: 'w3' | 'w4' }
+  /** If W3 is zero, it goes round its body for ever. */
+  | { readonly kind: 'halt'; readonly body: readonly Action[] }
+  | { readonly kind: 'event'; readonly text: (typeof EVENTS)[number] }
   /** A CAS that always fails. */
   | { readonly kind: 'vain cas'; readonly place: Place; readonly how: 'cas' | 'casa' | 'casl' }
   | { readonly kind: 'back off'; readonly scaledBy?: Result }

@@ -24,10 +24,13 @@ function compare(program: GeneratedProgram, other: Named, excused: readonly stri
   return missed(usual, other, []) ?? missed(other, usual, excused) ?? (other[1].isFinished ? undefined : 'gave-up');
 }
 
+/** A program on which the reduction has no effect says nothing about it. */
 const without =
   (reduction: keyof Reductions): ProgramCheck =>
   (program) =>
-    compare(program, [`verify without its reduction of ${reduction}`, program.verify({ [reduction]: false })]);
+    program.verify().fired?.has(reduction)
+      ? compare(program, [`verify without its reduction of ${reduction}`, program.verify({ [reduction]: false })])
+      : 'inapplicable';
 
 /** `run` and the reference list only the executions in which every core ends. After a failure, another may spin. */
 const UNFINISHED = [HANG, FAILURE];

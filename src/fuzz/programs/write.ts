@@ -73,6 +73,12 @@ class Writer {
         return this.increment(step);
       case 'second look':
         return this.secondLook(step);
+      case 'pair':
+        return [`ldp w3, w4, [${pointerTo('x')}]`, ...this.unless([], `cbz ${step.on},`, ['nop'])];
+      case 'halt':
+        return this.unless([], 'cbnz w3,', this.repeat(this.steps(step.body), 'b'));
+      case 'event':
+        return step.text.split('; ');
       case 'vain cas':
         return ['mov w16, #7', `${step.how} w16, wzr, [${pointerTo(step.place)}]`];
       case 'back off':

@@ -2,12 +2,31 @@
 
 import type { Live, LoopHead, Site } from '../../analysis/site.js';
 import { addOption, Question, STAYS, StepResult } from '../../core/decision.js';
-import { Core, readRegister } from '../../core/state.js';
+import { Core, monitoredRead, readOfMonitor, readRegister } from '../../core/state.js';
 import { Register } from '../../isa/registers.js';
-import { Access, accessOf, agreeOn, Cell, cellOf, endOfTouches, firstTouch, Touch } from '../../memory/access.js';
-import { allocate, NONE, set, words } from '../../memory/heap.js';
+import {
+  Access,
+  accessOf,
+  agreeOn,
+  cellOf,
+  endOfTouches,
+  firstTouch,
+  latestTouch,
+  nextTouch,
+  Touch,
+  touchIn,
+} from '../../memory/access.js';
+import type {
+  AccessHandle,
+  ArrivalHandle,
+  CoreHandle,
+  NodeHandle,
+  TouchHandle,
+  ValueHandle,
+} from '../../memory/handles.js';
+import { allocate, get, NONE, put, setWord, words } from '../../memory/heap.js';
 import { cellAt } from '../../memory/pages.js';
-import { areEqual, dependenciesOf, isKnown, picksOf } from '../../memory/value.js';
+import { areEqual, dependenciesOf, isKnown, picksOf, valueIn } from '../../memory/value.js';
 import * as rules from '../../model/rules.js';
 import { CoreNote, type ExploredMachine } from '../explored-machine.js';
 import { carriesNoMore, type Stretch } from './idle-writes.js';
@@ -43,25 +62,25 @@ export const LONGEST_CYCLE = 16;
 
 const sizeOf = ({ registers, cells }: Live): number => registers.length + cells.length;
 
-export const hasReadSince = (core: number, arrival: number): boolean =>
-  words[core + Core.Reads] !== words[arrival + Arrival.Reads];
-export const hasChosenSince = (core: number, arrival: number): boolean =>
-  words[core + CoreNote.Choices] !== words[arrival + Arrival.Choices];
+export const hasReadSince = (core: CoreHandle, arrival: ArrivalHandle): boolean =>
+  get(core, Core.Reads) !== get(arrival, Arrival.Reads);
+export const hasChosenSince = (core: CoreHandle, arrival: ArrivalHandle): boolean =>
+  get(core, CoreNote.Choices) !== get(arrival, Arrival.Choices);
 
 /** A store-exclusive is bound to what its load-exclusive read, so two monitors are alike only if they read the same. */
-function haveSameSources(read: number, other: number): boolean {
-  for (let touch = firstTouch(read); touch < endOfTouches(read); touch += Touch.Words) {
-    const entry = words[touch + Touch.Entry];
+function haveSameSources(read: AccessHandle, other: NodeHandle): boolean {
+  for (let touch = firstTouch(read); touch < endOfTouches(read); touch = nextTouch(touch)) {
+    const entry = get(touch, Touch.Entry);
     if (entry === NONE || entry !== words[other + (touch - read) + Touch.Entry]) return false;
   }
   return true;
 }
 
-export const stretchSince = (core: number, arrival: number): Stretch => ({
+export const stretchSince = (core: CoreHandle, arrival: ArrivalHandle): Stretch => ({
   core,
-  start: words[arrival + Arrival.Newest],
-  end: words[core + Core.Newest],
-  head: words[arrival + Arrival.Head],
+  start: get(arrival, Arrival.Newest),
+  end: get(core, Core.Newest),
+  head: get(arrival, Arrival.Head),
 });
 
 /**
@@ -71,14 +90,14 @@ export const stretchSince = (core: number, arrival: number): Stretch => ({
  */
 export function leavesTrace(
   { flow }: ExploredMachine,
-  core: number,
+  core: CoreHandle,
   since: number,
   head?: LoopHead,
   willWait = false,
 ): boolean {
-  if (words[core + Core.LastDeed] > since) return true;
-  if (!flow.hasSleeps || head?.followsWait || !(willWait || words[core + Core.LastWait] > since)) return false;
-  const monitored = dependenciesOf(readRegister(core, Register.Monitor));
+  if (get(core, Core.LastDeed) > since) return true;
+  if (!flow.hasSleeps || head?.followsWait || !(willWait || get(core, Core.LastWait) > since)) return false;
+  const monitored = monitoredRead(core);
   return flow.sendsEvents || (monitored !== NONE && monitored <= since);
 }
 
@@ -94,17 +113,17 @@ export const enum Dependencies {
 export class Arrivals {
   constructor(private readonly machine: ExploredMachine) {}
 
-  latestAt({ number }: LoopHead): number {
-    return words[this.machine.arrivals + number];
+  latestAt({ number }: LoopHead): ArrivalHandle {
+    return words[this.machine.arrivals + number] as ArrivalHandle;
   }
 
   hasSlack(head: LoopHead): boolean {
     const latest = this.latestAt(head);
-    return latest !== NONE && words[latest + Arrival.Slack] === 1;
+    return latest !== NONE && get(latest, Arrival.Slack) === 1;
   }
 
   /** A poll starts afresh when it is entered. Once it has slack, it may give up wherever it tests its count. */
-  passPolls(core: number, site: Site, from: Site | undefined): StepResult {
+  passPolls(core: CoreHandle, site: Site, from: Site | undefined): StepResult {
     const { machine } = this;
     const head = from?.limits;
     if (head?.poll !== undefined && site !== head.poll.exit && this.hasSlack(head)) {
@@ -113,78 +132,76 @@ export class Arrivals {
       if (head.poll.reads) addOption(STAYS);
       return machine.ask(decision);
     }
-    if (site.enters !== undefined) for (const { number } of site.enters) set(machine.arrivals + number, NONE);
+    if (site.enters !== undefined) for (const { number } of site.enters) setWord(machine.arrivals + number, NONE);
     return StepResult.Done;
   }
 
   /** The latest of a head's arrivals from `latest` back to the time `since` that has the present values, or NONE. */
-  findSame(core: number, head: LoopHead, latest: number, since: number): number {
+  findSame(core: CoreHandle, head: LoopHead, latest: ArrivalHandle, since: number): ArrivalHandle {
     let earlier = latest;
-    for (let age = 0; earlier >= since && age < LONGEST_CYCLE; earlier = words[earlier + Arrival.Previous], age++)
+    for (let age = 0; earlier >= since && age < LONGEST_CYCLE; earlier = get(earlier, Arrival.Previous), age++)
       if (this.hasSameValues(core, head, earlier)) return earlier;
     return NONE;
   }
 
-  private latestWrite(core: number, address: number): number {
-    const touch = words[cellAt(address) + Cell.Touches + words[core + Core.Number]];
-    return touch === NONE ? NONE : words[touch + Touch.LocalWrite];
+  private latestWrite(core: CoreHandle, address: number): TouchHandle {
+    const touch = latestTouch(cellAt(address), core);
+    return touch === NONE ? NONE : get(touch, Touch.LocalWrite);
   }
 
-  record(core: number, head: LoopHead): number {
+  record(core: CoreHandle, head: LoopHead): ArrivalHandle {
     const { live, timing } = head;
     const previous = this.latestAt(head);
-    const arrival = allocate(Arrival.Live + sizeOf(live) + sizeOf(timing));
+    const arrival = allocate<ArrivalHandle>(Arrival.Live + sizeOf(live) + sizeOf(timing));
     const isFirst = previous === NONE;
-    const chosen = isFirst
-      ? 0
-      : Math.min(words[core + CoreNote.Choices] - words[previous + Arrival.Choices], Weight.Choice);
+    const chosen = isFirst ? 0 : Math.min(get(core, CoreNote.Choices) - get(previous, Arrival.Choices), Weight.Choice);
     const eventful = chosen > 0 || (!isFirst && hasReadSince(core, previous)) ? 1 : 0;
-    words[arrival + Arrival.Previous] = previous;
-    words[arrival + Arrival.Head] = head.number;
-    words[arrival + Arrival.Count] = isFirst ? 0 : words[previous + Arrival.Count] + 1;
-    words[arrival + Arrival.Chosen] = isFirst ? 0 : words[previous + Arrival.Chosen] + chosen;
-    words[arrival + Arrival.Eventful] = isFirst ? 0 : words[previous + Arrival.Eventful] + eventful;
-    const isUnsettled = !isFirst && words[core + Core.FirstOpen] !== NONE && !this.hasMovedOn(core, head, previous);
-    words[arrival + Arrival.Unsettled] = isUnsettled ? words[previous + Arrival.Unsettled] + 1 : 0;
-    words[arrival + Arrival.Slack] = isFirst ? 0 : words[previous + Arrival.Slack];
-    words[arrival + Arrival.Newest] = words[core + Core.Newest];
-    words[arrival + Arrival.Reads] = words[core + Core.Reads];
-    words[arrival + Arrival.Choices] = words[core + CoreNote.Choices];
+    put(arrival, Arrival.Previous, previous);
+    put(arrival, Arrival.Head, head.number);
+    put(arrival, Arrival.Count, isFirst ? 0 : get(previous, Arrival.Count) + 1);
+    put(arrival, Arrival.Chosen, isFirst ? 0 : get(previous, Arrival.Chosen) + chosen);
+    put(arrival, Arrival.Eventful, isFirst ? 0 : get(previous, Arrival.Eventful) + eventful);
+    const isUnsettled = !isFirst && get(core, Core.FirstOpen) !== NONE && !this.hasMovedOn(core, head, previous);
+    put(arrival, Arrival.Unsettled, isUnsettled ? get(previous, Arrival.Unsettled) + 1 : 0);
+    put(arrival, Arrival.Slack, isFirst ? 0 : get(previous, Arrival.Slack));
+    put(arrival, Arrival.Newest, get(core, Core.Newest));
+    put(arrival, Arrival.Reads, get(core, Core.Reads));
+    put(arrival, Arrival.Choices, get(core, CoreNote.Choices));
     this.save(core, live, arrival + Arrival.Live);
     this.save(core, timing, arrival + Arrival.Live + sizeOf(live));
-    set(this.machine.arrivals + head.number, arrival);
+    setWord(this.machine.arrivals + head.number, arrival);
     return arrival;
   }
 
-  private hasMovedOn(core: number, { live, timing }: LoopHead, arrival: number): boolean {
-    const differ = (before: number, now: number): boolean =>
+  private hasMovedOn(core: CoreHandle, { live, timing }: LoopHead, arrival: ArrivalHandle): boolean {
+    const differ = (before: ValueHandle, now: ValueHandle): boolean =>
       isKnown(before) && isKnown(now) && !areEqual(before, now, 8);
-    const dataOf = (write: number): number =>
-      write === NONE ? this.machine.zero : words[accessOf(write) + Access.First];
+    const dataOf = (write: TouchHandle): ValueHandle =>
+      write === NONE ? this.machine.zero : get(accessOf(write), Access.First);
     let word = arrival + Arrival.Live;
     for (const { registers, cells } of [live, timing]) {
-      for (const register of registers) if (differ(words[word++], readRegister(core, register))) return true;
+      for (const register of registers) if (differ(valueIn(word++), readRegister(core, register))) return true;
       for (const [address] of cells)
-        if (differ(dataOf(words[word++]), dataOf(this.latestWrite(core, address)))) return true;
+        if (differ(dataOf(touchIn(word++)), dataOf(this.latestWrite(core, address)))) return true;
     }
     return false;
   }
 
-  private save(core: number, live: Live, start: number): void {
+  private save(core: CoreHandle, live: Live, start: number): void {
     let word = start;
     for (const register of live.registers) words[word++] = readRegister(core, register);
     for (const cell of live.cells) words[word++] = this.latestWrite(core, cell[0]);
   }
 
-  private areSaved(core: number, live: Live, start: number): boolean {
+  private areSaved(core: CoreHandle, live: Live, start: number): boolean {
     let word = start;
     for (const register of live.registers) {
-      const before = words[word++];
+      const before = valueIn(word++);
       const now = readRegister(core, register);
       if (before !== now && !areEqual(before, now, 8)) return false;
     }
     for (const cell of live.cells) {
-      const before = words[word++];
+      const before = touchIn(word++);
       const now = this.latestWrite(core, cell[0]);
       if (before === now) continue;
       if (before === NONE || !agreeOn(cellOf(now), accessOf(before), accessOf(now), this.machine.program.bigEndian))
@@ -194,35 +211,35 @@ export class Arrivals {
   }
 
   /** Whether no live cell has been written since. */
-  hasSameCells(core: number, { live }: LoopHead, arrival: number): boolean {
+  hasSameCells(core: CoreHandle, { live }: LoopHead, arrival: ArrivalHandle): boolean {
     let word = arrival + Arrival.Live + live.registers.length;
     for (const cell of live.cells) if (words[word++] !== this.latestWrite(core, cell[0])) return false;
     return true;
   }
 
-  hasSameValues(core: number, { live, timing }: LoopHead, arrival: number): boolean {
+  hasSameValues(core: CoreHandle, { live, timing }: LoopHead, arrival: ArrivalHandle): boolean {
     if (!this.areSaved(core, live, arrival + Arrival.Live)) return false;
     // Within a delay, the passing of time is the progress.
     return hasReadSince(core, arrival) || this.areSaved(core, timing, arrival + Arrival.Live + sizeOf(live));
   }
 
   /** For an arrival with the same values. */
-  compareDependencies(core: number, { live }: LoopHead, arrival: number): Dependencies {
+  compareDependencies(core: CoreHandle, { live }: LoopHead, arrival: ArrivalHandle): Dependencies {
     let result = Dependencies.Same;
     let word = arrival + Arrival.Live;
     for (const register of live.registers) {
-      const before = words[word++];
+      const before = valueIn(word++);
       const now = readRegister(core, register);
       if (picksOf(before) === picksOf(now) && dependenciesOf(before) === dependenciesOf(now)) continue;
       const isKept =
         isImplied(core, dependenciesOf(before), dependenciesOf(now)) &&
         isImpliedPick(core, picksOf(before), picksOf(now)) &&
-        (register !== Register.Monitor || haveSameSources(dependenciesOf(before), dependenciesOf(now)));
+        (register !== Register.Monitor || haveSameSources(readOfMonitor(before), readOfMonitor(now)));
       if (!isKept) return Dependencies.Lost;
       result = Dependencies.Kept;
     }
     for (const cell of live.cells) {
-      const before = words[word++];
+      const before = touchIn(word++);
       const now = this.latestWrite(core, cell[0]);
       if (before === now) continue;
       if (!carriesNoMore(core, accessOf(before), accessOf(now))) return Dependencies.Lost;
@@ -233,22 +250,31 @@ export class Arrivals {
   }
 
   /** Whether no variable's dependencies order more now than they did at an arrival. A delay's branch can order too. */
-  hasGainedNoOrder(core: number, { live, timing }: LoopHead, arrival: number): boolean {
+  hasGainedNoOrder(core: CoreHandle, { live, timing }: LoopHead, arrival: ArrivalHandle): boolean {
     const saved = arrival + Arrival.Live;
     return this.ordersNoMore(core, live, saved) && this.ordersNoMore(core, timing, saved + sizeOf(live));
   }
 
-  private ordersNoMore(core: number, live: Live, saved: number): boolean {
-    const savedAt = (index: number): number => words[saved + index];
-    const isNoStronger = (now: number, before: number): boolean =>
+  private ordersNoMore(core: CoreHandle, live: Live, saved: number): boolean {
+    const isNoStronger = (now: ValueHandle, before: ValueHandle): boolean =>
       isImplied(core, dependenciesOf(now), dependenciesOf(before)) &&
       isImpliedPick(core, picksOf(now), picksOf(before));
     return (
-      live.registers.every((register, index) => isNoStronger(readRegister(core, register), savedAt(index))) &&
+      live.registers.every((register, index) => isNoStronger(readRegister(core, register), valueIn(saved + index))) &&
       live.cells.every(([address], index) => {
-        const [now, before] = [this.latestWrite(core, address), savedAt(live.registers.length + index)];
+        const [now, before] = [this.latestWrite(core, address), touchIn(saved + live.registers.length + index)];
         return now === before || carriesNoMore(core, accessOf(now), accessOf(before));
       })
     );
+  }
+}
+
+declare module '../../memory/handles.js' {
+  interface Layouts {
+    arrival: Layout<
+      ArrivalHandle,
+      Arrival,
+      Fields<ArrivalHandle, Arrival.Previous, ArrivalHandle> | Fields<ArrivalHandle, Arrival.Newest, AccessHandle>
+    >;
   }
 }

@@ -7,12 +7,12 @@
  */
 
 import type { LoopHead } from '../../analysis/site.js';
-import { Core, readRegister } from '../../core/state.js';
+import { Core, monitoredRead } from '../../core/state.js';
 import { Role } from '../../isa/operation.js';
 import { Register } from '../../isa/registers.js';
 import { Access, accessOf, cellOf } from '../../memory/access.js';
-import { NONE, words } from '../../memory/heap.js';
-import { dependenciesOf } from '../../memory/value.js';
+import type { ArrivalHandle, CoreHandle, TouchHandle } from '../../memory/handles.js';
+import { get, NONE } from '../../memory/heap.js';
 import type { ExploredMachine } from '../explored-machine.js';
 import {
   Arrival,
@@ -29,15 +29,15 @@ import { type Interval, isOnlySummed, isTold, undoneIn } from './undone-turns.js
 /** The writes of some iterations, if none of them changes anything for good. */
 export interface IdleWrites {
   /** Those that keep the value that was there. */
-  readonly writes: readonly number[];
+  readonly writes: readonly TouchHandle[];
   /** The additions that are undone, and that a read may yet look into. */
   readonly undone: readonly Interval[];
 }
 
 /** Iterations that can be left out, unless the core goes on to read one of the `telling` writes. */
 export interface Idleness extends IdleWrites {
-  readonly since: number;
-  readonly telling: readonly number[];
+  readonly since: ArrivalHandle;
+  readonly telling: readonly TouchHandle[];
 }
 
 const NOTHING: readonly never[] = [];
@@ -60,10 +60,10 @@ export class IdleIterations {
   }
 
   /** Undefined unless the turns since an arrival are idle. */
-  since(core: number, head: LoopHead, since: number): Idleness | undefined {
+  since(core: CoreHandle, head: LoopHead, since: ArrivalHandle): Idleness | undefined {
     const { machine, arrivals } = this;
     // The turns that gave a poll its slack must stay.
-    if (head.poll !== undefined && words[since + Arrival.Slack] !== words[arrivals.latestAt(head) + Arrival.Slack])
+    if (head.poll !== undefined && get(since, Arrival.Slack) !== get(arrivals.latestAt(head), Arrival.Slack))
       return undefined;
     if (!arrivals.hasSameValues(core, head, since) || leavesTrace(machine, core, since, head)) return undefined;
     if (!machine.options.reductions.spins && (hasReadSince(core, since) || hasChosenSince(core, since)))
@@ -85,16 +85,16 @@ export class IdleIterations {
    * it is this iteration over again. So the core moves on only by reading another core's write. With several cells it
    * could read some of each, so `writes`, which counts cells, must have just one.
    */
-  private isLoneAtomic(core: number, since: number, writes: readonly number[]): boolean {
-    const reads = words[core + Core.Reads] - words[since + Arrival.Reads];
+  private isLoneAtomic(core: CoreHandle, since: ArrivalHandle, writes: readonly TouchHandle[]): boolean {
+    const reads = get(core, Core.Reads) - get(since, Arrival.Reads);
     return writes.length === 1 && reads === 1 && this.machine.operationOf(accessOf(writes[0])).role === Role.Atomic;
   }
 }
 
 /** A core's first write between the halves of an exclusive frees the second half from the first. */
-function liftsAtomicity(core: number, { live }: LoopHead, write: number): boolean {
-  const exclusiveRead = dependenciesOf(readRegister(core, Register.Monitor));
+function liftsAtomicity(core: CoreHandle, { live }: LoopHead, write: TouchHandle): boolean {
+  const exclusiveRead = monitoredRead(core);
   if (exclusiveRead === NONE || exclusiveRead > write || !live.registers.includes(Register.Monitor)) return false;
-  const isMonitored = Math.abs(words[exclusiveRead + Access.Address] - words[accessOf(write) + Access.Address]) < 16;
+  const isMonitored = Math.abs(get(exclusiveRead, Access.Address) - get(accessOf(write), Access.Address)) < 16;
   return isMonitored && previousLocalWrite(write) < exclusiveRead;
 }

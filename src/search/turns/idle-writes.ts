@@ -17,59 +17,62 @@ import {
   hasOneCell,
   isPrivate,
   isWrite,
+  nextTouch,
+  ReadTouch,
   Touch,
 } from '../../memory/access.js';
-import { NONE, words } from '../../memory/heap.js';
+import type { AccessHandle, CoreHandle, NodeHandle, TouchHandle } from '../../memory/handles.js';
+import { get, NONE } from '../../memory/heap.js';
 import * as rules from '../../model/rules.js';
 import { type ExploredMachine, Readership, readershipAt } from '../explored-machine.js';
 import { isImplied, isImpliedPick } from './implied-order.js';
 
 /** The accesses of a core after `start`, which may be NONE, up to `end`. */
 export interface Stretch {
-  readonly core: number;
-  readonly start: number;
-  readonly end: number;
+  readonly core: CoreHandle;
+  readonly start: AccessHandle;
+  readonly end: AccessHandle;
   /** The number of the loop head at which it starts and ends, if it does. */
   readonly head?: number;
 }
 
-export const firstOf = ({ core, start }: Stretch): number => firstAfter(core, start);
+export const firstOf = ({ core, start }: Stretch): AccessHandle => firstAfter(core, start);
 
 /** The touches of a stretch's writes, but for those that no other core can see. */
-export function writesIn(machine: ExploredMachine, stretch: Stretch): number[] {
-  const touches: number[] = [];
-  for (let access = firstOf(stretch); access !== NONE && access <= stretch.end; access = words[access + Access.Next]) {
+export function writesIn(machine: ExploredMachine, stretch: Stretch): TouchHandle[] {
+  const touches: TouchHandle[] = [];
+  for (let access = firstOf(stretch); access !== NONE && access <= stretch.end; access = get(access, Access.Next)) {
     if (!isWrite(access) || isUnseen(access) || machine.hooks.isHidden(access, stretch)) continue;
-    for (let touch = firstTouch(access); touch < endOfTouches(access); touch += Touch.Words) touches.push(touch);
+    for (let touch = firstTouch(access); touch < endOfTouches(access); touch = nextTouch(touch)) touches.push(touch);
   }
   return touches;
 }
 
-export function isUnseen(write: number): boolean {
+export function isUnseen(write: AccessHandle): boolean {
   const isUnread = hasOneCell(write) && readershipAt(firstTouch(write)) === Readership.None;
   return isUnread || isPrivate(write);
 }
 
-export function previousLocalWrite(touch: number): number {
-  const previous = words[touch + Touch.Previous];
-  return previous === NONE ? NONE : words[previous + Touch.LocalWrite];
+export function previousLocalWrite(touch: TouchHandle): TouchHandle {
+  const previous = get(touch, Touch.Previous);
+  return previous === NONE ? NONE : get(previous, Touch.LocalWrite);
 }
 
 /** A store, unlike an atomic, is not bound to the write before it: another core's may yet come between. */
-export const isUnbound = (write: number): boolean => words[accessOf(write) + Access.Read] === NONE;
+export const isUnbound = (write: TouchHandle): boolean => get(accessOf(write), Access.Read) === NONE;
 
 /** The entry that a write is expected to follow, or NONE. */
-const predecessorOf = (write: number): number =>
+const predecessorOf = (write: TouchHandle): TouchHandle =>
   isUnbound(write) ? previousLocalWrite(write) : rules.atomicity(write);
 
-export function keepsValue({ program }: ExploredMachine, write: number): boolean {
+export function keepsValue({ program }: ExploredMachine, write: TouchHandle): boolean {
   const kept = predecessorOf(write);
   if (kept === NONE || !agreeOn(cellOf(write), accessOf(write), accessOf(kept), program.bigEndian)) return false;
-  return words[write + Touch.Entry] === NONE || words[write + Touch.Earlier] === kept;
+  return get(write, Touch.Entry) === NONE || get(write, Touch.Earlier) === kept;
 }
 
 /** Whether a later read of a write's value depends on no more with `old` as its latest local write than with `write`. */
-export function carriesNoMore(core: number, old: number, write: number): boolean {
+export function carriesNoMore(core: CoreHandle, old: AccessHandle, write: AccessHandle): boolean {
   return (
     isImplied(core, rules.dependentLocalWrite(old), rules.dependentLocalWrite(write)) &&
     isImplied(core, rules.dependencyThroughMemory(old), rules.dependencyThroughMemory(write)) &&
@@ -78,16 +81,22 @@ export function carriesNoMore(core: number, old: number, write: number): boolean
 }
 
 /** The same for what an atomic orders before a later acquire. */
-function ordersAcquiresNoMore(machine: ExploredMachine, core: number, old: number, write: number): boolean {
-  const beforeAcquire = (touch: number): number => rules.atomicThenAcquire(touch, machine.operationOf(accessOf(touch)));
-  const picked = (touch: number): number =>
-    isUnbound(touch) ? NONE : gather(words[accessOf(touch) + Access.Read], Touch.Picked);
+function ordersAcquiresNoMore(
+  machine: ExploredMachine,
+  core: CoreHandle,
+  old: TouchHandle,
+  write: TouchHandle,
+): boolean {
+  const beforeAcquire = (touch: TouchHandle): NodeHandle =>
+    rules.atomicThenAcquire(touch, machine.operationOf(accessOf(touch)));
+  const picked = (touch: TouchHandle): NodeHandle =>
+    isUnbound(touch) ? NONE : gather(get(accessOf(touch), Access.Read), ReadTouch.Picked);
   return isImplied(core, beforeAcquire(old), beforeAcquire(write)) && isImpliedPick(core, picked(old), picked(write));
 }
 
 /** Whether later reads of its core would be ordered after no more if the stretch that ends with this write were left out. */
-function hidesNoOrder(machine: ExploredMachine, { core, start }: Stretch, write: number): boolean {
-  const isInStretch = (entry: number): boolean => coreOf(accessOf(entry)) === core && accessOf(entry) > start;
+function hidesNoOrder(machine: ExploredMachine, { core, start }: Stretch, write: TouchHandle): boolean {
+  const isInStretch = (entry: TouchHandle): boolean => coreOf(accessOf(entry)) === core && accessOf(entry) > start;
   let source = write;
   while (isInStretch(source)) source = predecessorOf(source);
   if (!isImplied(core, rules.readsFrom(accessOf(source), accessOf(write)), NONE)) return false;
@@ -100,9 +109,9 @@ function hidesNoOrder(machine: ExploredMachine, { core, start }: Stretch, write:
 }
 
 /** Whether no read after the stretch takes this write, now or later: its core has first seen or made a newer one. */
-export function isOutOfReach({ core, end }: Stretch, write: number): boolean {
-  for (let later = words[write + Touch.Next]; later !== NONE; later = words[later + Touch.Next]) {
-    const entry = words[later + Touch.Entry];
+export function isOutOfReach({ core, end }: Stretch, write: TouchHandle): boolean {
+  for (let later = get(write, Touch.Next); later !== NONE; later = get(later, Touch.Next)) {
+    const entry = get(later, Touch.Entry);
     if (isWrite(accessOf(later)) || (entry !== NONE && coreOf(accessOf(entry)) !== core)) return true;
     if (accessOf(later) > end) return false;
   }
@@ -110,6 +119,10 @@ export function isOutOfReach({ core, end }: Stretch, write: number): boolean {
 }
 
 /** Of a stretch's writes, which all keep their values, those that would matter if the core read them later. */
-export function tellingWrites(machine: ExploredMachine, stretch: Stretch, writes: readonly number[]): number[] {
+export function tellingWrites(
+  machine: ExploredMachine,
+  stretch: Stretch,
+  writes: readonly TouchHandle[],
+): TouchHandle[] {
   return writes.filter((write) => !isOutOfReach(stretch, write) && !hidesNoOrder(machine, stretch, write));
 }

@@ -1,17 +1,17 @@
 /** Whether ordering a later access after some nodes adds nothing, once it is ordered after others. */
 
-import { accessOf, endOfTouches, firstTouch, isWrite, Touch } from '../../memory/access.js';
+import { accessOf, endOfTouches, firstTouch, isWrite, nextTouch, Touch } from '../../memory/access.js';
 import { join, Node, NodeState, passesOutside, wasVisited } from '../../memory/graph.js';
-import { NONE, words } from '../../memory/heap.js';
+import type { AccessHandle, CoreHandle, NodeHandle } from '../../memory/handles.js';
+import { get, NONE } from '../../memory/heap.js';
 import { OrderSet } from '../../model/order-sets.js';
 import { demandWaitOf } from '../demand.js';
 
 /** Whether each cell of a read is read again, with no write between, by a read that is already accounted for. */
-function isReadAgain(read: number): boolean {
-  for (let touch = firstTouch(read); touch < endOfTouches(read); touch += Touch.Words) {
-    let later = words[touch + Touch.Next];
-    while (later !== NONE && !isWrite(accessOf(later)) && !wasVisited(accessOf(later)))
-      later = words[later + Touch.Next];
+function isReadAgain(read: AccessHandle): boolean {
+  for (let touch = firstTouch(read); touch < endOfTouches(read); touch = nextTouch(touch)) {
+    let later = get(touch, Touch.Next);
+    while (later !== NONE && !isWrite(accessOf(later)) && !wasVisited(accessOf(later))) later = get(later, Touch.Next);
     if (later === NONE || isWrite(accessOf(later))) return false;
   }
   return true;
@@ -21,23 +21,24 @@ function isReadAgain(read: number): boolean {
  * A cycle enters a core's reads only by way of a write, and a read that has its source gets no more edges. So reads can
  * be looked through. The source that an open read will take is no later in coherence order than that of the next read.
  */
-function canLookThrough(node: number): boolean {
-  const state: NodeState = words[node + Node.State];
+function canLookThrough(node: NodeHandle): boolean {
+  const state: NodeState = get(node, Node.State);
   if (state === NodeState.Join || state === NodeState.Promised) return state === NodeState.Join;
-  if (isWrite(node)) return false;
-  if (isReadAgain(node)) return true;
+  const access = node as AccessHandle;
+  if (isWrite(access)) return false;
+  if (isReadAgain(access)) return true;
   // The answer rests on which write the read took, so it says nothing of the writes that it could wait for.
-  demandWaitOf(node);
+  demandWaitOf(access);
   return state === NodeState.Performed;
 }
 
 /** Whether edges from `nodes` to a later access of a core can close no cycle that edges from `others` do not. */
-export function isImplied(core: number, nodes: number, others: number): boolean {
+export function isImplied(core: CoreHandle, nodes: NodeHandle, others: NodeHandle): boolean {
   if (nodes === NONE || nodes === others) return true;
-  return passesOutside(nodes, join(others, words[core + OrderSet.BeforeAll]), canLookThrough);
+  return passesOutside(nodes, join(others, get(core, OrderSet.BeforeAll)), canLookThrough);
 }
 
 /** The same for picks, which order no more than a branch on them does. */
-export function isImpliedPick(core: number, picks: number, others: number): boolean {
-  return picks === NONE || picks === others || isImplied(core, picks, join(others, words[core + OrderSet.Control]));
+export function isImpliedPick(core: CoreHandle, picks: NodeHandle, others: NodeHandle): boolean {
+  return picks === NONE || picks === others || isImplied(core, picks, join(others, get(core, OrderSet.Control)));
 }

@@ -12,7 +12,8 @@ import { Core, Status } from '../../core/state.js';
 import { Stepper } from '../../core/stepper.js';
 import type { Observer, ThreadWatcher, ValueWatcher } from '../../core/watchers.js';
 import { Access, isWrite } from '../../memory/access.js';
-import { NONE, set, words } from '../../memory/heap.js';
+import type { AccessHandle, ArrivalHandle, CoreHandle } from '../../memory/handles.js';
+import { get, NONE, set, words } from '../../memory/heap.js';
 import { demandAll, demandOfStretch, demandSince } from '../demand.js';
 import { CoreNote, type ExploredMachine } from '../explored-machine.js';
 import { Preview } from '../preview.js';
@@ -55,7 +56,7 @@ export class LoopWatch implements Observer {
     this.watched[site.number] = 1;
   }
 
-  reach(core: number, site: Site, from: Site | undefined): StepResult {
+  reach(core: CoreHandle, site: Site, from: Site | undefined): StepResult {
     let step = this.arrivals.passPolls(core, site, from);
     if (step === StepResult.Done && site.head !== undefined) step = this.arrive(core, site, site.head);
     if (step !== StepResult.Done) return step;
@@ -64,7 +65,7 @@ export class LoopWatch implements Observer {
     return step;
   }
 
-  protected arrive(core: number, site: Site, head: LoopHead): StepResult {
+  protected arrive(core: CoreHandle, site: Site, head: LoopHead): StepResult {
     const latest = this.arrivals.latestAt(head);
     if (latest === NONE) {
       this.arrivals.record(core, head);
@@ -79,50 +80,50 @@ export class LoopWatch implements Observer {
   }
 
   /** For a turn on which no reduction has an opinion. */
-  protected keep(core: number, site: Site, head: LoopHead, _latest: number): StepResult {
+  protected keep(core: CoreHandle, site: Site, head: LoopHead, _latest: ArrivalHandle): StepResult {
     return this.goRound(core, site, head);
   }
 
-  goRound(core: number, site: Site, head: LoopHead): StepResult {
+  goRound(core: CoreHandle, site: Site, head: LoopHead): StepResult {
     if (this.hasProbedEnough(core, head)) return StepResult.Stalled;
     const arrival = this.arrivals.record(core, head);
     return head.isCounted ? limitLoop(this.machine, site, arrival) : StepResult.Done;
   }
 
   /** A probe does not go round a loop, which it might never leave. It demands every wait instead. */
-  private hasProbedEnough(core: number, head: LoopHead): boolean {
+  private hasProbedEnough(core: CoreHandle, head: LoopHead): boolean {
     const { machine } = this;
-    const open = words[core + Core.FirstOpen];
+    const open = get(core, Core.FirstOpen);
     if (open === NONE || words[machine.isProbing] === 0 || this.arrivals.latestAt(head) < open) return false;
     demandAll(machine.cores);
-    set(core + Core.Status, Status.Parked);
+    set(core, Core.Status, Status.Parked);
     return true;
   }
 
   /** For a core whose turns since an arrival were idle. `undoes` says that they took back their own additions. */
-  endIdleTurns(core: number, since: number, undoes: boolean): StepResult {
+  endIdleTurns(core: CoreHandle, since: ArrivalHandle, undoes: boolean): StepResult {
     const { machine } = this;
-    const hasOpen = words[core + Core.FirstOpen] !== NONE;
-    const hasStandIn = words[core + CoreNote.DepartedAt] > since || hasWaitingRead(machine, stretchSince(core, since));
+    const hasOpen = get(core, Core.FirstOpen) !== NONE;
+    const hasStandIn = get(core, CoreNote.DepartedAt) > since || hasWaitingRead(machine, stretchSince(core, since));
     // Where only whole executions count, a core that spins is of no interest.
     if (!machine.options.verifying || (hasStandIn && !hasOpen)) return this.drop(core, since, undoes);
-    if (hasOpen) demandSince(core, words[since + Arrival.Newest]);
-    set(core + Core.Status, hasOpen ? Status.Parked : Status.Spinning);
+    if (hasOpen) demandSince(core, get(since, Arrival.Newest));
+    set(core, Core.Status, hasOpen ? Status.Parked : Status.Spinning);
     return StepResult.Stalled;
   }
 
   /** Ends a branch for which another stands, in which the core has not made its turns since an arrival. */
-  drop(core: number, since: number, undoes = false): StepResult {
+  drop(core: CoreHandle, since: ArrivalHandle, undoes = false): StepResult {
     const { machine } = this;
-    const isBlind = undoes ? (read: number): boolean => isBlindAddition(machine, read) : undefined;
-    demandOfStretch(machine.cores, core, words[since + Arrival.Newest], isBlind);
+    const isBlind = undoes ? (read: AccessHandle): boolean => isBlindAddition(machine, read) : undefined;
+    demandOfStretch(machine.cores, core, get(since, Arrival.Newest), isBlind);
     return StepResult.Dead;
   }
 }
 
 /** Whether the search also lets some read of a turn wait. */
 export function hasWaitingRead(machine: ExploredMachine, turn: Stretch): boolean {
-  for (let access = firstOf(turn); access !== NONE && access <= turn.end; access = words[access + Access.Next])
+  for (let access = firstOf(turn); access !== NONE && access <= turn.end; access = get(access, Access.Next))
     if (!isWrite(access) && canWait(machine, access)) return true;
   return false;
 }

@@ -2,7 +2,8 @@
 
 import type { Site } from '../../analysis/site.js';
 import { StepResult } from '../../core/decision.js';
-import { heap, isHeapNearlyFull, NONE, words } from '../../memory/heap.js';
+import type { ArrivalHandle } from '../../memory/handles.js';
+import { get, heap, isHeapNearlyFull, NONE, words } from '../../memory/heap.js';
 import { demandAll } from '../demand.js';
 import type { ExploredMachine } from '../explored-machine.js';
 import { Arrival, Weight } from './arrivals.js';
@@ -18,8 +19,8 @@ const LONG_LOOP = 64;
 function giveUpOnOutermostLoop(machine: ExploredMachine): void {
   const { runaways } = machine.assumptions;
   const countOf = ({ head }: Site): number => {
-    const arrival = head?.isCounted ? words[machine.arrivals + head.number] : NONE;
-    return arrival < heap.top / 2 ? 0 : words[arrival + Arrival.Count];
+    const arrival = head?.isCounted ? (words[machine.arrivals + head.number] as ArrivalHandle) : NONE;
+    return arrival < heap.top / 2 ? 0 : get(arrival, Arrival.Count);
   };
   const long = machine.sites.filter((site) => countOf(site) > LONG_LOOP && !runaways.includes(site.statement));
   const [outermost] = long.sort((a, b) => countOf(a) - countOf(b));
@@ -27,11 +28,11 @@ function giveUpOnOutermostLoop(machine: ExploredMachine): void {
 }
 
 /** Whether a core that has just arrived at a loop head may go round once more. */
-export function limitLoop(machine: ExploredMachine, site: Site, arrival: number): StepResult {
+export function limitLoop(machine: ExploredMachine, site: Site, arrival: ArrivalHandle): StepResult {
   const { runaways } = machine.assumptions;
   const { unroll, reductions } = machine.options;
   const isRunaway = runaways.length > 0 && runaways.includes(site.statement);
-  const turns = isRunaway ? words[arrival + Arrival.Count] : reductions.spins ? 0 : words[arrival + Arrival.Eventful];
+  const turns = isRunaway ? get(arrival, Arrival.Count) : reductions.spins ? 0 : get(arrival, Arrival.Eventful);
   if (turns > unroll) {
     machine.wasCut = true;
     demandAll(machine.cores);

@@ -19,36 +19,37 @@ import {
   isWrite,
   Touch,
 } from '../../memory/access.js';
-import { NONE, words } from '../../memory/heap.js';
+import type { AccessHandle, TouchHandle } from '../../memory/handles.js';
+import { get, NONE } from '../../memory/heap.js';
 import { bigintOf, isKnown } from '../../memory/value.js';
 import { acquires } from '../../model/consequences.js';
 import { type ExploredMachine, Readership, readershipAt } from '../explored-machine.js';
 
 /** The first and the last of a turn's additions to one cell. */
 export interface Interval {
-  readonly first: number;
-  readonly last: number;
+  readonly first: TouchHandle;
+  readonly last: TouchHandle;
 }
 
-export function isBlindAddition(machine: ExploredMachine, access: number): boolean {
+export function isBlindAddition(machine: ExploredMachine, access: AccessHandle): boolean {
   return coreOf(access) !== NONE && hasOneCell(access) && machine.siteOfAccess(access).blind === Blind.Adds;
 }
 
-const isPlaced = (write: number): boolean => words[write + Touch.Entry] !== NONE;
+const isPlaced = (write: TouchHandle): boolean => get(write, Touch.Entry) !== NONE;
 
 /** What a write adds to the one that it reads, if that is plainly known. */
-function amountOf(machine: ExploredMachine, write: number): bigint | undefined {
+function amountOf(machine: ExploredMachine, write: TouchHandle): bigint | undefined {
   if (!isPlaced(write)) return machine.siteOfAccess(accessOf(write)).addend;
-  const earlier = words[firstTouch(words[accessOf(write) + Access.Read]) + Touch.Entry];
-  if (words[write + Touch.Earlier] !== earlier) return undefined;
+  const earlier = get(firstTouch(get(accessOf(write), Access.Read)), Touch.Entry);
+  if (get(write, Touch.Earlier) !== earlier) return undefined;
   const [before, after] = [accessOf(earlier), accessOf(write)];
-  const isWhole = hasOneCell(before) && words[before + Access.Second] === NONE;
-  const [old, value] = [words[before + Access.First], words[after + Access.First]];
+  const isWhole = hasOneCell(before) && get(before, Access.Second) === NONE;
+  const [old, value] = [get(before, Access.First), get(after, Access.First)];
   return isWhole && isKnown(old) && isKnown(value) ? bigintOf(value) - bigintOf(old) : undefined;
 }
 
 /** The cells on which all of `writes` are blind additions that come to nothing. */
-export function undoneIn(machine: ExploredMachine, writes: readonly number[]): Interval[] {
+export function undoneIn(machine: ExploredMachine, writes: readonly TouchHandle[]): Interval[] {
   const intervals: Interval[] = [];
   for (const first of writes) {
     if (!isBlindAddition(machine, accessOf(first))) continue;
@@ -60,7 +61,7 @@ export function undoneIn(machine: ExploredMachine, writes: readonly number[]): I
     );
     if (amounts.includes(undefined)) continue;
     const sum = (amounts as bigint[]).reduce((total, amount) => total + amount);
-    if (BigInt.asUintN(words[cell + Cell.Size] * 8, sum) === 0n) intervals.push({ first, last: all[all.length - 1] });
+    if (BigInt.asUintN(get(cell, Cell.Size) * 8, sum) === 0n) intervals.push({ first, last: all[all.length - 1] });
   }
   return intervals;
 }
@@ -68,26 +69,26 @@ export function undoneIn(machine: ExploredMachine, writes: readonly number[]): I
 export const isOnlySummed = ({ first }: Interval): boolean => readershipAt(first) === Readership.Sum;
 
 /** Whether a read of a turn's last addition would be ordered after more if the turn were not there. */
-function tellsOfLast(machine: ExploredMachine, last: number, read: number): boolean {
+function tellsOfLast(machine: ExploredMachine, last: TouchHandle, read: AccessHandle): boolean {
   // Its own core would then read another's write, which orders more unless it has acquired already.
-  const hasAcquired = acquires(machine.operationOf(words[accessOf(last) + Access.Read]));
+  const hasAcquired = acquires(machine.operationOf(get(accessOf(last), Access.Read)));
   const isPlain = !acquires(machine.operationOf(read));
   return coreOf(read) === coreOf(accessOf(last)) && !(isBlindAddition(machine, read) && (hasAcquired || isPlain));
 }
 
 /** The entries from the first addition up to the last, or as far as they go while the last has no place. */
-function entriesIn({ first, last }: Interval): number[] {
-  const entries: number[] = [];
-  for (let entry = isPlaced(first) ? first : NONE; entry !== NONE && entry !== last; entry = words[entry + Touch.Later])
+function entriesIn({ first, last }: Interval): TouchHandle[] {
+  const entries: TouchHandle[] = [];
+  for (let entry = isPlaced(first) ? first : NONE; entry !== NONE && entry !== last; entry = get(entry, Touch.Later))
     entries.push(entry);
   return entries;
 }
 
-const isBoundAddition = (machine: ExploredMachine, entry: number): boolean =>
-  isBlindAddition(machine, accessOf(entry)) && words[entry + Touch.Bond] === Bond.Atomic;
+const isBoundAddition = (machine: ExploredMachine, entry: TouchHandle): boolean =>
+  isBlindAddition(machine, accessOf(entry)) && get(entry, Touch.Bond) === Bond.Atomic;
 
 /** Whether a read that takes this entry could tell that the turn was there. */
-export function tellsOf(machine: ExploredMachine, interval: Interval, read: number, entry: number): boolean {
+export function tellsOf(machine: ExploredMachine, interval: Interval, read: AccessHandle, entry: TouchHandle): boolean {
   if (cellOf(entry) !== cellOf(interval.first)) return false;
   if (entry === interval.last) return tellsOfLast(machine, entry, read);
   return !isBlindAddition(machine, read) && entriesIn(interval).includes(entry);
@@ -99,9 +100,9 @@ export function isInterrupted(machine: ExploredMachine, interval: Interval): boo
 }
 
 /** The turn's own additions. A core that runs ahead makes them before they have a place. */
-function ownEntriesIn({ first, last }: Interval): number[] {
+function ownEntriesIn({ first, last }: Interval): TouchHandle[] {
   const entries = [last];
-  for (let touch = first; touch !== last; touch = words[touch + Touch.Next])
+  for (let touch = first; touch !== last; touch = get(touch, Touch.Next))
     if (isWrite(accessOf(touch))) entries.push(touch);
   return entries;
 }
@@ -109,10 +110,10 @@ function ownEntriesIn({ first, last }: Interval): number[] {
 /** Whether anything that has happened so far could tell. */
 export function isTold(machine: ExploredMachine, interval: Interval): boolean {
   if (isPlaced(interval.last) && isInterrupted(machine, interval)) return true;
-  const tells = (entry: number, read: number): boolean =>
+  const tells = (entry: TouchHandle, read: AccessHandle): boolean =>
     entry === interval.last ? tellsOfLast(machine, entry, read) : !isBlindAddition(machine, read);
   for (const entry of [...entriesIn(interval), ...ownEntriesIn(interval)]) {
-    for (let reader = words[entry + Touch.Readers]; reader !== NONE; reader = words[reader + Touch.Readers])
+    for (let reader = get(entry, Touch.Readers); reader !== NONE; reader = get(reader, Touch.Readers))
       if (tells(entry, accessOf(reader))) return true;
   }
   return false;

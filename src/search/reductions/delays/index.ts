@@ -8,7 +8,8 @@
 import type { Site } from '../../../analysis/site.js';
 import { readOptional } from '../../../core/state.js';
 import { Kind } from '../../../isa/operation.js';
-import { NONE, set, words } from '../../../memory/heap.js';
+import type { CoreHandle } from '../../../memory/handles.js';
+import { get, NONE, set } from '../../../memory/heap.js';
 import { picksOf } from '../../../memory/value.js';
 import type { ExploredMachine } from '../../explored-machine.js';
 import type { Reduction, ReductionModule } from '../../reduction.js';
@@ -26,7 +27,7 @@ class Delays implements Reduction {
     this.checked = machine.reserveCoreWord();
   }
 
-  visit(core: number, site: Site): void {
+  visit(core: CoreHandle, site: Site): void {
     const branches = this.branches.get(site);
     if (branches === undefined) return;
     const { machine } = this;
@@ -36,10 +37,10 @@ class Delays implements Reduction {
       machine.revise({ orderingBranches: [...machine.assumptions.orderingBranches, ...branches] });
   }
 
-  private addsOrder(core: number, register: number): boolean {
+  private addsOrder(core: CoreHandle, register: number): boolean {
     const picks = picksOf(readOptional(core, register));
-    if (picks === NONE || picks === words[core + this.checked]) return false;
-    set(core + this.checked, picks);
+    if (picks === NONE || picks === get(core, this.checked)) return false;
+    set(core, this.checked, picks);
     return !isImpliedPick(core, picks, NONE);
   }
 }

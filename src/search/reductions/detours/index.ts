@@ -7,13 +7,14 @@
  * register and branch that depends on the first must depend on the second.
  */
 
-import { Decision, Question, WAIT } from '../../../core/decision.js';
+import { Decision, Question, touchAsked, WAIT } from '../../../core/decision.js';
 import { holdsWriteBack } from '../../../core/failed-cas.js';
 import { Core, readRegister } from '../../../core/state.js';
 import { Role } from '../../../isa/operation.js';
 import { Access, accessOf, Bond, coreOf, firstTouch, isWrite, Touch } from '../../../memory/access.js';
 import { isJoin, isMember, Node } from '../../../memory/graph.js';
-import { NONE, words } from '../../../memory/heap.js';
+import type { AccessHandle, CoreHandle, DecisionHandle, NodeHandle, TouchHandle } from '../../../memory/handles.js';
+import { get, NONE, words } from '../../../memory/heap.js';
 import { picksOf } from '../../../memory/value.js';
 import { acquires, acquiresNoMore } from '../../../model/consequences.js';
 import { demandWaitOf } from '../../demand.js';
@@ -29,9 +30,9 @@ const MOST_ACCESSES = 8;
 const NOWHERE = (): boolean => false;
 
 /** Whether `nodes`, or both of its halves, are in a set. */
-function isWithin(nodes: number, set: number): boolean {
+function isWithin(nodes: NodeHandle, set: NodeHandle): boolean {
   if (nodes === NONE || isMember(nodes, set)) return true;
-  return isJoin(nodes) && isMember(words[nodes + Node.Left], set) && isMember(words[nodes + Node.Right], set);
+  return isJoin(nodes) && isMember(get(nodes, Node.Left), set) && isMember(get(nodes, Node.Right), set);
 }
 
 class Detours implements Reduction {
@@ -43,23 +44,24 @@ class Detours implements Reduction {
     private readonly roundabout: Preview,
   ) {}
 
-  narrow(decision: number): void {
-    if (words[decision + Decision.Question] !== Question.Source || words[decision + Decision.Listed] === 0) return;
+  narrow(decision: DecisionHandle): void {
+    if (get(decision, Decision.Question) !== Question.Source || get(decision, Decision.Listed) === 0) return;
     if (words[decision + Decision.Options] === WAIT) return;
-    const second = accessOf(words[decision + Decision.Subject]);
+    const second = accessOf(touchAsked(decision));
     const first = this.firstLookBefore(coreOf(second), second);
-    if (first === NONE || !keepOptions(decision, (entry) => !this.isNeedless(first, second, entry))) return;
+    if (first === NONE || !keepOptions(decision, (entry: TouchHandle) => !this.isNeedless(first, second, entry)))
+      return;
     demandWaitOf(first);
     this.machine.fired.add('detours');
   }
 
   /** The earlier read that might take the place of this one, or NONE. */
-  private firstLookBefore(core: number, second: number): number {
+  private firstLookBefore(core: CoreHandle, second: AccessHandle): AccessHandle {
     const { machine, direct } = this;
-    const previous = words[firstTouch(second) + Touch.Previous];
+    const previous = get(firstTouch(second), Touch.Previous);
     if (previous === NONE || isWrite(accessOf(previous))) return NONE;
-    const isAllThatIsOpen = words[core + Core.FirstOpen] === second && words[core + Core.Newest] === second;
-    if (!isAllThatIsOpen || words[core + Core.Ahead] !== 0) return NONE;
+    const isAllThatIsOpen = get(core, Core.FirstOpen) === second && get(core, Core.Newest) === second;
+    if (!isAllThatIsOpen || get(core, Core.Ahead) !== 0) return NONE;
     const first = accessOf(previous);
     const [firstOp, secondOp] = [machine.operationOf(first), machine.operationOf(second)];
     if (firstOp.role === Role.Atomic || secondOp.role === Role.Atomic || !acquiresNoMore(firstOp, secondOp))
@@ -67,17 +69,17 @@ class Detours implements Reduction {
     if (!direct.canFollow(first) || !direct.canFollow(second) || !this.onlyReadsBetween(first, second)) return NONE;
     if (leavesTrace(machine, core, first) || mayUseFreed(machine, { core, start: first, end: second }, first))
       return NONE;
-    const before = words[second + Node.Left];
-    return isMember(first, before) || isWithin(words[first + Node.Left], before) ? first : NONE;
+    const before = get(second, Node.Left);
+    return isMember(first, before) || isWithin(get(first, Node.Left), before) ? first : NONE;
   }
 
-  private onlyReadsBetween(first: number, second: number): boolean {
+  private onlyReadsBetween(first: AccessHandle, second: AccessHandle): boolean {
     let count = 0;
-    for (let access = words[first + Access.Next]; access !== second; access = words[access + Access.Next]) {
+    for (let access = get(first, Access.Next); access !== second; access = get(access, Access.Next)) {
       if (isWrite(access) || ++count > MOST_ACCESSES) return false;
       // A failed CAS that writes back can allow more, unless all later reads would be ordered after it.
       if (
-        words[firstTouch(access) + Touch.Bond] === Bond.Failed &&
+        get(firstTouch(access), Touch.Bond) === Bond.Failed &&
         !holdsWriteBack(this.machine.siteOfAccess(access), this.machine.operationOf(second))
       )
         return false;
@@ -85,13 +87,13 @@ class Detours implements Reduction {
     return true;
   }
 
-  private isNeedless(first: number, second: number, entry: number): boolean {
+  private isNeedless(first: AccessHandle, second: AccessHandle, entry: TouchHandle): boolean {
     const { direct, roundabout, machine } = this;
     const core = coreOf(first);
     const meeting = direct.after(first, entry, true, NOWHERE);
     if (meeting === undefined || meeting !== roundabout.after(second, entry, true, NOWHERE)) return false;
     if (direct.hasBranched && !roundabout.hasBranched && !acquires(machine.operationOf(second))) return false;
-    const facts = this.factsOf(words[core + Core.Number]);
+    const facts = this.factsOf(get(core, Core.Number));
     const changed = facts.registersSetBetween(machine.siteOfAccess(first), machine.siteOfAccess(second));
     if (changed === undefined) return false;
     for (const register of direct.inputs)

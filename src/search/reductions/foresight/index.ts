@@ -6,14 +6,15 @@
  */
 
 import type { LoopHead, Site } from '../../../analysis/site.js';
-import { Decision, Question } from '../../../core/decision.js';
+import { coreAsked, Decision, Question, touchAsked } from '../../../core/decision.js';
 import { Exclusive } from '../../../core/loads-and-stores.js';
 import { Core, readRegister } from '../../../core/state.js';
 import { Role } from '../../../isa/operation.js';
 import { Register } from '../../../isa/registers.js';
 import { Access, accessOf, coreOf, isPrivate, isWrite } from '../../../memory/access.js';
-import { NONE, words } from '../../../memory/heap.js';
-import { areEqual, picksOf } from '../../../memory/value.js';
+import type { AccessHandle, CoreHandle, DecisionHandle, TouchHandle, ValueHandle } from '../../../memory/handles.js';
+import { get, NONE } from '../../../memory/heap.js';
+import { areEqual, picksOf, valueIn } from '../../../memory/value.js';
 import type { ExploredMachine } from '../../explored-machine.js';
 import type { Preview } from '../../preview.js';
 import { keepOptions, type Reduction, type ReductionModule } from '../../reduction.js';
@@ -24,8 +25,8 @@ import { isPlainCas, refuseLostRaces } from './lost-races.js';
 
 class Foresight implements Reduction {
   /** The core that is being previewed, its state before, and whether the preview has ended in an idle turn. */
-  private core = NONE;
-  private newest = NONE;
+  private core: CoreHandle = NONE;
+  private newest: AccessHandle = NONE;
   private isIdle = false;
 
   constructor(
@@ -34,26 +35,25 @@ class Foresight implements Reduction {
     private readonly preview: Preview,
   ) {}
 
-  narrow(decision: number): void {
-    const question: Question = words[decision + Decision.Question];
-    const subject = words[decision + Decision.Subject];
+  narrow(decision: DecisionHandle): void {
+    const question: Question = get(decision, Decision.Question);
     const hasRefused =
       question === Question.Source
-        ? this.refuseSources(decision, subject)
-        : question === Question.Exclusive && this.refuseRetry(decision, subject);
+        ? this.refuseSources(decision, touchAsked(decision))
+        : question === Question.Exclusive && this.refuseRetry(decision, coreAsked(decision));
     if (hasRefused) this.machine.fired.add('foresight');
   }
 
-  private refuseSources(decision: number, touch: number): boolean {
+  private refuseSources(decision: DecisionHandle, touch: TouchHandle): boolean {
     const read = accessOf(touch);
     const core = coreOf(read);
     const site = this.machine.siteOfAccess(read);
     const hasLost = site.operation.role === Role.Atomic && refuseLostRaces(decision, touch, site);
-    const isAllThatIsOpen = words[core + Core.Newest] === read && words[core + Core.FirstOpen] === read;
-    if (!site.inLoop || !isAllThatIsOpen || words[core + Core.Ahead] !== 0 || !this.preview.canFollow(read))
+    const isAllThatIsOpen = get(core, Core.Newest) === read && get(core, Core.FirstOpen) === read;
+    if (!site.inLoop || !isAllThatIsOpen || get(core, Core.Ahead) !== 0 || !this.preview.canFollow(read))
       return hasLost;
     if (site.operation.neverWaits) return hasLost;
-    const getsOn = (entry: number): boolean => {
+    const getsOn = (entry: TouchHandle): boolean => {
       this.begin(core);
       this.preview.after(read, entry, false, this.endsTurn);
       return !this.isIdle;
@@ -62,16 +62,16 @@ class Foresight implements Reduction {
   }
 
   /** The failure of a store-exclusive that would only be tried again. */
-  private refuseRetry(decision: number, core: number): boolean {
-    if (words[core + Core.FirstOpen] !== NONE || !this.machine.siteOf(core).inLoop) return false;
+  private refuseRetry(decision: DecisionHandle, core: CoreHandle): boolean {
+    if (get(core, Core.FirstOpen) !== NONE || !this.machine.siteOf(core).inLoop) return false;
     this.begin(core);
     this.preview.answered(core, Exclusive.Fails, this.endsTurn);
     return this.isIdle && keepOptions(decision, (option) => option !== Exclusive.Fails);
   }
 
-  private begin(core: number): void {
+  private begin(core: CoreHandle): void {
     this.core = core;
-    this.newest = words[core + Core.Newest];
+    this.newest = get(core, Core.Newest);
     this.isIdle = false;
   }
 
@@ -80,28 +80,28 @@ class Foresight implements Reduction {
     return this.isIdle || !site.inLoop;
   };
 
-  private isIdleAt(core: number, head: LoopHead): boolean {
+  private isIdleAt(core: CoreHandle, head: LoopHead): boolean {
     const { machine, arrivals, preview } = this;
     const arrival = arrivals.latestAt(head);
     if (arrival === NONE || (head.poll !== undefined && !arrivals.hasSlack(head))) return false;
-    const reads = words[core + Core.Reads] - words[arrival + Arrival.Reads];
+    const reads = get(core, Core.Reads) - get(arrival, Arrival.Reads);
     if (reads === 0 || (preview.hasRewritten && reads > 1)) return false;
     const { registers } = head.live;
     for (let index = 0; index < registers.length; index++)
-      if (!isAsBefore(core, registers[index], words[arrival + Arrival.Live + index])) return false;
-    const turn = { core, start: words[arrival + Arrival.Newest], end: this.newest };
+      if (!isAsBefore(core, registers[index], valueIn(arrival + Arrival.Live + index))) return false;
+    const turn = { core, start: get(arrival, Arrival.Newest), end: this.newest };
     if (leavesTrace(machine, core, arrival, head, preview.hasWaited) || needsTurn(machine, turn)) return false;
     return arrivals.hasSameCells(core, head, arrival) && !hasSharedWrite(turn);
   }
 }
 
-function isAsBefore(core: number, register: number, before: number): boolean {
+function isAsBefore(core: CoreHandle, register: number, before: ValueHandle): boolean {
   const now = readRegister(core, register);
   return now === before || (register !== Register.Monitor && picksOf(before) === NONE && areEqual(now, before, 8));
 }
 
 function hasSharedWrite(turn: Stretch): boolean {
-  for (let access = firstOf(turn); access !== NONE && access <= turn.end; access = words[access + Access.Next])
+  for (let access = firstOf(turn); access !== NONE && access <= turn.end; access = get(access, Access.Next))
     if (isWrite(access) && !isPrivate(access)) return true;
   return false;
 }

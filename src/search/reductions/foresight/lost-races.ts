@@ -9,7 +9,8 @@ import type { Site } from '../../../analysis/site.js';
 import { Core, readRegister } from '../../../core/state.js';
 import { Atomic, Check, Kind, type Operation } from '../../../isa/operation.js';
 import { Access, accessOf, areAlike, coreOf, hasOneCell, Touch } from '../../../memory/access.js';
-import { NONE, words } from '../../../memory/heap.js';
+import type { AccessHandle, DecisionHandle, TouchHandle, ValueHandle } from '../../../memory/handles.js';
+import { get, NONE } from '../../../memory/heap.js';
 import { areEqual, picksOf } from '../../../memory/value.js';
 import * as rules from '../../../model/rules.js';
 import { demandOfLostRace } from '../../demand.js';
@@ -19,19 +20,19 @@ export const isPlainCas = (op: Operation): boolean =>
   op.kind === Kind.Update && op.atomic === Atomic.CompareAndSwap && op.check === Check.None && op.total === op.size;
 
 /** For the read of an atomic, at its site. Returns whether it has refused any option. */
-export function refuseLostRaces(decision: number, touch: number, { next }: Site): boolean {
+export function refuseLostRaces(decision: DecisionHandle, touch: TouchHandle, { next }: Site): boolean {
   const read = accessOf(touch);
   const core = coreOf(read);
-  const isNext = words[core + Core.Newest] === read && words[core + Core.Ahead] === 0;
+  const isNext = get(core, Core.Newest) === read && get(core, Core.Ahead) === 0;
   if (!isNext || !next || !isPlainCas(next.operation) || !hasOneCell(read)) return false;
   const expected = readRegister(core, next.operation.compare);
-  if (!keepOptions(decision, (entry) => !losesRace(read, expected, entry))) return false;
+  if (!keepOptions(decision, (entry: TouchHandle) => !losesRace(read, expected, entry))) return false;
   demandOfLostRace(touch, picksOf(expected));
   return true;
 }
 
-function losesRace(read: number, expected: number, entry: number): boolean {
-  const later = words[entry + Touch.Entry] === NONE ? NONE : words[entry + Touch.Later];
+function losesRace(read: AccessHandle, expected: ValueHandle, entry: TouchHandle): boolean {
+  const later = get(entry, Touch.Entry) === NONE ? NONE : get(entry, Touch.Later);
   if (later === NONE || rules.bondedWrite(later) === NONE || !areAlike(read, accessOf(entry))) return false;
-  return areEqual(words[accessOf(entry) + Access.First], expected, words[read + Access.Size]);
+  return areEqual(get(accessOf(entry), Access.First), expected, get(read, Access.Size));
 }

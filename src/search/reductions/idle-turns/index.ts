@@ -6,10 +6,11 @@
  */
 
 import type { LoopHead, Site } from '../../../analysis/site.js';
-import { Decision, Question, type StepResult, WAIT } from '../../../core/decision.js';
+import { Decision, Question, type StepResult, touchAsked, WAIT } from '../../../core/decision.js';
 import { Core } from '../../../core/state.js';
-import { coreOf, firstTouch, isWrite } from '../../../memory/access.js';
-import { allocate, heap, NONE, set, words } from '../../../memory/heap.js';
+import { coreOf, firstTouch, isWrite, touchIn } from '../../../memory/access.js';
+import type { AccessHandle, ArrivalHandle, CoreHandle, DecisionHandle, TouchHandle } from '../../../memory/handles.js';
+import { allocate, get, heap, NONE, set, words } from '../../../memory/heap.js';
 import type { ExploredMachine } from '../../explored-machine.js';
 import type { Reduction, ReductionModule } from '../../reduction.js';
 import { Arrival, LONGEST_CYCLE, stretchSince } from '../../turns/arrivals.js';
@@ -41,16 +42,16 @@ class IdleTurns implements Reduction {
     this.provisional = machine.reserveCoreWord();
   }
 
-  judgeTurn(core: number, site: Site, head: LoopHead, latest: number): StepResult | undefined {
+  judgeTurn(core: CoreHandle, site: Site, head: LoopHead, latest: ArrivalHandle): StepResult | undefined {
     const { machine, loops } = this;
     let provisional: Idleness | undefined;
     let earlier = latest;
-    for (let age = 0; earlier !== NONE && age < LONGEST_CYCLE; earlier = words[earlier + Arrival.Previous], age++) {
+    for (let age = 0; earlier !== NONE && age < LONGEST_CYCLE; earlier = get(earlier, Arrival.Previous), age++) {
       const idleness = this.idle.since(core, head, earlier);
       if (idleness === undefined) continue;
       if (idleness.telling.length > 0) provisional ??= idleness;
       else if (this.kept.mayDrop(core, earlier, heap.top, idleness)) {
-        const isKept = words[core + Core.FirstOpen] === NONE && keepsTurn(machine, stretchSince(core, earlier));
+        const isKept = get(core, Core.FirstOpen) === NONE && keepsTurn(machine, stretchSince(core, earlier));
         return isKept ? loops.goRound(core, site, head) : loops.endIdleTurns(core, earlier, this.noteFired(idleness));
       }
     }
@@ -64,40 +65,40 @@ class IdleTurns implements Reduction {
     return undoes;
   }
 
-  private keepProvisionally(core: number, { since, telling }: Idleness): void {
+  private keepProvisionally(core: CoreHandle, { since, telling }: Idleness): void {
     const record = allocate(Provisional.Telling + telling.length + 1);
-    words.set([since, words[core + Core.Newest], ...telling, NONE], record);
-    set(core + this.provisional, record);
+    words.set([since, get(core, Core.Newest), ...telling, NONE], record);
+    set(core, this.provisional, record);
   }
 
-  offer(touch: number): void {
+  offer(touch: TouchHandle): void {
     this.kept.noteOffer(touch);
   }
 
-  take(decision: number, option: number): void {
-    const question: Question = words[decision + Decision.Question];
-    const touch = words[decision + Decision.Subject];
-    if (question === Question.Place) this.kept.notePlace(touch, option);
-    else if (question === Question.Source && option !== WAIT) this.kept.noteSource(touch, option);
+  take(decision: DecisionHandle, option: TouchHandle): void {
+    const question: Question = get(decision, Decision.Question);
+    const touch = touchAsked(decision);
+    if (question === Question.Place) this.kept.notePlace(touch, option as TouchHandle);
+    else if (question === Question.Source && option !== WAIT) this.kept.noteSource(touch, option as TouchHandle);
   }
 
-  performed(access: number): boolean {
+  performed(access: AccessHandle): boolean {
     if (isWrite(access)) this.kept.notePlaced(firstTouch(access));
     const core = coreOf(access);
-    const record = words[core + this.provisional];
+    const record = get(core, this.provisional);
     return record === NONE || !this.hasProvedIdle(core, record);
   }
 
   /** Settles a provisional turn, once its core can no longer read its writes. */
-  private hasProvedIdle(core: number, record: number): boolean {
-    const since = words[record + Provisional.Since];
-    const turn: Stretch = { ...stretchSince(core, since), end: words[record + Provisional.Until] };
+  private hasProvedIdle(core: CoreHandle, record: number): boolean {
+    const since = words[record + Provisional.Since] as ArrivalHandle;
+    const turn: Stretch = { ...stretchSince(core, since), end: words[record + Provisional.Until] as AccessHandle };
     // While one of its reads still waits, this may be the path on which the search finds a hang.
-    const open = words[core + Core.FirstOpen];
+    const open = get(core, Core.FirstOpen);
     if (open !== NONE && open <= turn.end) return false;
     for (let item = record + Provisional.Telling; words[item] !== NONE; item++)
-      if (!isOutOfReach(turn, words[item])) return false;
-    set(core + this.provisional, NONE);
+      if (!isOutOfReach(turn, touchIn(item))) return false;
+    set(core, this.provisional, NONE);
     const idle = this.idle.writesIn(turn);
     if (!idle || !this.kept.mayDrop(core, since, record, idle) || keepsTurn(this.machine, turn)) return false;
     this.loops.drop(core, since, this.noteFired(idle));

@@ -6,8 +6,9 @@
  * and the search starts again with one more when all that a core may keep have mattered.
  */
 
-import { accessOf, cellOf, coreOf, isWrite, Touch } from '../../../memory/access.js';
-import { allocate, NONE, set, words } from '../../../memory/heap.js';
+import { accessOf, cellOf, coreOf, isWrite, Touch, touchIn } from '../../../memory/access.js';
+import type { ArrivalHandle, CoreHandle, TouchHandle } from '../../../memory/handles.js';
+import { allocate, get, NONE, set, setWord, words } from '../../../memory/heap.js';
 import type { ExploredMachine } from '../../explored-machine.js';
 import type { IdleWrites } from '../../turns/idle-iterations.js';
 import { isUnbound, previousLocalWrite } from '../../turns/idle-writes.js';
@@ -46,68 +47,68 @@ export class KeptTurns {
   }
 
   /** Whether the turns from the arrival `since` to `until` can be dropped. If not, they may be counted as kept. */
-  mayDrop(core: number, since: number, until: number, { writes, undone }: IdleWrites): boolean {
+  mayDrop(core: CoreHandle, since: ArrivalHandle, until: number, { writes, undone }: IdleWrites): boolean {
     if (undone.length === 0 && !writes.some(isUnbound)) return true;
     const { repeats } = this.machine.assumptions;
-    if (repeats > MOST_REPEATS || since < words[core + this.lastRepeat]) return false;
-    if (words[core + this.repeats] >= repeats) return true;
-    for (const write of writes) if (isUnbound(write)) set(write + Touch.Note, IS_REPEAT);
+    if (repeats > MOST_REPEATS || since < get(core, this.lastRepeat)) return false;
+    if (get(core, this.repeats) >= repeats) return true;
+    for (const write of writes) if (isUnbound(write)) set(write, Touch.Note, IS_REPEAT);
     for (const { first, last } of undone) {
       const record = allocate(Undone.Words);
-      words.set([words[core + this.undone], first, last, 0], record);
-      set(core + this.undone, record);
-      set(cellOf(first) + this.hasUndone, 1);
+      words.set([get(core, this.undone), first, last, 0], record);
+      set(core, this.undone, record);
+      set(cellOf(first), this.hasUndone, 1);
     }
-    set(core + this.repeats, words[core + this.repeats] + 1);
-    set(core + this.lastRepeat, until);
+    set(core, this.repeats, get(core, this.repeats) + 1);
+    set(core, this.lastRepeat, until);
     return false;
   }
 
-  private noteMattered(core: number): void {
-    const count = words[core + this.mattered] + 1;
-    set(core + this.mattered, count);
+  private noteMattered(core: CoreHandle): void {
+    const count = get(core, this.mattered) + 1;
+    set(core, this.mattered, count);
     if (count >= this.machine.assumptions.repeats) this.machine.revise({ repeats: count + 1 });
   }
 
   /** Called before a write is placed after an entry. */
-  notePlace(write: number, earlier: number): void {
-    const later = words[earlier + Touch.Later];
-    if (later !== NONE && words[later + Touch.Note] === IS_REPEAT) this.noteSeparated(later);
-    if (words[write + Touch.Note] === IS_REPEAT && earlier !== previousLocalWrite(write)) this.noteSeparated(write);
+  notePlace(write: TouchHandle, earlier: TouchHandle): void {
+    const later = get(earlier, Touch.Later);
+    if (later !== NONE && get(later, Touch.Note) === IS_REPEAT) this.noteSeparated(later);
+    if (get(write, Touch.Note) === IS_REPEAT && earlier !== previousLocalWrite(write)) this.noteSeparated(write);
   }
 
-  private noteSeparated(repeat: number): void {
-    set(repeat + Touch.Note, 0);
+  private noteSeparated(repeat: TouchHandle): void {
+    set(repeat, Touch.Note, 0);
     this.noteMattered(coreOf(accessOf(repeat)));
   }
 
   /** Called before a read takes an entry. */
-  noteSource(touch: number, entry: number): void {
-    if (words[cellOf(touch) + this.hasUndone] === 0) return;
+  noteSource(touch: TouchHandle, entry: TouchHandle): void {
+    if (get(cellOf(touch), this.hasUndone) === 0) return;
     this.noteIntervals((interval) => tellsOf(this.machine, interval, accessOf(touch), entry));
   }
 
   /** Called once a write has its place. */
-  notePlaced(write: number): void {
-    if (words[cellOf(write) + this.hasUndone] === 0) return;
+  notePlaced(write: TouchHandle): void {
+    if (get(cellOf(write), this.hasUndone) === 0) return;
     this.noteIntervals((interval) => interval.last === write && isInterrupted(this.machine, interval));
   }
 
   private noteIntervals(matters: (interval: Interval) => boolean): void {
     for (const core of this.machine.cores) {
-      for (let record = words[core + this.undone]; record !== NONE; record = words[record + Undone.Previous]) {
-        const interval = { first: words[record + Undone.First], last: words[record + Undone.Last] };
+      for (let record = get(core, this.undone); record !== NONE; record = words[record + Undone.Previous]) {
+        const interval = { first: touchIn(record + Undone.First), last: touchIn(record + Undone.Last) };
         if (words[record + Undone.HasMattered] === 1 || !matters(interval)) continue;
-        set(record + Undone.HasMattered, 1);
+        setWord(record + Undone.HasMattered, 1);
         this.noteMattered(core);
       }
     }
   }
 
   /** A read that waits for such a count to fall is taken to see that in the end. */
-  noteOffer(touch: number): void {
+  noteOffer(touch: TouchHandle): void {
     const read = accessOf(touch);
-    if (words[cellOf(touch) + this.hasUndone] === 0 || isWrite(read)) return;
+    if (get(cellOf(touch), this.hasUndone) === 0 || isWrite(read)) return;
     const { machine } = this;
     const mayWatch = machine.siteOfAccess(read).inLoop && !isBlindAddition(machine, read);
     if (mayWatch && !machine.assumptions.watchesCounts) machine.revise({ watchesCounts: true });

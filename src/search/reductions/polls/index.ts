@@ -18,9 +18,11 @@ import {
   firstTouch,
   isPrivate,
   isWrite,
+  nextTouch,
   Touch,
 } from '../../../memory/access.js';
-import { allocateZeroed, NONE, set, words } from '../../../memory/heap.js';
+import type { ArrivalHandle, CoreHandle, TouchHandle } from '../../../memory/handles.js';
+import { allocateZeroed, get, NONE, put, setWord, words } from '../../../memory/heap.js';
 import type { ExploredMachine } from '../../explored-machine.js';
 import type { Reduction, ReductionModule } from '../../reduction.js';
 import { Arrival, stretchSince } from '../../turns/arrivals.js';
@@ -29,22 +31,22 @@ import { firstOf, isUnbound, type Stretch } from '../../turns/idle-writes.js';
 import type { LoopWatch } from '../../turns/loop-watch.js';
 
 /** The entries that a stretch's shared reads took. NONE stands for a read that is still open. */
-function sourcesIn(stretch: Stretch): number[] {
-  const sources: number[] = [];
-  for (let access = firstOf(stretch); access !== NONE && access <= stretch.end; access = words[access + Access.Next]) {
+function sourcesIn(stretch: Stretch): TouchHandle[] {
+  const sources: TouchHandle[] = [];
+  for (let access = firstOf(stretch); access !== NONE && access <= stretch.end; access = get(access, Access.Next)) {
     if (isWrite(access) || isPrivate(access)) continue;
-    for (let touch = firstTouch(access); touch < endOfTouches(access); touch += Touch.Words)
-      sources.push(words[touch + Touch.Entry]);
+    for (let touch = firstTouch(access); touch < endOfTouches(access); touch = nextTouch(touch))
+      sources.push(get(touch, Touch.Entry));
   }
   return sources;
 }
 
 /** Whether a turn read what the one before it read, or what that one's atomics wrote back. */
-function repeatsPrevious(core: number, since: number): boolean {
-  const start = words[words[since + Arrival.Previous] + Arrival.Newest];
-  const before = sourcesIn({ core, start, end: words[since + Arrival.Newest] });
+function repeatsPrevious(core: CoreHandle, since: ArrivalHandle): boolean {
+  const start = get(get(since, Arrival.Previous), Arrival.Newest);
+  const before = sourcesIn({ core, start, end: get(since, Arrival.Newest) });
   const now = sourcesIn(stretchSince(core, since));
-  const isSame = (entry: number, index: number): boolean =>
+  const isSame = (entry: TouchHandle, index: number): boolean =>
     entry !== NONE && (entry === before[index] || (coreOf(accessOf(entry)) === core && accessOf(entry) > start));
   return before.length === now.length && now.every(isSame);
 }
@@ -63,7 +65,7 @@ class Polls implements Reduction {
   }
 
   /** Until a poll has slack, every turn counts. */
-  judgeTurn(core: number, site: Site, head: LoopHead, latest: number): StepResult | undefined {
+  judgeTurn(core: CoreHandle, site: Site, head: LoopHead, latest: ArrivalHandle): StepResult | undefined {
     const { arrivals } = this.loops;
     if (head.poll === undefined || arrivals.hasSlack(head)) return undefined;
     const idleness = this.idle.since(core, head, latest);
@@ -72,9 +74,9 @@ class Polls implements Reduction {
     const step = this.loops.goRound(core, site, head);
     if (step !== StepResult.Done) return step;
     const arrival = arrivals.latestAt(head);
-    if (idleness) set(this.lastIdle + head.number, arrival);
+    if (idleness) setWord(this.lastIdle + head.number, arrival);
     if (isRepeatable) {
-      words[arrival + Arrival.Slack] = 1;
+      put(arrival, Arrival.Slack, 1);
       this.machine.fired.add('polls');
     }
     return step;
@@ -84,9 +86,9 @@ class Polls implements Reduction {
    * A copy of one read is ordered after no more than that read, unless a barrier comes between. Otherwise a turn has to
    * show that it can be copied, by being a copy: the next is then to it as it is to the one before.
    */
-  private canBeRepeated(core: number, head: LoopHead, { since, writes, undone, telling }: Idleness): boolean {
+  private canBeRepeated(core: CoreHandle, head: LoopHead, { since, writes, undone, telling }: Idleness): boolean {
     if (undone.length > 0 || telling.length > 0 || writes.some(isUnbound)) return false;
-    const reads = words[core + Core.Reads] - words[since + Arrival.Reads];
+    const reads = get(core, Core.Reads) - get(since, Arrival.Reads);
     if (reads === 0 || (reads === 1 && !head.poll?.hasBarrier)) return true;
     return words[this.lastIdle + head.number] === since && repeatsPrevious(core, since);
   }

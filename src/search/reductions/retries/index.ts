@@ -8,13 +8,14 @@
 
 import type { LoopHead, Site } from '../../../analysis/site.js';
 import { Ending } from '../../../core/atomics.js';
-import { Decision, Question, type StepResult } from '../../../core/decision.js';
+import { coreAsked, Decision, Question, type StepResult } from '../../../core/decision.js';
 import { Core, readRegister } from '../../../core/state.js';
 import { Atomic, Kind, Role } from '../../../isa/operation.js';
 import { Register } from '../../../isa/registers.js';
 import { cellOf, firstTouch, isWrite, Touch } from '../../../memory/access.js';
 import { isMember, Node, NodeState, passesOutside } from '../../../memory/graph.js';
-import { NONE, words } from '../../../memory/heap.js';
+import type { AccessHandle, ArrivalHandle, CoreHandle, DecisionHandle, NodeHandle } from '../../../memory/handles.js';
+import { get, NONE, words } from '../../../memory/heap.js';
 import { dependenciesOf, picksOf } from '../../../memory/value.js';
 import { acquiresNoMore, holdsBackWrites } from '../../../model/consequences.js';
 import type { ExploredMachine } from '../../explored-machine.js';
@@ -57,57 +58,58 @@ class Retries implements Reduction {
    * A CAS that succeeds has its result from the expected value or from the old one. If the expected value was read from
    * the same place, it may order no more than the old one does, and the other ending then allows nothing further.
    */
-  narrow(decision: number): void {
+  narrow(decision: DecisionHandle): void {
     const options = decision + Decision.Options;
-    const isOfEndings =
-      words[decision + Decision.Question] === Question.Ending && words[decision + Decision.Listed] === 2;
+    const isOfEndings = get(decision, Decision.Question) === Question.Ending && get(decision, Decision.Listed) === 2;
     if (!isOfEndings || words[options] !== Ending.WritesPicked || words[options + 1] !== Ending.Writes) return;
-    const core = words[decision + Decision.Subject];
+    const core = coreAsked(decision);
     const op = this.machine.siteOf(core).operation;
     const [expected, old] = [readRegister(core, op.compare), readRegister(core, Register.Temp0)];
     const ordersNoMore =
       op.total === op.size &&
       isImplied(core, dependenciesOf(expected), dependenciesOf(old)) &&
       isImpliedPick(core, picksOf(expected), picksOf(old));
-    if (ordersNoMore) keepOptions(decision, (ending) => ending === Ending.WritesPicked);
+    if (!ordersNoMore) return;
+    keepOptions(decision, (ending) => ending === Ending.WritesPicked);
+    this.machine.fired.add('retries');
   }
 
-  judgeTurn(core: number, _site: Site, head: LoopHead, latest: number): StepResult | undefined {
+  judgeTurn(core: CoreHandle, _site: Site, head: LoopHead, latest: ArrivalHandle): StepResult | undefined {
     const { machine } = this;
     if (!this.heads.has(head) || !this.isNeedless(core, head, latest)) return undefined;
-    if (keepsTurn(machine, stretchSince(core, latest), words[latest + Arrival.Newest])) return undefined;
+    if (keepsTurn(machine, stretchSince(core, latest), get(latest, Arrival.Newest))) return undefined;
     machine.fired.add('retries');
     return this.loops.drop(core, latest);
   }
 
-  private isNeedless(core: number, head: LoopHead, since: number): boolean {
+  private isNeedless(core: CoreHandle, head: LoopHead, since: ArrivalHandle): boolean {
     const { machine, preview } = this;
-    const [first, last] = [words[since + Arrival.Newest], words[core + Core.Newest]];
-    if (first === NONE || first === last || words[core + Core.FirstOpen] !== NONE || !this.mayStandIn(first, last))
+    const [first, last] = [get(since, Arrival.Newest), get(core, Core.Newest)];
+    if (first === NONE || first === last || get(core, Core.FirstOpen) !== NONE || !this.mayStandIn(first, last))
       return false;
     if (leavesTrace(machine, core, first) || !this.loops.arrivals.hasSameCells(core, head, since)) return false;
     if (writesIn(machine, stretchSince(core, since)).length > 0) return false;
-    const end = preview.after(first, words[firstTouch(last) + Touch.Entry], true, (site) => site.head === head);
+    const end = preview.after(first, get(firstTouch(last), Touch.Entry), true, (site) => site.head === head);
     if (end?.head !== head || (preview.hasBranched && !holdsBackWrites(core, last))) return false;
     return this.isAsPreviewed(core, head, since);
   }
 
-  private mayStandIn(first: number, last: number): boolean {
+  private mayStandIn(first: AccessHandle, last: AccessHandle): boolean {
     const { machine, preview } = this;
     if (isWrite(first) || isWrite(last) || cellOf(firstTouch(first)) !== cellOf(firstTouch(last))) return false;
     // The first read could not have taken a store that its core made after it.
-    if (words[firstTouch(last) + Touch.LocalWrite] > first) return false;
+    if (get(firstTouch(last), Touch.LocalWrite) > first) return false;
     const [firstOp, { operation, statement }] = [machine.operationOf(first), machine.siteOfAccess(last)];
     if (!preview.canFollow(first) || !preview.canFollow(last) || firstOp.role === Role.Atomic || operation.noReturn)
       return false;
     if (!acquiresNoMore(firstOp, operation) || machine.assumptions.writeBacks.includes(statement)) return false;
-    const isJoin = (node: number): boolean => words[node + Node.State] === NodeState.Join;
-    return passesOutside(words[first + Node.Left], words[last + Node.Left], isJoin);
+    const isJoin = (node: NodeHandle): boolean => get(node, Node.State) === NodeState.Join;
+    return passesOutside(get(first, Node.Left), get(last, Node.Left), isJoin);
   }
 
-  private isAsPreviewed(core: number, head: LoopHead, since: number): boolean {
+  private isAsPreviewed(core: CoreHandle, head: LoopHead, since: ArrivalHandle): boolean {
     const { preview } = this;
-    const read = this.machine.siteOfAccess(words[since + Arrival.Newest]);
+    const read = this.machine.siteOfAccess(get(since, Arrival.Newest));
     const key = read.number * this.machine.flow.loopCount + head.number;
     if (!this.setOnTheWay.has(key)) this.setOnTheWay.set(key, registersSetAfter(read, head));
     const setOnTheWay = this.setOnTheWay.get(key);
@@ -119,7 +121,7 @@ class Retries implements Reduction {
       readRegister(core, register) === words[since + Arrival.Live + registers.indexOf(register)];
     const isPlainInput = (register: number): boolean =>
       register === Register.Zero || (isUntouched(register) && picksOf(readRegister(core, register)) === NONE);
-    const last = words[core + Core.Newest];
+    const last = get(core, Core.Newest);
     const matches = (register: number): boolean => {
       const now = readRegister(core, register);
       if (!preview.hasSet(register)) return isUntouched(register);

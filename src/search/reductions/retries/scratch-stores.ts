@@ -19,10 +19,12 @@ import {
   firstTouch,
   isPrivate,
   isWrite,
+  nextTouch,
   Touch,
 } from '../../../memory/access.js';
 import { precedes } from '../../../memory/graph.js';
-import { NONE, set, words } from '../../../memory/heap.js';
+import type { AccessHandle, ArrivalHandle, TouchHandle } from '../../../memory/handles.js';
+import { get, NONE, set } from '../../../memory/heap.js';
 import { releases } from '../../../model/consequences.js';
 import { floorOf } from '../../../model/observation.js';
 import { type ExploredMachine, isUnordered } from '../../explored-machine.js';
@@ -57,51 +59,51 @@ export class ScratchStores implements Reduction {
     this.hasScratch = machine.reserveCellWord();
   }
 
-  private headOf(store: number): LoopHead | undefined {
+  private headOf(store: AccessHandle): LoopHead | undefined {
     return this.heads.get(this.machine.siteOfAccess(store));
   }
 
-  offer(touch: number): void {
+  offer(touch: TouchHandle): void {
     if (isUnordered(touch)) return;
     const head = isWrite(accessOf(touch)) ? this.headOf(accessOf(touch)) : undefined;
     if (head !== undefined) this.checkStore(touch, this.arrivals.latestAt(head));
-    else if (words[cellOf(touch) + this.hasScratch] !== 0 && !isWrite(accessOf(touch))) this.checkRead(touch);
+    else if (get(cellOf(touch), this.hasScratch) !== 0 && !isWrite(accessOf(touch))) this.checkRead(touch);
   }
 
   /** The next turn starts as this one did, and so stores where this one first did. */
-  hides(store: number, turn?: Stretch): boolean {
+  hides(store: AccessHandle, turn?: Stretch): boolean {
     const head = this.headOf(store);
     if (head === undefined || turn === undefined) return head !== undefined;
     if (head.number !== turn.head) return false;
     let first = firstOf(turn);
-    while (words[first + Access.Site] !== words[store + Access.Site]) first = words[first + Access.Next];
-    return words[first + Access.Address] === words[store + Access.Address] && isWatched(this.machine, store, turn.end);
+    while (get(first, Access.Site) !== get(store, Access.Site)) first = get(first, Access.Next);
+    return get(first, Access.Address) === get(store, Access.Address) && isWatched(this.machine, store, turn.end);
   }
 
-  private noteRace(store: number): never {
+  private noteRace(store: AccessHandle): never {
     const { machine } = this;
     return machine.revise({ racedStores: [...machine.assumptions.racedStores, machine.siteOfAccess(store).statement] });
   }
 
   /** `arrival` began the store's turn. */
-  private checkStore(touch: number, arrival: number): void {
+  private checkStore(touch: TouchHandle, arrival: ArrivalHandle): void {
     const store = accessOf(touch);
-    for (let previous = words[touch + Touch.Previous]; previous > arrival; previous = words[previous + Touch.Previous])
+    for (let previous = get(touch, Touch.Previous); previous > arrival; previous = get(previous, Touch.Previous))
       if (!isWrite(accessOf(previous))) this.noteRace(store);
-    set(cellOf(touch) + this.hasScratch, 1);
+    set(cellOf(touch), this.hasScratch, 1);
     const floor = floorOf(touch);
-    const last = words[cellOf(touch) + Cell.Last];
-    for (let entry = last; entry !== NONE; entry = entry === floor ? NONE : words[entry + Touch.Earlier]) {
-      for (let reader = words[entry + Touch.Readers]; reader !== NONE; reader = words[reader + Touch.Readers])
+    const last = get(cellOf(touch), Cell.Last);
+    for (let entry = last; entry !== NONE; entry = entry === floor ? NONE : get(entry, Touch.Earlier)) {
+      for (let reader = get(entry, Touch.Readers); reader !== NONE; reader = get(reader, Touch.Readers))
         if (coreOf(accessOf(reader)) !== coreOf(store) && !precedes(accessOf(reader), store)) this.noteRace(store);
     }
   }
 
-  private checkRead(touch: number): void {
+  private checkRead(touch: TouchHandle): void {
     const read = accessOf(touch);
     const floor = floorOf(touch);
-    const last = words[cellOf(touch) + Cell.Last];
-    for (let entry = last; entry !== floor && entry !== NONE; entry = words[entry + Touch.Earlier]) {
+    const last = get(cellOf(touch), Cell.Last);
+    for (let entry = last; entry !== floor && entry !== NONE; entry = get(entry, Touch.Earlier)) {
       const store = accessOf(entry);
       const isForeign = coreOf(store) !== NONE && coreOf(store) !== coreOf(read);
       if (isForeign && this.headOf(store) !== undefined && !precedes(store, read)) this.noteRace(store);
@@ -110,12 +112,12 @@ export class ScratchStores implements Reduction {
 }
 
 /** Whether no other core has read a store, and its core can wait after it, at a read up to the access `end`. */
-function isWatched(machine: ExploredMachine, store: number, end: number): boolean {
-  for (let touch = firstTouch(store); touch < endOfTouches(store); touch += Touch.Words) {
-    for (let reader = words[touch + Touch.Readers]; reader !== NONE; reader = words[reader + Touch.Readers])
+function isWatched(machine: ExploredMachine, store: AccessHandle, end: AccessHandle): boolean {
+  for (let touch = firstTouch(store); touch < endOfTouches(store); touch = nextTouch(touch)) {
+    for (let reader = get(touch, Touch.Readers); reader !== NONE; reader = get(reader, Touch.Readers))
       if (coreOf(accessOf(reader)) !== coreOf(store)) return false;
   }
-  for (let later = store; later !== NONE && later <= end; later = words[later + Access.Next]) {
+  for (let later = store; later !== NONE && later <= end; later = get(later, Access.Next)) {
     const isSharedRead = !isWrite(later) && !isPrivate(later) && !isUnordered(firstTouch(later));
     if (isSharedRead && machine.siteOfAccess(later).blind === Blind.No) return true;
   }

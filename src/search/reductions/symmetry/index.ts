@@ -10,11 +10,12 @@
 import type { Assumptions } from '../../../analysis/assumptions.js';
 import type { Flow } from '../../../analysis/flow.js';
 import type { Site } from '../../../analysis/site.js';
-import { Decision, Question } from '../../../core/decision.js';
+import { coreAsked, Decision, Question } from '../../../core/decision.js';
 import { Core, Status, statusOf } from '../../../core/state.js';
 import { Kind, type Operation, Service } from '../../../isa/operation.js';
 import { Access, accessOf, coreOf, firstTouch, hasOneCell, isWrite, Touch } from '../../../memory/access.js';
-import { NONE, set, words } from '../../../memory/heap.js';
+import type { AccessHandle, CoreHandle, DecisionHandle, TouchHandle } from '../../../memory/handles.js';
+import { get, NONE, put, set, words } from '../../../memory/heap.js';
 import { objectIndex } from '../../../program/layout.js';
 import { type ExploredMachine, isUnordered } from '../../explored-machine.js';
 import type { Reduction, ReductionModule } from '../../reduction.js';
@@ -56,33 +57,32 @@ class Twins implements Reduction {
     this.threads = threads.length > 0 ? new TwinThreads(machine, classes, this.isDistinct) : undefined;
     this.fallback = this.threads && { asymmetric: true };
     // A parent must get to create all of some twins before any of them goes on alone.
-    for (const { parent } of threads) words[machine.cores[parent] + this.isDistinct] = 1;
+    for (const { parent } of threads) put(machine.cores[parent], this.isDistinct, 1);
   }
 
-  private setApart(core: number): void {
-    if (words[core + this.isDistinct] === 0) set(core + this.isDistinct, 1);
+  private setApart(core: CoreHandle): void {
+    if (get(core, this.isDistinct) === 0) set(core, this.isDistinct, 1);
   }
 
-  visit(core: number, { operation }: Site): void {
+  visit(core: CoreHandle, { operation }: Site): void {
     if (sendsEvent(operation)) this.setApart(core);
   }
 
-  offer(touch: number): void {
+  offer(touch: TouchHandle): void {
     const core = coreOf(accessOf(touch));
-    if (words[core + Core.Ahead] !== 0) this.setApart(core);
+    if (get(core, Core.Ahead) !== 0) this.setApart(core);
     this.threads?.noteTouch(touch);
   }
 
-  take(decision: number): void {
+  take(decision: DecisionHandle): void {
     const isOfCore =
-      words[decision + Decision.Question] > Question.Place &&
-      words[decision + Decision.Question] !== Question.Processor;
-    if (isOfCore && words[decision + Decision.Listed] > 1) this.setApart(words[decision + Decision.Subject]);
+      get(decision, Decision.Question) > Question.Place && get(decision, Decision.Question) !== Question.Processor;
+    if (isOfCore && get(decision, Decision.Listed) > 1) this.setApart(coreAsked(decision));
   }
 
-  performed(access: number): boolean {
+  performed(access: AccessHandle): boolean {
     const core = coreOf(access);
-    if (words[core + this.isDistinct] === 0 && isWrite(access) && this.isPublished(access)) this.setApart(core);
+    if (get(core, this.isDistinct) === 0 && isWrite(access) && this.isPublished(access)) this.setApart(core);
     return true;
   }
 
@@ -90,8 +90,8 @@ class Twins implements Reduction {
     this.threads?.checkEnd();
   }
 
-  mirrors(core: number, other?: number): boolean {
-    const mayBeTwin = (each: number): boolean => words[each + this.isDistinct] === 0 && words[each + Core.Ahead] === 0;
+  mirrors(core: CoreHandle, other?: CoreHandle): boolean {
+    const mayBeTwin = (each: CoreHandle): boolean => get(each, this.isDistinct) === 0 && get(each, Core.Ahead) === 0;
     if (other === undefined || !mayBeTwin(core)) return mayBeTwin(core);
     const areTwins = mayBeTwin(other) && this.areTwins(core, other);
     if (areTwins) this.machine.fired.add('symmetry');
@@ -99,36 +99,36 @@ class Twins implements Reduction {
   }
 
   /** Whether an access is to more than its own core's node or stack, or a cell that no core looks at. */
-  private isPublished(access: number): boolean {
+  private isPublished(access: AccessHandle): boolean {
     const { objects } = this.machine.program;
-    const index = objectIndex(words[access + Access.Address]);
+    const index = objectIndex(get(access, Access.Address));
     const owner = index >= 0 && index < objects.length ? objects[index].owner : undefined;
-    return owner !== words[coreOf(access) + Core.Number] && !isUnordered(firstTouch(access));
+    return owner !== get(coreOf(access), Core.Number) && !isUnordered(firstTouch(access));
   }
 
   /** Whether two cores have taken the same writes, have published nothing, and now face the same read. */
-  private areTwins(core: number, other: number): boolean {
+  private areTwins(core: CoreHandle, other: CoreHandle): boolean {
     if (statusOf(other) !== Status.Running) return false;
-    if (this.classes[words[core + Core.Number]] !== this.classes[words[other + Core.Number]]) return false;
+    if (this.classes[get(core, Core.Number)] !== this.classes[get(other, Core.Number)]) return false;
     if (this.threads && this.threads.startOf(core) !== this.threads.startOf(other)) return false;
-    let mine = words[core + Core.Oldest];
-    let theirs = words[other + Core.Oldest];
-    for (; mine !== NONE && theirs !== NONE; mine = words[mine + Access.Next], theirs = words[theirs + Access.Next]) {
+    let mine = get(core, Core.Oldest);
+    let theirs = get(other, Core.Oldest);
+    for (; mine !== NONE && theirs !== NONE; mine = get(mine, Access.Next), theirs = get(theirs, Access.Next)) {
       if (
         this.machine.operationOf(mine) !== this.machine.operationOf(theirs) ||
         !hasOneCell(mine) ||
         !hasOneCell(theirs)
       )
         return false;
-      const [entry, theirEntry] = [words[firstTouch(mine) + Touch.Entry], words[firstTouch(theirs) + Touch.Entry]];
+      const [entry, theirEntry] = [get(firstTouch(mine), Touch.Entry), get(firstTouch(theirs), Touch.Entry)];
       if (entry === NONE || theirEntry === NONE) return entry === theirEntry && this.areSameRead(mine, theirs);
       if (!isWrite(mine) && this.isPublished(mine) && accessOf(entry) !== accessOf(theirEntry)) return false;
     }
     return false;
   }
 
-  private areSameRead(mine: number, theirs: number): boolean {
-    const isLast = words[mine + Access.Next] === NONE && words[theirs + Access.Next] === NONE;
+  private areSameRead(mine: AccessHandle, theirs: AccessHandle): boolean {
+    const isLast = get(mine, Access.Next) === NONE && get(theirs, Access.Next) === NONE;
     const same = (field: Touch): boolean => words[firstTouch(mine) + field] === words[firstTouch(theirs) + field];
     return isLast && same(Touch.Cell) && same(Touch.Stamp);
   }

@@ -7,6 +7,7 @@ import { alu } from '../../../core/alu.js';
 import type { ValueWatcher } from '../../../core/watchers.js';
 import { CONDITIONS } from '../../../isa/conditions.js';
 import { Fn } from '../../../isa/operation.js';
+import type { ValueHandle } from '../../../memory/handles.js';
 import { highOf, lowOf } from '../../../memory/value.js';
 import { objectAddress, SLOT_BITS } from '../../../program/layout.js';
 import type { ExploredMachine } from '../../explored-machine.js';
@@ -37,7 +38,7 @@ export class PointerWatch implements ValueWatcher {
     if (!isOpaque) this.machine.revise({ asymmetric: true });
   }
 
-  computed(fn: Fn, first: number, second: number): void {
+  computed(fn: Fn, first: ValueHandle, second: ValueHandle): void {
     const [a, b] = [lowOf(first), lowOf(second)];
     if (!this.isPointer(a) && !this.isPointer(b)) {
       this.require(!this.isPointer(alu.low));
@@ -61,19 +62,19 @@ export class PointerWatch implements ValueWatcher {
     this.require(!this.isPointer(low));
   }
 
-  tested(flags: number, condition: number): void {
+  tested(flags: ValueHandle, condition: number): void {
     this.require(highOf(flags) !== ONLY_ZERO_FLAG || isEqualityTest(condition));
   }
 
-  usedFlags(flags: number): void {
+  usedFlags(flags: ValueHandle): void {
     this.require(highOf(flags) !== ONLY_ZERO_FLAG);
   }
 
-  combined(old: number, operand: number, result: number): void {
+  combined(old: ValueHandle, operand: ValueHandle, result: ValueHandle): void {
     this.require(!this.isPointer(lowOf(old)) && !this.isPointer(lowOf(operand)) && !this.isPointer(lowOf(result)));
   }
 
-  identifiesCore(value: number, index: number): boolean {
+  identifiesCore(value: ValueHandle, index: number): boolean {
     return (index === 2 || index === 3) && this.isPointer(lowOf(value));
   }
 

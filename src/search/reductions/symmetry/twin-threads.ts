@@ -10,7 +10,8 @@
 import { Core, Status, statusOf } from '../../../core/state.js';
 import type { ThreadWatcher } from '../../../core/watchers.js';
 import { Access, accessOf, Cell, cellOf, coreOf, firstAfter, isPrivate } from '../../../memory/access.js';
-import { NONE, set, words } from '../../../memory/heap.js';
+import type { AccessHandle, CoreHandle, NodeHandle, TouchHandle } from '../../../memory/handles.js';
+import { get, NONE, set, words } from '../../../memory/heap.js';
 import { OrderSet } from '../../../model/order-sets.js';
 import type { ExploredMachine } from '../../explored-machine.js';
 
@@ -18,16 +19,16 @@ import type { ExploredMachine } from '../../explored-machine.js';
 const MOST_BETWEEN_TWINS = 3;
 
 /** Sharing a start across more of the parent's work would add many executions that cannot happen. */
-function isJustBorn(parent: number, bornAfter: number): boolean {
+function isJustBorn(parent: CoreHandle, bornAfter: AccessHandle): boolean {
   let count = 0;
-  for (let access = firstAfter(parent, bornAfter); access !== NONE; access = words[access + Access.Next])
+  for (let access = firstAfter(parent, bornAfter); access !== NONE; access = get(access, Access.Next))
     if (!isPrivate(access)) count++;
   return count <= MOST_BETWEEN_TWINS;
 }
 
 export class TwinThreads implements ThreadWatcher {
   /** For each core, by number, the others of its class. */
-  private readonly twins: readonly (readonly number[])[];
+  private readonly twins: readonly (readonly CoreHandle[])[];
   /** A core's words: what its start is taken to be ordered after, and its parent's latest access at the time. */
   private readonly start: number;
   private readonly bornAfter: number;
@@ -52,60 +53,60 @@ export class TwinThreads implements ThreadWatcher {
     );
   }
 
-  startOf(core: number): number {
-    return words[core + this.start];
+  startOf(core: CoreHandle): number {
+    return get(core, this.start);
   }
 
-  private twinsOf(core: number): readonly number[] {
-    return this.twins[words[core + Core.Number]];
+  private twinsOf(core: CoreHandle): readonly CoreHandle[] {
+    return this.twins[get(core, Core.Number)];
   }
 
   private require(isSymmetric: boolean): void {
     if (!isSymmetric) this.machine.revise({ asymmetric: true });
   }
 
-  noteStart(parent: number, child: number): void {
-    this.require(this.twinsOf(parent).length === 0 && words[parent + this.joinsLeft] === 0);
+  noteStart(parent: CoreHandle, child: CoreHandle): void {
+    this.require(this.twinsOf(parent).length === 0 && get(parent, this.joinsLeft) === 0);
     const twin = this.twinsOf(child).findLast(
       (other) =>
-        words[other + this.isDistinct] === 0 &&
+        get(other, this.isDistinct) === 0 &&
         statusOf(other) !== Status.Unstarted &&
-        isJustBorn(parent, words[other + this.bornAfter]),
+        isJustBorn(parent, get(other, this.bornAfter) as AccessHandle),
     );
-    set(child + this.bornAfter, words[parent + Core.Newest]);
-    if (twin !== undefined) set(child + OrderSet.BeforeAll, words[twin + this.start]);
-    set(child + this.start, words[child + OrderSet.BeforeAll]);
+    set(child, this.bornAfter, get(parent, Core.Newest));
+    if (twin !== undefined) set(child, OrderSet.BeforeAll, get(twin, this.start) as NodeHandle);
+    set(child, this.start, get(child, OrderSet.BeforeAll));
   }
 
-  noteJoin(core: number, target: number, takesResult: boolean): void {
+  noteJoin(core: CoreHandle, target: CoreHandle, takesResult: boolean): void {
     const twins = this.twinsOf(target);
-    if (words[core + this.isDistinct] === 0) set(core + this.isDistinct, 1);
+    if (get(core, this.isDistinct) === 0) set(core, this.isDistinct, 1);
     if (twins.length === 0) return;
     this.require(!takesResult);
-    const joiner = words[target + this.joiner];
+    const joiner = get(target, this.joiner);
     if (joiner === NONE) {
-      for (const twin of [target, ...twins]) set(twin + this.joiner, core);
-      set(core + this.joinsLeft, words[core + this.joinsLeft] + twins.length + 1);
+      for (const twin of [target, ...twins]) set(twin, this.joiner, core);
+      set(core, this.joinsLeft, get(core, this.joinsLeft) + twins.length + 1);
     } else this.require(joiner === core);
-    if (words[target + Core.JoinedBy] !== NONE) set(core + this.joinsLeft, words[core + this.joinsLeft] - 1);
+    if (get(target, Core.JoinedBy) !== NONE) set(core, this.joinsLeft, get(core, this.joinsLeft) - 1);
   }
 
   /** Called before each cell of an access is offered its options. */
-  noteTouch(touch: number): void {
+  noteTouch(touch: TouchHandle): void {
     const [core, cell] = [coreOf(accessOf(touch)), cellOf(touch)];
-    const keeper = words[cell + this.keptBy];
+    const keeper = get(cell, this.keptBy);
     if (keeper !== NONE) this.require(keeper === core);
-    else if (words[core + this.joinsLeft] !== 0) {
+    else if (get(core, this.joinsLeft) !== 0) {
       const { cores } = this.machine;
       this.require(!this.machine.operationOf(accessOf(touch)).frees);
       this.require(cores.every((other, number) => other === core || words[cell + Cell.Touches + number] === NONE));
-      set(cell + this.keptBy, core);
+      set(cell, this.keptBy, core);
     }
   }
 
   /** Called at the end of an execution. A core that has ended must have joined all of some twins, or none. */
   checkEnd(): void {
     for (const core of this.machine.cores)
-      this.require(words[core + this.joinsLeft] === 0 || statusOf(core) === Status.Joining);
+      this.require(get(core, this.joinsLeft) === 0 || statusOf(core) === Status.Joining);
   }
 }

@@ -7,7 +7,8 @@
 
 import { Core } from '../../../core/state.js';
 import { accessOf, Cell, cellOf, coreOf, followsUnplacedWrite, isWrite } from '../../../memory/access.js';
-import { NONE, words } from '../../../memory/heap.js';
+import type { TouchHandle } from '../../../memory/handles.js';
+import { get, NONE, put } from '../../../memory/heap.js';
 import { cellAt } from '../../../memory/pages.js';
 import * as rules from '../../../model/rules.js';
 import { runsAlone } from '../../../program/program.js';
@@ -16,18 +17,18 @@ import type { ReductionModule } from '../../reduction.js';
 import { findUnreadCells } from './readership.js';
 
 /** Starts the search again if an access to such a cell is not one that was foreseen. */
-function checkAccess(machine: ExploredMachine, touch: number): void {
+function checkAccess(machine: ExploredMachine, touch: TouchHandle): void {
   const access = accessOf(touch);
   const cell = cellOf(touch);
   const isSum = readershipAt(touch) === Readership.Sum;
   const isForeseen =
     machine.siteOfAccess(access).address >= 0 ||
-    (isSum && runsAlone(machine.program, words[coreOf(access) + Core.Number]));
+    (isSum && runsAlone(machine.program, get(coreOf(access), Core.Number)));
   const passesOwnWrite = !isWrite(access) && followsUnplacedWrite(touch);
   const required = isWrite(access) ? rules.atomicity(touch) : NONE;
-  const spoilsSum = isSum && (passesOwnWrite || (required !== NONE && required !== words[cell + Cell.Last]));
+  const spoilsSum = isSum && (passesOwnWrite || (required !== NONE && required !== get(cell, Cell.Last)));
   if (!isForeseen || spoilsSum)
-    machine.revise({ readCells: [...machine.assumptions.readCells, words[cell + Cell.Address]] });
+    machine.revise({ readCells: [...machine.assumptions.readCells, get(cell, Cell.Address)] });
   machine.fired.add('unread');
 }
 
@@ -36,7 +37,7 @@ export const unread: ReductionModule = {
     const cells = reductions.unread && !ordersAllCells ? findUnreadCells(flow, readCells) : [];
     if (cells.length === 0) return undefined;
     return ({ machine }) => {
-      for (const [address, readership] of cells) words[cellAt(address) + CellNote.Readership] = readership;
+      for (const [address, readership] of cells) put(cellAt(address), CellNote.Readership, readership);
       return {
         fallback: { ordersAllCells: true },
         offer: (touch) => isUnordered(touch) && checkAccess(machine, touch),
