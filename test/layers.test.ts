@@ -39,6 +39,13 @@ it('the reference shares no ordering or search code with the other engine', () =
   );
 });
 
+it('only their list imports a reduction', () => {
+  const moduleOf = (path) => /^src\/search\/reductions\/([\w-]+)\//.exec(path)?.[1];
+  const targets = internal.map(({ file, name }) => [file, moduleOf(join(dirname(file), name))]);
+  const outsiders = targets.filter(([file, module]) => module !== undefined && module !== moduleOf(file));
+  expect(new Set(outsiders.map(([file]) => file))).toEqual(new Set(['src/search/reductions/index.ts']));
+});
+
 it('only the command line uses Node', () => {
   expect(imports.filter(({ name }) => name.startsWith('node:'))).toEqual([]);
   expect(filesIn('src', /\.ts$/).filter((file) => /\b(process|console)\.\w/.test(read(file)))).toEqual([]);

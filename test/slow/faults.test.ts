@@ -1,25 +1,43 @@
 import { expect, it } from 'vitest';
-import { buildMutant, FAULTS } from '../support/mutant.js';
+import { COMPILERS } from '../oracle/builds.js';
+import { isInstalled } from '../support/cli.js';
+import { FAULTS } from '../support/faults.js';
+import { freeVerdicts, USES_BEFORE_FREE } from '../support/frees.js';
+import { buildMutant } from '../support/mutant.js';
 
-const { mutation, programOf, checkProgram } = await buildMutant();
+const { mutation, fc, programOf, checkProgram, checkBatch, verify } = await buildMutant();
 
-const FINDERS = {
-  'symmetry overlooks a fixed private address': 'twins',
-  'symmetry overlooks a fixed jump': 'twins',
-  "a delay's control dependency is dropped": 'delays',
-  'a dependency wears off in one turn': 'spins',
-};
+/** FROM_START=1 hunts from the first run, and prints where each fault shows. That is needed when a generator changes. */
+const { FROM_START } = process.env;
+const MOST_RUNS = 3000;
 
-function failureWith(fault, text) {
-  mutation.removed = fault;
-  return checkProgram(text, [FINDERS[fault]], {}).failure;
+/** Each makes the input of a run, and gives the check that finds a difference in it. */
+function checkOf(finder, run) {
+  if (finder === 'interpreter') return () => checkBatch(2, run).find(({ difference }) => difference)?.difference;
+  if (finder === 'frees') {
+    const [uses] = fc.sample(USES_BEFORE_FREE, { seed: run, numRuns: 1 });
+    return () => {
+      const { withFree, withStore } = freeVerdicts(verify, uses);
+      return (withFree === 'verified') === (withStore === 'verified') ? undefined : uses;
+    };
+  }
+  const text = programOf(1, run);
+  return () => checkProgram(text, [finder], {}).failure;
 }
 
-it.each(Object.keys(FAULTS))('generated programs show it when %s', (fault) => {
-  let run = 0;
-  while (run < 5000 && !failureWith(fault, programOf(1, run))) run++;
-  const text = programOf(1, run);
-  expect(failureWith(fault, text)?.message).toMatch(/finds .*, and verify .*does not/);
-  mutation.removed = '';
-  expect(checkProgram(text, [FINDERS[fault]], {}).failure).toBeUndefined();
+const hasCompilers = COMPILERS.every(isInstalled);
+const faults = Object.entries(FAULTS).filter(([, { finder }]) => hasCompilers || finder !== 'interpreter');
+
+it.each(faults)('generated programs show it when %s', (name, { finder, firstRun }) => {
+  for (let run = FROM_START ? 0 : firstRun; run < MOST_RUNS; run++) {
+    mutation.removed = '';
+    const check = checkOf(finder, run);
+    mutation.removed = name;
+    if (check() === undefined) continue;
+    if (FROM_START) console.log(`${name}: run ${run}`);
+    mutation.removed = '';
+    expect(check()).toBeUndefined();
+    return;
+  }
+  expect.fail('no run shows it');
 });

@@ -4,42 +4,16 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'rolldown';
-import { Kind } from '../../src/isa/operation.js';
-import { Arrival } from '../../src/search/turns/arrivals.js';
+import { FAULTS } from './faults.js';
 
 const built = (path) => fileURLToPath(new URL(`../../build/src/${path}`, import.meta.url));
 
-/** Faults that the reductions once had: the file, the code as it is, and what puts the fault back. */
-export const FAULTS = {
-  'symmetry overlooks a fixed private address': [
-    'analysis/entry-state.js',
-    'return steers |',
-    (isBack) => `return (${isBack} && code.effects.of(site).isPrivate ? 0n : steers) |`,
-  ],
-  'symmetry overlooks a fixed jump': [
-    'analysis/entry-state.js',
-    'const { steers, publishes }',
-    (isBack) => `if (${isBack} && site.operation.kind === ${Kind.Jump} && !site.isComputedJump) return 0n; $&`,
-  ],
-  "a delay's control dependency is dropped": [
-    'search/reductions/delays.js',
-    'if (addsOrder(',
-    (isBack) => `if (${isBack}) return; $&`,
-  ],
-  'a dependency wears off in one turn': [
-    'search/reductions/idle-iterations.js',
-    'if (dependencies ===',
-    (isBack) =>
-      `if (${isBack} && words[since + ${Arrival.Previous}] !== NONE) return { since, writes, undone, telling: [] }; $&`,
-  ],
-};
-
 function withFaults(code, id) {
-  const faults = Object.entries(FAULTS).filter(([, [file]]) => id === built(file));
+  const faults = Object.entries(FAULTS).filter(([, { file }]) => id === built(file));
   return faults.reduce(
-    (changed, [name, [, original, putBack]]) => {
+    (changed, [name, { original, plant }]) => {
       if (!changed.includes(original)) throw new Error(`the fault "${name}" no longer fits the code`);
-      return changed.replace(original, putBack(`mutation.removed === ${JSON.stringify(name)}`));
+      return changed.replace(original, plant(`mutation.removed === ${JSON.stringify(name)}`));
     },
     `import { mutation } from '${built('model/rules.js')}';\n${code}`,
   );
@@ -53,7 +27,8 @@ export async function buildMutant() {
     export * from '${built('fuzz/properties.js')}';
     export * from '${built('fuzz/arbitraries.js')}';
     export * from '${built('fuzz/programs/campaign.js')}';
-    export { explore } from '${built('index.js')}';
+    export { checkBatch } from '${built('../../test/oracle/batches.js')}';
+    export { explore, verify } from '${built('index.js')}';
     export { default as fc } from 'fast-check';
     export { mutation } from '${built('model/rules.js')}';`;
   const plugin = {
@@ -61,7 +36,7 @@ export async function buildMutant() {
     resolveId: (id) => (id === 'mutant' ? id : undefined),
     load: (id) => (id === 'mutant' ? entry : undefined),
     transform(code, id) {
-      if (Object.values(FAULTS).some(([file]) => id === built(file))) return withFaults(code, id);
+      if (Object.values(FAULTS).some(({ file }) => id === built(file))) return withFaults(code, id);
       if (id !== built('model/rules.js')) return undefined;
       const removable = code.replace(/export function (\w+)\(.*\) \{/g, (head, name) => {
         rules.push(name);

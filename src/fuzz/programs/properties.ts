@@ -26,10 +26,13 @@ function compare(program: GeneratedProgram, other: Named, excused: readonly stri
 
 /** A program on which the reduction has no effect says nothing about it. */
 const without =
-  (reduction: keyof Reductions): ProgramCheck =>
+  (reduction: keyof Reductions, more?: Partial<Reductions>): ProgramCheck =>
   (program) =>
     program.verify().fired?.has(reduction)
-      ? compare(program, [`verify without its reduction of ${reduction}`, program.verify({ [reduction]: false })])
+      ? compare(program, [
+          `verify without its reduction of ${reduction}`,
+          program.verify({ [reduction]: false, ...more }),
+        ])
       : 'inapplicable';
 
 /** `run` and the reference list only the executions in which every core ends. After a failure, another may spin. */
@@ -48,7 +51,8 @@ export const PROGRAM_PROPERTIES: Record<string, ProgramCheck> = {
   foresight: without('foresight'),
   delays: without('delays'),
   polls: without('polls'),
-  undoing: without('undoing'),
+  // Such a loop would never be seen to end, so it is cut after a few turns.
+  undoing: without('undoing', { spins: false }),
   retries: without('retries'),
   detours: without('detours'),
   unread: without('unread'),
