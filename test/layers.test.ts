@@ -4,7 +4,7 @@ import { filesIn, read } from './support/cli.js';
 
 /** A folder may import those before it. */
 const LAYERS =
-  `text isa program litmus binary assembly runtime link analysis memory model core search reference parallel run
+  `text isa program litmus binary assembly runtime link memory model analysis core search reference parallel run
   harness naming witness verdict sample
   explain repair report fuzz web`.split(/\s+/);
 
@@ -44,6 +44,11 @@ it('only their list imports a reduction', () => {
   const targets = internal.map(({ file, name }) => [file, moduleOf(join(dirname(file), name))]);
   const outsiders = targets.filter(([file, module]) => module !== undefined && module !== moduleOf(file));
   expect(new Set(outsiders.map(([file]) => file))).toEqual(new Set(['src/search/reductions/index.ts']));
+});
+
+it('the rest of the engine asks the model what is ordered', () => {
+  const files = ['analysis', 'core', 'search', 'sample'].flatMap((folder) => filesIn(`src/${folder}`, /\.ts$/));
+  expect(files.filter((file) => /\b(Order|Barrier)\.[A-Z]/.test(read(file)))).toEqual([]);
 });
 
 it('only the command line uses Node', () => {

@@ -1,5 +1,6 @@
 /** Finds the reads and the atomics whose old value is not looked at, such as those of a count of waiters. */
-import { Atomic, Barrier, Fn, isConditional, Kind, Order, Role } from '../isa/operation.js';
+import { Atomic, Fn, isConditional, Kind, Role } from '../isa/operation.js';
+import { acquires, ordersOnlyLoads } from '../model/consequences.js';
 import { registerSet } from './effects.js';
 import type { Code, SiteSets } from './liveness.js';
 import { hasBarrier } from './loop-state.js';
@@ -33,15 +34,15 @@ function exclusivesAt({ operation: load, next: change }: Site, liveAt: SiteSets)
 
 /** Sets `blind` on the read and the write of each. */
 export function markBlindUpdates(code: Code, liveAt: SiteSets): void {
-  const ordersLoads = hasBarrier(code, Barrier.Load);
+  const ordersLoads = hasBarrier(code, ordersOnlyLoads);
   for (const site of code.postorder) {
-    const { kind, role, order, noReturn } = site.operation;
+    const { kind, role, noReturn } = site.operation;
     // A read in a loop may be the one at which its core waits.
     const isPlainRead = kind === Kind.Load && role === Role.Plain && !site.inLoop;
     if (isPlainRead && site.next && (liveAt(site.next) & code.effects.of(site).defines) === 0n)
       site.blind = Blind.Other;
     // DMB LD would order later accesses after the read, and so after whichever write it took.
-    if (kind !== Kind.Load || role === Role.Plain || (ordersLoads && order === Order.Plain && !noReturn)) continue;
+    if (kind !== Kind.Load || role === Role.Plain || (ordersLoads && !acquires(site.operation) && !noReturn)) continue;
     const [write, blind] = (role === Role.Atomic ? atomicAt(site, liveAt) : exclusivesAt(site, liveAt)) ?? [];
     if (write && blind) [site.blind, write.blind] = [blind, blind];
   }

@@ -5,8 +5,10 @@
  * shared and changed nothing that matters there. This assumes that the branch, and the code that it chooses, add no dependency that the
  * core has not got already. The search checks that, in `reductions/delays`.
  */
-import { Barrier, Kind, Order } from '../isa/operation.js';
+
+import { Kind } from '../isa/operation.js';
 import { Register } from '../isa/registers.js';
+import { isRelaxed, ordersStoresBeforeReads } from '../model/consequences.js';
 import { Copies } from './copies.js';
 import { mayStopAt, type Variables } from './effects.js';
 import { type Code, type SiteSets, solveLiveness } from './liveness.js';
@@ -27,12 +29,12 @@ interface Detour extends Delay {
 
 function quietSites(code: Code): Set<Site> {
   // DSB ST would order a spill, and so whatever is ordered before writes, before later reads.
-  const maySpill = !hasBarrier(code, Barrier.StoreSync);
+  const maySpill = !hasBarrier(code, ordersStoresBeforeReads);
   const isQuiet = (site: Site): boolean => {
-    const { kind, order } = site.operation;
+    const { kind } = site.operation;
     if (mayStopAt(site)) return false;
     if (kind === Kind.Load || kind === Kind.Store)
-      return order === Order.Plain && code.effects.of(site).isPrivate && (kind === Kind.Load || maySpill);
+      return isRelaxed(site.operation) && code.effects.of(site).isPrivate && (kind === Kind.Load || maySpill);
     return kind === Kind.Compute || kind === Kind.Select || kind === Kind.Branch || kind === Kind.Jump;
   };
   return new Set(code.postorder.filter(isQuiet));

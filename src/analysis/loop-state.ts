@@ -4,13 +4,15 @@
  * Claim: a variable that is not live here changes nothing that the core does later, and the reads that it depends on
  * order nothing through it. A count of spins that nothing looks at is such a variable.
  */
-import { Barrier, Kind, Order } from '../isa/operation.js';
+
+import { Kind, type Operation } from '../isa/operation.js';
+import { acquires, ordersOnlyStores } from '../model/consequences.js';
 import { mayStopAt, type Variables } from './effects.js';
 import type { Code, SiteSets } from './liveness.js';
 import type { Site } from './site.js';
 
-export const hasBarrier = ({ postorder }: Code, barrier: Barrier): boolean =>
-  postorder.some(({ operation }) => operation.kind === Kind.Barrier && operation.barrier === barrier);
+export const hasBarrier = ({ postorder }: Code, isOfKind: (op: Operation) => boolean): boolean =>
+  postorder.some(({ operation }) => isOfKind(operation));
 
 /** Before each site, the variables that may depend on a read of shared memory. */
 export function solveCarriers({ postorder, effects }: Code): SiteSets {
@@ -33,13 +35,13 @@ export function solveCarriers({ postorder, effects }: Code): SiteSets {
 }
 
 export function loopStateNeeds(code: Code, carriersAt: SiteSets): SiteSets {
-  const ordersStores = hasBarrier(code, Barrier.Store) || hasBarrier(code, Barrier.StoreSync);
+  const ordersStores = hasBarrier(code, ordersOnlyStores);
   /** Dependencies that order something even if the value goes nowhere. */
   const orders = (site: Site): Variables => {
     const { uses, isPrivate } = code.effects.of(site);
-    const { kind, order } = site.operation;
+    const { kind } = site.operation;
     // An acquire passes on the dependencies of the store that it reads.
-    if (kind === Kind.Load) return order === Order.Plain ? 0n : uses;
+    if (kind === Kind.Load) return acquires(site.operation) ? uses : 0n;
     // A spill is ordered after the reads behind its data, and a store barrier orders it before other accesses.
     return ordersStores && kind === Kind.Store && isPrivate ? uses & carriersAt(site) : 0n;
   };

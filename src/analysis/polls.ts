@@ -4,7 +4,9 @@
  * Claim: the count of such a loop decides when its limit is reached and nothing else, in the loop or after it. It is
  * sure to be reached, and the count adds no dependency after the first turn, since it moves by constants.
  */
-import { Kind, Order } from '../isa/operation.js';
+
+import { Kind } from '../isa/operation.js';
+import { isRelaxed } from '../model/consequences.js';
 import { type Code, type SiteSets, solveLiveness } from './liveness.js';
 import { spineOf } from './loops.js';
 import type { Poll, Site } from './site.js';
@@ -40,9 +42,9 @@ export class PollFinder {
     const isDelay = this.needs(limit) === 0n;
     if (count === 0n && !isDelay) return undefined;
     const isBarrier = (site: Site): boolean => {
-      const { kind, order } = site.operation;
+      const { kind } = site.operation;
       const isSharedRead = kind === Kind.Load && !isPrivate(site);
-      return kind === Kind.Barrier || (order !== Order.Plain && !isSharedRead);
+      return kind === Kind.Barrier || (!isRelaxed(site.operation) && !isSharedRead);
     };
     const poll: Poll = {
       limit,
