@@ -7,23 +7,13 @@
 
 import { type Site, shownStatement } from '../analysis/site.js';
 import { Service } from '../isa/operation.js';
-import {
-  Access,
-  accessOf,
-  Cell,
-  cellOf,
-  coreOf,
-  firstTouch,
-  isOpen,
-  isWrite,
-  latestTouch,
-  Touch,
-  touchOf,
-} from '../memory/access.js';
+import { Access, coreOf, isOpen, isWrite } from '../memory/access.js';
 import { Block, blockNear, HEADER, makeBlock, startOf } from '../memory/blocks.js';
+import { Cell, latestTouch } from '../memory/cell.js';
 import { precedes, wasVisited } from '../memory/graph.js';
 import type { AccessHandle, BlockHandle, CoreHandle, TouchHandle } from '../memory/handles.js';
 import { get, NONE, put, set } from '../memory/heap.js';
+import { accessOf, cellOf, firstTouch, Touch, touchOf } from '../memory/touch.js';
 import { bigintOf, constant, dependenciesOf, highOf, lowOf, makeValue, picksOf, ValueState } from '../memory/value.js';
 import * as rules from '../model/rules.js';
 import { objectHolding } from '../program/layout.js';

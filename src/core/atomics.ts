@@ -5,7 +5,7 @@ import { joinRegisters, splitRegisters, update } from '../isa/atomics.js';
 import { Atomic, Check, isConditional, type Operation } from '../isa/operation.js';
 import { Register } from '../isa/registers.js';
 import { Access } from '../memory/access.js';
-import { join } from '../memory/graph.js';
+import { include, join } from '../memory/graph.js';
 import type { AccessHandle, CoreHandle, DecisionHandle, NodeHandle, ValueHandle } from '../memory/handles.js';
 import { allocate, get, NONE, put, set, words } from '../memory/heap.js';
 import {
@@ -192,41 +192,20 @@ export class AtomicUpdates {
     const op = site.operation;
     const old = get(job, Job.Old);
     const data = job + (succeeds ? Job.New : Job.Old);
-    const write = this.loadsAndStores.issue(
-      core,
-      site,
-      true,
-      get(read, Access.Address),
-      op.total,
-      valueIn(data),
-      isPair(op) ? valueIn(data + 1) : NONE,
-    );
+    const { loadsAndStores } = this;
+    const upperData = isPair(op) ? valueIn(data + 1) : NONE;
+    const write = loadsAndStores.issue(core, site, true, get(read, Access.Address), op.total, valueIn(data), upperData);
     put(write, Access.Read, read);
     const usesOld = !succeeds || get(job, Job.New) !== get(job, Job.Operand);
-    const picks = isConditional(op)
-      ? join(picksOf(old), union(job, Job.Compare, picksOf))
-      : usesOld
-        ? picksOf(old)
-        : NONE;
+    const flow = usesOld ? dependenciesOf(old) : NONE;
+    const picksOfOld = usesOld || isConditional(op) ? picksOf(old) : NONE;
+    const picks = isConditional(op) ? join(picksOfOld, union(job, Job.Compare, picksOf)) : picksOfOld;
     const first = succeeds ? get(job, Job.Operand) : this.machine.zero;
     const second = succeeds && isPair(op) ? valueIn(job + Job.Operand + 1) : NONE;
-    this.loadsAndStores.orderWrite(
-      core,
-      write,
-      op,
-      readRegister(core, op.base),
-      first,
-      second,
-      usesOld ? dependenciesOf(old) : NONE,
-      picks,
-    );
+    loadsAndStores.orderWrite(write, op, first, second, flow, picks);
     if (!isConditional(op)) return;
     set(core, Core.Conditional, write);
-    set(
-      core,
-      Core.Deciders,
-      join(get(core, Core.Deciders), op.check === Check.None ? picks : get(write, Access.PickFlow)),
-    );
+    include(core, Core.Deciders, op.check === Check.None ? picks : get(write, Access.PickFlow));
   }
 
   private result(core: CoreHandle, job: number, half: number, ending: Ending): ValueHandle {

@@ -1,26 +1,16 @@
 /** Works out values: at once when their inputs are known, and otherwise when the reads that they wait for are performed. */
 
+import type { Site } from '../analysis/site.js';
 import { extendLoaded } from '../isa/arithmetic.js';
 import { holds } from '../isa/conditions.js';
 import { Fn, type Operation } from '../isa/operation.js';
-import {
-  Access,
-  accessOf,
-  areAlike,
-  byteAt,
-  Cell,
-  cellOf,
-  endOfTouches,
-  firstTouch,
-  hasOneCell,
-  nextTouch,
-  significance,
-  Touch,
-  valueAt,
-} from '../memory/access.js';
+import { Register } from '../isa/registers.js';
+import { Access, areAlike, byteAt, significance, valueAt } from '../memory/access.js';
+import { Cell } from '../memory/cell.js';
 import { join, keepPromise, order, promisedJoin } from '../memory/graph.js';
 import type { AccessHandle, CoreHandle, ValueHandle } from '../memory/handles.js';
 import { allocate, get, NONE, set, setWord, words } from '../memory/heap.js';
+import { accessOf, cellOf, endOfTouches, firstTouch, hasOneCell, nextTouch, Touch } from '../memory/touch.js';
 import {
   combinedState,
   dependenciesOf,
@@ -40,7 +30,7 @@ import {
 import * as rules from '../model/rules.js';
 import { alu, calculateWords } from './alu.js';
 import type { Machine } from './machine.js';
-import { Core } from './state.js';
+import { Core, readRegister } from './state.js';
 import { keepUndefined, refineResult, undefinedBitsOf } from './undefined-bits.js';
 import type { ValueWatcher } from './watchers.js';
 
@@ -92,10 +82,8 @@ export class Dataflow {
     words[record + Deferred.Next] = NONE;
     words[record + Deferred.Computation] = computation;
     for (let index = 0; index < values.length; index++) words[record + Deferred.Arguments + index] = values[index];
-    setWord(
-      get(core, Core.Deferred) === NONE ? core + Core.Deferred : get(core, Core.LastDeferred) + Deferred.Next,
-      record,
-    );
+    const isFirst = get(core, Core.Deferred) === NONE;
+    setWord(isFirst ? core + Core.Deferred : get(core, Core.LastDeferred) + Deferred.Next, record);
     set(core, Core.LastDeferred, record);
   }
 
@@ -131,13 +119,8 @@ export class Dataflow {
       return result;
     }
     this.calculate(fn, wide, first, second);
-    const result = makeValue(
-      alu.low,
-      alu.high,
-      fn === Fn.Unknown ? ValueState.Unknown : combinedState(first, second),
-      dependencies,
-      picks,
-    );
+    const state = fn === Fn.Unknown ? ValueState.Unknown : combinedState(first, second);
+    const result = makeValue(alu.low, alu.high, state, dependencies, picks);
     if (this.hasUndefinedBits(result)) refineResult(result, fn, wide, first, second);
     return result;
   }
@@ -148,9 +131,10 @@ export class Dataflow {
   }
 
   /** The register that is not selected carries no dependency, so with pending flags the sets are filled in later. */
-  select(core: CoreHandle, site: number, flags: ValueHandle, first: ValueHandle, second: ValueHandle): ValueHandle {
+  select(core: CoreHandle, { number: site, operation: op }: Site): ValueHandle {
+    const flags = readRegister(core, Register.Flags);
+    const [first, second] = [readRegister(core, op.first), readRegister(core, op.second)];
     const picked = rules.pickThroughChoice(flags);
-    const op = this.machine.sites[site].operation;
     if (op.first === op.second)
       return this.compute(core, Fn.Move, op.wide, makeValue(0, 0, ValueState.Known, NONE, picked), first);
     if (isPending(flags)) {

@@ -8,11 +8,13 @@
 
 import type { Site } from '../analysis/site.js';
 import { Register } from '../isa/registers.js';
-import { Access, accessOf, Cell, coreOf, endOfTouches, firstTouch, nextTouch, Touch } from '../memory/access.js';
+import { Access, accessesOf, coreOf } from '../memory/access.js';
+import { Cell } from '../memory/cell.js';
 import { precedes, tryOrder } from '../memory/graph.js';
 import type { AccessHandle, CoreHandle, NodeHandle, TouchHandle } from '../memory/handles.js';
 import { allocate, get, heap, NONE, set, words } from '../memory/heap.js';
 import { cellAt } from '../memory/pages.js';
+import { accessOf, Touch, touchesOf } from '../memory/touch.js';
 import { lowOf } from '../memory/value.js';
 import { Answer, addOption, Question, StepResult } from './decision.js';
 import { type Machine, Shared } from './machine.js';
@@ -55,7 +57,7 @@ function writesClearing(read: AccessHandle): AccessHandle[] {
       entry = get(entry, Touch.Later);
     if (entry !== NONE) writes.push(accessOf(entry));
   };
-  for (let touch = firstTouch(read); touch < endOfTouches(read); touch = nextTouch(touch)) {
+  for (const touch of touchesOf(read)) {
     const entry = get(touch, Touch.Entry);
     if (entry !== NONE && get(entry, Touch.Entry) !== NONE) addForeign(get(entry, Touch.Later), () => true);
   }
@@ -95,10 +97,8 @@ export function waitForEvent(machine: Machine, core: CoreHandle, site: Site, cho
 export function staysAsleep(machine: Machine, core: CoreHandle): boolean {
   const events = eventsFor(machine, core);
   if (events === undefined) return false;
-  for (let access = get(core, Core.Oldest); access !== NONE; access = get(access, Access.Next)) {
-    if (access >= get(core, Core.LastWait) && !events.every((before) => tryOrder(before, access))) return false;
-  }
-  return true;
+  const sinceWait = accessesOf(core).filter((access) => access >= get(core, Core.LastWait));
+  return sinceWait.every((access) => events.every((before) => tryOrder(before, access)));
 }
 
 declare module '../memory/handles.js' {

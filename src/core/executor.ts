@@ -107,15 +107,9 @@ export class Executor {
         return this.branch(core, site);
       case Kind.Jump:
         return op.first === Register.None ? this.goTo(core, site) : this.jumpToRegister(core, site);
-      case Kind.Select: {
-        const flags = readRegister(core, Register.Flags);
-        writeRegister(
-          core,
-          op.result,
-          this.dataflow.select(core, site.number, flags, readRegister(core, op.first), readRegister(core, op.second)),
-        );
+      case Kind.Select:
+        writeRegister(core, op.result, this.dataflow.select(core, site));
         return StepResult.Done;
-      }
       case Kind.Choose:
         return this.choose(core, site, choice);
       case Kind.Service:
@@ -143,11 +137,8 @@ export class Executor {
       return;
     }
     const isCopy = op.fn === Fn.Move && (op.wide || op.second === Register.None);
-    writeRegister(
-      core,
-      op.result,
-      isCopy ? second : this.dataflow.compute(core, op.fn, op.wide, readRegister(core, op.first), second),
-    );
+    const value = isCopy ? second : this.dataflow.compute(core, op.fn, op.wide, readRegister(core, op.first), second);
+    writeRegister(core, op.result, value);
   }
 
   private choose(core: CoreHandle, { operation: op }: Site, choice: Answer): StepResult {

@@ -6,20 +6,11 @@
 
 import type { Site } from '../analysis/site.js';
 import { Kind, type Operation } from '../isa/operation.js';
-import {
-  Access,
-  accessOf,
-  Bond,
-  coreOf,
-  endOfTouches,
-  firstTouch,
-  hasOneCell,
-  nextTouch,
-  Touch,
-} from '../memory/access.js';
+import { Access, accessesOf, coreOf } from '../memory/access.js';
 import { precedes, wasVisited } from '../memory/graph.js';
 import type { AccessHandle, CoreHandle, TouchHandle } from '../memory/handles.js';
 import { get, NONE, set } from '../memory/heap.js';
+import { accessOf, Bond, endOfTouches, firstTouch, hasOneCell, nextTouch, Touch } from '../memory/touch.js';
 import { acquires, isReleaseThenAcquire } from '../model/consequences.js';
 import type { Machine } from './machine.js';
 import { Core } from './state.js';
@@ -27,12 +18,9 @@ import { Core } from './state.js';
 /** Looking further back for every read would take quadratic time, so the search stops assuming instead. */
 const LONGEST_WALK = 500;
 
-function failedStatements({ sites }: Machine, core: CoreHandle): number[] {
-  const statements: number[] = [];
-  for (let access = get(core, Core.Oldest); access !== NONE; access = get(access, Access.Next)) {
-    if (get(firstTouch(access), Touch.Bond) === Bond.Failed) statements.push(sites[get(access, Access.Site)].statement);
-  }
-  return statements;
+function failedStatements(machine: Machine, core: CoreHandle): number[] {
+  const failed = accessesOf(core).filter((access) => get(firstTouch(access), Touch.Bond) === Bond.Failed);
+  return failed.map((access) => machine.siteOfAccess(access).statement);
 }
 
 export function noteFailure(core: CoreHandle, read: AccessHandle): void {

@@ -5,12 +5,14 @@ import { atomicUnit, MISALIGNED } from '../isa/alignment.js';
 import { extendLoaded } from '../isa/arithmetic.js';
 import { type FaultType, Fn, isPlain, mayWrite, type Operation, Pairing, Role } from '../isa/operation.js';
 import { Register } from '../isa/registers.js';
-import { Access, Cell, isPrivate } from '../memory/access.js';
+import { Access, accessesOf, coreOf } from '../memory/access.js';
 import { blockNear, endOf, startOf } from '../memory/blocks.js';
+import { Cell } from '../memory/cell.js';
 import { join } from '../memory/graph.js';
 import type { AccessHandle, CoreHandle, NodeHandle, ValueHandle } from '../memory/handles.js';
 import { get, NONE, put, set, words } from '../memory/heap.js';
 import { cellAt } from '../memory/pages.js';
+import { isPrivate } from '../memory/touch.js';
 import {
   bigintOf,
   constant,
@@ -134,18 +136,11 @@ export class LoadsAndStores {
   private checkCells(address: number, size: number): void {
     const { memory } = this.machine;
     const first = cellAt(address);
-    if (
-      first !== NONE &&
-      get(first, Cell.Address) === address &&
-      get(first, Cell.Size) === size &&
-      get(first, Cell.Owner) === NONE
-    )
-      return;
+    const isOneCell = first !== NONE && get(first, Cell.Address) === address && get(first, Cell.Size) === size;
+    if (isOneCell && get(first, Cell.Owner) === NONE) return;
     if (!memory.cover(address, size)) this.machine.divide(address, size);
-    for (let byte = address; byte < address + size; byte++) {
-      if (get(cellAt(byte), Cell.Owner) === NONE) continue;
-      this.machine.expose(address, size);
-    }
+    for (let byte = address; byte < address + size; byte++)
+      if (get(cellAt(byte), Cell.Owner) !== NONE) this.machine.expose(address, size);
   }
 
   private issueRead(core: CoreHandle, site: Site, base: ValueHandle, address: number, size: number): AccessHandle {
@@ -233,27 +228,23 @@ export class LoadsAndStores {
     for (const read of unrecorded) this.machine.order.recordRead(core, read, op);
     (op.total > op.size ? [op.result, op.result2] : [op.result]).forEach((register, index) => {
       const needsSign = op.signed && unit !== op.size;
-      writeRegister(
-        core,
-        register,
-        needsSign
-          ? dataflow.compute(core, Fn.SignExtend, op.wide, results[index], constant(op.size * 8, 0))
-          : results[index],
-      );
+      const value = results[index];
+      const bits = constant(op.size * 8, 0);
+      writeRegister(core, register, needsSign ? dataflow.compute(core, Fn.SignExtend, op.wide, value, bits) : value);
     });
   }
 
   /** Orders a write whose `Read` is set. `flow` and `picks` are what it takes from the value that an atomic read. */
   orderWrite(
-    core: CoreHandle,
     write: AccessHandle,
     op: Operation,
-    base: ValueHandle,
     first: ValueHandle,
     second: ValueHandle,
     flow: NodeHandle,
     picks: NodeHandle,
   ): void {
+    const core = coreOf(write);
+    const base = readRegister(core, op.base);
     const dependencies = second === NONE ? dependenciesOf(first) : join(dependenciesOf(first), dependenciesOf(second));
     const carried = join(dependenciesOf(base), dependencies);
     const ownPicks = second === NONE ? picksOf(first) : join(picksOf(first), picksOf(second));
@@ -267,22 +258,6 @@ export class LoadsAndStores {
       this.machine.order.recordWrite(core, write, op);
   }
 
-  private issueWrite(
-    core: CoreHandle,
-    site: Site,
-    base: ValueHandle,
-    address: number,
-    size: number,
-    first: ValueHandle,
-    second: ValueHandle,
-    read: AccessHandle,
-  ): AccessHandle {
-    const write = this.issue(core, site, true, address, size, first, second);
-    put(write, Access.Read, read);
-    this.orderWrite(core, write, site.operation, base, first, second, NONE, NONE);
-    return write;
-  }
-
   store(core: CoreHandle, site: Site, read: AccessHandle = NONE): StepResult {
     const op = site.operation;
     const base = readRegister(core, op.base);
@@ -293,24 +268,29 @@ export class LoadsAndStores {
     const unit = atomicUnit(op, address, this.machine.program.lse2);
     const first = readRegister(core, op.first);
     const second = op.total > op.size ? readRegister(core, op.second) : NONE;
-    if (unit === op.total) this.issueWrite(core, site, base, address, unit, first, second, read);
-    else if (this.recordsPiecesLast(op)) {
-      const halves = [first, second].map((value, half) =>
-        this.issueWrite(core, site, base, address + half * unit, unit, value, NONE, NONE),
-      );
-      for (const write of halves) this.machine.order.recordWrite(core, write, op);
-      return StepResult.Done;
-    }
-    for (let done = 0; unit < op.total && done < op.total; done += unit) {
+    if (unit === op.total) {
+      const write = this.issue(core, site, true, address, unit, first, second);
+      put(write, Access.Read, read);
+      this.orderWrite(write, op, first, second, NONE, NONE);
+    } else this.storeInPieces(core, site, address, unit);
+    return StepResult.Done;
+  }
+
+  private storeInPieces(core: CoreHandle, site: Site, address: number, unit: number): void {
+    const op = site.operation;
+    const previous = get(core, Core.Newest);
+    for (let done = 0; done < op.total; done += unit) {
       const offset = op.pairing === Pairing.HighFirst ? op.total - unit - done : done;
-      const whole = offset < op.size ? first : second;
+      const whole = readRegister(core, offset < op.size ? op.first : op.second);
       const piece =
         unit === op.size
           ? whole
           : this.dataflow.compute(core, Fn.ShiftRight, true, whole, this.shiftOfByte(op, offset));
-      this.issueWrite(core, site, base, address + offset, unit, piece, NONE, NONE);
+      const write = this.issue(core, site, true, address + offset, unit, piece, NONE);
+      this.orderWrite(write, op, piece, NONE, NONE, NONE);
     }
-    return StepResult.Done;
+    if (this.recordsPiecesLast(op))
+      for (const write of accessesOf(core, previous)) this.machine.order.recordWrite(core, write, op);
   }
 
   /**

@@ -39,6 +39,13 @@ const QUIET_ENDS: Partial<Record<Stop['reason'], Status>> = {
 
 const NEARBY = 1024;
 
+function isSameStop(a: Stop, b: Stop): boolean {
+  if (a.reason === 'fault' && b.reason === 'fault')
+    return a.type === b.type && a.address === b.address && a.by === b.by;
+  if (a.reason !== 'unsupported' || b.reason !== 'unsupported') return a === b;
+  return a.error.message === b.error.message && a.error.position === b.error.position;
+}
+
 export class Machine {
   readonly sites: readonly Site[];
   readonly cores: CoreHandle[];
@@ -83,13 +90,7 @@ export class Machine {
       return core;
     });
     put(this.shared, Shared.Stage, -1);
-    this.memory = new Memory(
-      program,
-      this.cores,
-      program.bigEndian,
-      (address, size) => flow.maskOf(address, size),
-      flow.heapEdges,
-    );
+    this.memory = new Memory(program, this.cores, flow);
     for (const { range, owner } of flow.cells)
       this.memory.makeCell(range[0], range[1], owner === undefined ? NONE : this.cores[owner]);
     this.order = new LocalOrder(model, (access) => this.operationOf(access));
@@ -129,18 +130,7 @@ export class Machine {
     const status = QUIET_ENDS[cause.reason];
     set(core, Core.Status, status ?? Status.Stopped);
     if (status !== undefined) return StepResult.Done;
-    const isSame = (known: Stop): boolean =>
-      known === cause ||
-      (known.reason === 'fault' &&
-        cause.reason === 'fault' &&
-        known.type === cause.type &&
-        known.address === cause.address &&
-        known.by === cause.by) ||
-      (known.reason === 'unsupported' &&
-        cause.reason === 'unsupported' &&
-        known.error.message === cause.error.message &&
-        known.error.position === cause.error.position);
-    const index = this.stops.findIndex(isSame);
+    const index = this.stops.findIndex((known) => isSameStop(known, cause));
     setWord(this.stopIndexes + get(core, Core.Number), index < 0 ? this.stops.push(cause) - 1 : index);
     if (get(this.shared, Shared.Failed) === NONE) set(this.shared, Shared.Failed, core);
     return StepResult.Done;

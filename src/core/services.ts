@@ -62,7 +62,7 @@ export function serve(
   core: CoreHandle,
   site: Site,
   choice: Answer,
-  watcher: ThreadWatcher | undefined,
+  watcher?: ThreadWatcher,
 ): StepResult {
   const op = site.operation;
   const obstacle =
@@ -75,13 +75,7 @@ export function serve(
   return step;
 }
 
-function carryOut(
-  machine: Machine,
-  core: CoreHandle,
-  site: Site,
-  choice: Answer,
-  watcher: ThreadWatcher | undefined,
-): StepResult {
+function carryOut(machine: Machine, core: CoreHandle, site: Site, choice: Answer, watcher?: ThreadWatcher): StepResult {
   switch (site.operation.service) {
     case Service.Spawn:
       return spawn(machine, core, site, watcher);

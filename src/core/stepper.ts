@@ -6,21 +6,12 @@
 import type { LoopHead, Poll, Site } from '../analysis/site.js';
 import { isConditional, type Operation, Role } from '../isa/operation.js';
 import { Register } from '../isa/registers.js';
-import {
-  Access,
-  accessOf,
-  Cell,
-  cellOf,
-  coreOf,
-  firstTouch,
-  isOpen,
-  isWrite,
-  placeAfter,
-  takeEntry,
-} from '../memory/access.js';
+import { Access, coreOf, isOpen, isWrite } from '../memory/access.js';
+import { Cell } from '../memory/cell.js';
 import { Node, NodeState } from '../memory/graph.js';
 import type { AccessHandle, CoreHandle, TouchHandle } from '../memory/handles.js';
 import { get, heap, NONE, set, words } from '../memory/heap.js';
+import { accessOf, cellOf, firstTouch, placeAfter, takeEntry } from '../memory/touch.js';
 import { constant } from '../memory/value.js';
 import { offerPlaces, offerSources, readFrom, writeAfter } from '../model/observation.js';
 import { checkLifetime } from './allocator.js';

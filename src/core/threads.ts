@@ -27,7 +27,7 @@ export function spawn(
   machine: Machine,
   core: CoreHandle,
   { operation: op }: Site,
-  watcher: ThreadWatcher | undefined,
+  watcher?: ThreadWatcher,
 ): StepResult {
   if (get(core, Core.FirstOpen) !== NONE) return StepResult.Stalled;
   const thread: Thread = {
@@ -50,12 +50,7 @@ export function spawn(
   return StepResult.Done;
 }
 
-export function join(
-  machine: Machine,
-  core: CoreHandle,
-  { operation: op }: Site,
-  watcher: ThreadWatcher | undefined,
-): StepResult {
+export function join(machine: Machine, core: CoreHandle, { operation: op }: Site, watcher?: ThreadWatcher): StepResult {
   if (machine.newThreads.length > 0) machine.revise({});
   const target = machine.cores[Number(bigintOf(readRegister(core, op.first))) - FIRST_THREAD_ID];
   const isJoinable =

@@ -5,24 +5,12 @@
 
 import { calculate } from '../isa/arithmetic.js';
 import { Fn } from '../isa/operation.js';
-import {
-  Access,
-  accessOf,
-  Cell,
-  cellOf,
-  coreOf,
-  endOfTouches,
-  firstTouch,
-  isOpen,
-  isWrite,
-  nextTouch,
-  Touch,
-  valueAt,
-} from '../memory/access.js';
+import { Access, accessesOf, coreOf, isOpen, isWrite, valueAt } from '../memory/access.js';
+import { Cell } from '../memory/cell.js';
 import { isMember } from '../memory/graph.js';
 import type { AccessHandle, CoreHandle, ValueHandle } from '../memory/handles.js';
 import { allocate, get, NONE, put, set, words } from '../memory/heap.js';
-import { Issuer } from '../memory/issuer.js';
+import { accessOf, cellOf, Touch, touchesOf } from '../memory/touch.js';
 import { bigintOf, dependenciesOf, isKnown, stateOf, Value, ValueState } from '../memory/value.js';
 import { highWord, joinWords, lowWord } from '../program/outcome.js';
 import { Core } from './state.js';
@@ -92,22 +80,17 @@ export function isZeroTestDefined(value: ValueHandle, wide: boolean): boolean {
 
 /** A core's latest read before the access `end` that gave an UNKNOWN, for choice one that `value` depends on. */
 function readBehind(core: CoreHandle, value: ValueHandle, end: number): AccessHandle {
-  let latest: AccessHandle = NONE;
-  let depended: AccessHandle = NONE;
-  for (let access = get(core, Issuer.Oldest); access !== NONE && access < end; access = get(access, Access.Next)) {
-    const results = [get(access, Access.First), get(access, Access.Second)].filter((each) => each !== NONE);
-    if (isWrite(access) || isOpen(access) || !results.some((each) => stateOf(each) === ValueState.Unknown)) continue;
-    latest = access;
-    if (isMember(access, dependenciesOf(value))) depended = access;
-  }
-  return depended === NONE ? latest : depended;
+  const isUnknown = (result: ValueHandle): boolean => result !== NONE && stateOf(result) === ValueState.Unknown;
+  const reads = accessesOf(core, NONE, end - 1).filter((access) => !isWrite(access) && !isOpen(access));
+  const suspects = reads.filter((read) => isUnknown(get(read, Access.First)) || isUnknown(get(read, Access.Second)));
+  return suspects.findLast((read) => isMember(read, dependenciesOf(value))) ?? suspects.at(-1) ?? NONE;
 }
 
 /** The uninitialised address that a value was read from, through however many copies. Undefined if there is none. */
 export function originOfUndefined(core: CoreHandle, value: ValueHandle, end = Infinity): number | undefined {
   const read = readBehind(core, value, end);
   if (read === NONE) return get(core, Core.ForgottenOrigin) || undefined;
-  for (let touch = firstTouch(read); touch < endOfTouches(read); touch = nextTouch(touch)) {
+  for (const touch of touchesOf(read)) {
     const address = get(cellOf(touch), Cell.Address);
     const write = accessOf(get(touch, Touch.Entry));
     const written = valueAt(write, address);

@@ -1,6 +1,6 @@
 /** The blocks of the program's own heap. Each core allocates from its own arena, so no address depends on the schedule. */
 
-import { Cell } from './access.js';
+import { Cell } from './cell.js';
 import type { BlockHandle, CoreHandle } from './handles.js';
 import { allocateZeroed, get, NONE, put, set } from './heap.js';
 import { Issuer } from './issuer.js';

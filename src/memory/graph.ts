@@ -145,24 +145,6 @@ export function hasOpenAccess(nodes: NodeHandle): boolean {
   return false;
 }
 
-/** The accesses in a set, looking through joins but not behind accesses. */
-export function membersOf(nodes: NodeHandle): NodeHandle[] {
-  const members: NodeHandle[] = [];
-  const number = ++walk.number;
-  let depth = 0;
-  stack[depth++] = nodes;
-  while (depth > 0) {
-    const next = stack[--depth];
-    if (next === NONE || get(next, Node.Visit) === number) continue;
-    put(next, Node.Visit, number);
-    if (isJoin(next)) {
-      stack[depth++] = get(next, Node.Left);
-      stack[depth++] = get(next, Node.Right);
-    } else members.push(next);
-  }
-  return members;
-}
-
 /** Whether an access, or a whole join, is in a set. Nodes are made in order, so no join that is older than the access holds it. */
 export function isMember(access: NodeHandle, nodes: NodeHandle): boolean {
   const number = ++walk.number;

@@ -1,23 +1,23 @@
 /** Divides the shared memory into cells, and records each access to them. */
 
 import { type AddressSpace, initialBytes, objectHolding, readBytes } from '../program/layout.js';
-import { Access, Bond, Cell, firstTouch, NEVER_WAITED, nextTouch, Touch, touchIn } from './access.js';
+import { Access } from './access.js';
 import { Block, blockNear } from './blocks.js';
+import { Cell } from './cell.js';
 import { initialiseNode, NodeState } from './graph.js';
 import type { AccessHandle, CellHandle, CoreHandle, TouchHandle, ValueHandle } from './handles.js';
 import { allocate, allocateZeroed, get, heap, NONE, put, set, setWord } from './heap.js';
 import { Issuer } from './issuer.js';
 import { cellAt, clearPages, mapByte } from './pages.js';
+import { Bond, firstTouch, NEVER_WAITED, nextTouch, Touch, touchIn } from './touch.js';
 import { constantOf, makeValue, ValueState } from './value.js';
 
 /** The shared memory: finds the cells that an access covers, and makes them when bytes are first touched. */
 export class Memory {
   constructor(
-    private readonly space: AddressSpace,
+    private readonly space: AddressSpace & { readonly bigEndian: boolean },
     private readonly cores: readonly CoreHandle[],
-    private readonly bigEndian: boolean,
-    private readonly maskOf: (address: number, size: number) => number,
-    private readonly heapEdges: ReadonlySet<number>,
+    private readonly plan: { maskOf(address: number, size: number): number; readonly heapEdges: ReadonlySet<number> },
   ) {
     clearPages();
   }
@@ -33,16 +33,12 @@ export class Memory {
     const block = arena?.isHeap ? blockNear(this.cores[arena.owner as number], address) : NONE;
     const isFresh = block !== NONE && get(block, Block.IsZeroed) === 0;
     const contents = (offset: number, length: number): ValueHandle => {
-      if (block === NONE) return constantOf(readBytes(bytes, offset, length, this.bigEndian));
+      if (block === NONE) return constantOf(readBytes(bytes, offset, length, this.space.bigEndian));
       return makeValue(0, 0, isFresh ? ValueState.Unknown : ValueState.Known, NONE, NONE);
     };
     const cell = allocateZeroed<CellHandle>(Cell.Touches + this.cores.length);
-    const write = initialiseNode(
-      allocateZeroed<AccessHandle>(Access.Words + Touch.Words),
-      NONE,
-      NONE,
-      NodeState.Performed,
-    );
+    const write = allocateZeroed<AccessHandle>(Access.Words + Touch.Words);
+    initialiseNode(write, NONE, NONE, NodeState.Performed);
     const entry = firstTouch(write);
     put(write, Access.IsWrite, 1);
     put(write, Access.Address, address);
@@ -57,7 +53,7 @@ export class Memory {
     put(cell, Cell.Address, address);
     put(cell, Cell.Size, size);
     put(cell, Cell.Last, entry);
-    put(cell, Cell.Mask, owner === NONE ? this.maskOf(address, size) : 0);
+    put(cell, Cell.Mask, owner === NONE ? this.plan.maskOf(address, size) : 0);
     put(cell, Cell.Owner, owner);
     for (let byte = address; byte < address + size; byte++) mapByte(byte, cell);
     if (block === NONE) return;
@@ -72,7 +68,8 @@ export class Memory {
     for (let start = address; start < end; start += get(cellAt(start), Cell.Size)) {
       if (cellAt(start) === NONE) {
         let length = 1;
-        while (start + length < end && cellAt(start + length) === NONE && !this.heapEdges.has(start + length)) length++;
+        while (start + length < end && cellAt(start + length) === NONE && !this.plan.heapEdges.has(start + length))
+          length++;
         this.makeCell(start, length, NONE);
       }
       const cell = cellAt(start);

@@ -1,25 +1,23 @@
 /** Applies the rules of order within a core, as each instruction is issued. */
 
 import { Barrier, type Operation, Order, Role } from '../isa/operation.js';
+import { Access, isOpen, isWrite } from '../memory/access.js';
+import { Cell } from '../memory/cell.js';
+import { include, join, Node } from '../memory/graph.js';
+import type { AccessHandle, CoreHandle, NodeHandle, TouchHandle, ValueHandle } from '../memory/handles.js';
+import { get, NONE, put, set, words } from '../memory/heap.js';
+import { Issuer } from '../memory/issuer.js';
 import {
-  Access,
   accessOf,
-  Cell,
   cellOf,
   endOfTouches,
   firstTouch,
   gather,
   hasOneCell,
-  isOpen,
-  isWrite,
   nextTouch,
   ReadTouch,
   Touch,
-} from '../memory/access.js';
-import { include, join, Node } from '../memory/graph.js';
-import type { AccessHandle, CoreHandle, NodeHandle, TouchHandle, ValueHandle } from '../memory/handles.js';
-import { get, NONE, put, set, words } from '../memory/heap.js';
-import { Issuer } from '../memory/issuer.js';
+} from '../memory/touch.js';
 import type { Model } from '../program/program.js';
 import { acquires } from './consequences.js';
 import { OrderSet } from './order-sets.js';

@@ -6,26 +6,25 @@
  * one walk over its predecessors rules out every choice that would close a cycle, and its edges need no check.
  */
 
+import { coreOf, isWrite } from '../memory/access.js';
+import { Cell } from '../memory/cell.js';
+import { order, precedes, tryOrder, wasVisited } from '../memory/graph.js';
+import type { AccessHandle, NodeHandle, TouchHandle } from '../memory/handles.js';
+import { allocate, get, NONE, set, words } from '../memory/heap.js';
+import { Issuer } from '../memory/issuer.js';
 import {
   accessOf,
   Bond,
-  Cell,
   cellOf,
-  coreOf,
   firstTouch,
   followsUnplacedWrite,
   hasOneCell,
-  isWrite,
   NEVER_WAITED,
   nextTouch,
   placeAfter,
   Touch,
   takeEntry,
-} from '../memory/access.js';
-import { order, precedes, tryOrder, wasVisited } from '../memory/graph.js';
-import type { AccessHandle, NodeHandle, TouchHandle } from '../memory/handles.js';
-import { allocate, get, NONE, set, words } from '../memory/heap.js';
-import { Issuer } from '../memory/issuer.js';
+} from '../memory/touch.js';
 import * as rules from './rules.js';
 
 /** A core's accesses lie in the heap in program order. */

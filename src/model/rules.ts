@@ -6,21 +6,11 @@
  */
 
 import { type Operation, Order, Role } from '../isa/operation.js';
-import {
-  Access,
-  accessOf,
-  Bond,
-  coreOf,
-  endOfTouches,
-  firstTouch,
-  nextTouch,
-  ReadTouch,
-  Touch,
-  touchOf,
-} from '../memory/access.js';
+import { Access, coreOf } from '../memory/access.js';
 import { join } from '../memory/graph.js';
 import type { AccessHandle, CoreHandle, NodeHandle, TouchHandle, ValueHandle } from '../memory/handles.js';
 import { get, NONE } from '../memory/heap.js';
+import { accessOf, Bond, endOfTouches, firstTouch, nextTouch, ReadTouch, Touch, touchOf } from '../memory/touch.js';
 import { dependenciesOf, picksOf } from '../memory/value.js';
 import { OrderSet } from './order-sets.js';
 

@@ -8,20 +8,9 @@ import { Shared } from '../core/machine.js';
 import { Core, readRegister, Status, writeRegister } from '../core/state.js';
 import { keepUndefined, originOfUndefined, undefinedBitsOf } from '../core/undefined-bits.js';
 import { Register } from '../isa/registers.js';
-import {
-  Access,
-  accessOf,
-  byteAt,
-  Cell,
-  cellOf,
-  endOfTouches,
-  firstTouch,
-  isWrite,
-  nextTouch,
-  significance,
-  valueAt,
-} from '../memory/access.js';
+import { Access, accessesOf, byteAt, isWrite, significance, valueAt } from '../memory/access.js';
 import { Block } from '../memory/blocks.js';
+import { Cell } from '../memory/cell.js';
 import type { AccessHandle, BlockHandle, CellHandle, CoreHandle, ValueHandle } from '../memory/handles.js';
 import {
   allocateZeroed,
@@ -37,6 +26,7 @@ import {
   words,
 } from '../memory/heap.js';
 import { cellAt } from '../memory/pages.js';
+import { accessOf, cellOf, touchesOf } from '../memory/touch.js';
 import { fill, highOf, isKnown, lowOf, pending, ValueState, valueIn } from '../memory/value.js';
 import type { ExploredMachine } from '../search/explored-machine.js';
 
@@ -99,13 +89,11 @@ function writesOf({ cores }: ExploredMachine): { cells: Set<CellHandle>; frees: 
   const cells = new Set<CellHandle>();
   const frees: SavedFree[] = [];
   for (const core of cores) {
-    for (let access = get(core, Core.Oldest); access !== NONE; access = get(access, Access.Next)) {
-      for (let touch = firstTouch(access); isWrite(access) && touch < endOfTouches(access); touch = nextTouch(touch)) {
-        const block = get(cellOf(touch), Cell.Block);
-        const free = block === NONE ? NONE : get(block, Block.FreedBy);
-        if (free === NONE) cells.add(cellOf(touch));
-        else if (free === access) frees.push({ block, core, site: get(access, Access.Site) });
-      }
+    for (const touch of accessesOf(core).filter(isWrite).flatMap(touchesOf)) {
+      const block = get(cellOf(touch), Cell.Block);
+      const free = block === NONE ? NONE : get(block, Block.FreedBy);
+      if (free === NONE) cells.add(cellOf(touch));
+      else if (free === accessOf(touch)) frees.push({ block, core, site: get(free, Access.Site) });
     }
   }
   return { cells, frees };

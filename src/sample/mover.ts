@@ -8,22 +8,11 @@ import { hasData, mayOvertake } from '../core/progress.js';
 import { Core, isActive, monitoredRead, Status, statusOf } from '../core/state.js';
 import type { Stepper } from '../core/stepper.js';
 import { Kind, Role } from '../isa/operation.js';
-import {
-  Access,
-  Cell,
-  cellOf,
-  coreOf,
-  endOfTouches,
-  firstTouch,
-  isOpen,
-  isPrivate,
-  isWrite,
-  nextTouch,
-  Touch,
-  touchIn,
-} from '../memory/access.js';
+import { Access, coreOf, isOpen, isWrite } from '../memory/access.js';
+import { Cell } from '../memory/cell.js';
 import type { AccessHandle, CoreHandle, TouchHandle } from '../memory/handles.js';
 import { checkpoint, get, heap, NONE, rewind, set, words } from '../memory/heap.js';
+import { cellOf, endOfTouches, firstTouch, isPrivate, nextTouch, Touch, touchesOf, touchIn } from '../memory/touch.js';
 import type { ExploredMachine } from '../search/explored-machine.js';
 import type { Starter } from '../search/reduction.js';
 import { mayWriteEarly } from '../search/waiting.js';
@@ -234,9 +223,7 @@ export class Mover {
 /** Whether nothing has been written over what a core's load-exclusive read. */
 function isMonitorIntact(core: CoreHandle): boolean {
   const read = monitoredRead(core);
-  for (let touch = firstTouch(read); read !== NONE && touch < endOfTouches(read); touch = nextTouch(touch)) {
-    const entry = get(touch, Touch.Entry);
-    if (entry !== NONE && get(entry, Touch.Entry) !== NONE && get(entry, Touch.Later) !== NONE) return false;
-  }
-  return true;
+  const isOverwritten = (entry: TouchHandle): boolean =>
+    entry !== NONE && get(entry, Touch.Entry) !== NONE && get(entry, Touch.Later) !== NONE;
+  return read === NONE || !touchesOf(read).some((touch) => isOverwritten(get(touch, Touch.Entry)));
 }

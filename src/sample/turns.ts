@@ -2,20 +2,11 @@
 
 import { canJoin } from '../core/progress.js';
 import { Core, isActive } from '../core/state.js';
-import {
-  Access,
-  accessOf,
-  agreeOn,
-  Cell,
-  cellOf,
-  endOfTouches,
-  firstTouch,
-  isWrite,
-  nextTouch,
-  Touch,
-} from '../memory/access.js';
+import { Access, agreeOn, isWrite } from '../memory/access.js';
+import { Cell } from '../memory/cell.js';
 import type { AccessHandle, TouchHandle } from '../memory/handles.js';
 import { get, NONE } from '../memory/heap.js';
+import { accessOf, cellOf, endOfTouches, firstTouch, nextTouch, Touch } from '../memory/touch.js';
 import type { ExploredMachine } from '../search/explored-machine.js';
 import type { Dice } from './dice.js';
 

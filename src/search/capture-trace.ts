@@ -4,7 +4,7 @@ import type { Site } from '../analysis/site.js';
 import { Core, readRegister } from '../core/state.js';
 import { Kind, Linkage } from '../isa/operation.js';
 import { Register } from '../isa/registers.js';
-import { Access, byteAt, coreOf, isWrite, valueAt } from '../memory/access.js';
+import { Access, accessesOf, byteAt, coreOf, isWrite, valueAt } from '../memory/access.js';
 import type { AccessHandle, CoreHandle, ValueHandle } from '../memory/handles.js';
 import { allocateZeroed, get, NONE, setWord, words } from '../memory/heap.js';
 import { highOf, isKnown, lowOf } from '../memory/value.js';
@@ -106,10 +106,6 @@ class Diary {
     this.call = call.caller;
     return true;
   }
-}
-
-function* accessesOf(core: CoreHandle): Generator<AccessHandle> {
-  for (let access = get(core, Core.Oldest); access !== NONE; access = get(access, Access.Next)) yield access;
 }
 
 function spillsOf({ program: { objects, bigEndian } }: ExploredMachine, write: AccessHandle): Spill[] {

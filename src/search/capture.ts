@@ -5,32 +5,26 @@ import { Shared } from '../core/machine.js';
 import { Core, readRegister, Status, statusOf } from '../core/state.js';
 import type { Stop } from '../isa/operation.js';
 import { Register } from '../isa/registers.js';
-import {
-  Access,
-  accessOf,
-  byteAt,
-  Cell,
-  cellOf,
-  coreOf,
-  endOfTouches,
-  firstTouch,
-  isOpen,
-  isPrivate,
-  isWrite,
-  nextTouch,
-  Touch,
-  valueAt,
-} from '../memory/access.js';
+import { Access, accessesOf, byteAt, coreOf, holdsInOneValue, isOpen, isWrite, valueAt } from '../memory/access.js';
+import { Cell } from '../memory/cell.js';
 import { Node, NodeState } from '../memory/graph.js';
 import type { AccessHandle, CoreHandle, NodeHandle, ValueHandle } from '../memory/handles.js';
 import { get, NONE } from '../memory/heap.js';
 import { cellAt } from '../memory/pages.js';
+import { accessOf, cellOf, isPrivate, Touch, touchesOf } from '../memory/touch.js';
 import { highOf, isKnown, lowMask, lowOf, valueIn } from '../memory/value.js';
 import type { CoreEnd, Event, Execution } from '../program/execution.js';
 import type { Fault, Outcome } from '../program/outcome.js';
 import { isUsers } from '../program/places.js';
 import { captureCalls } from './capture-calls.js';
 import type { ExploredMachine } from './explored-machine.js';
+
+/** Why a core stopped. If that is code that heddle cannot run, it throws the error. */
+function supportedCause(machine: ExploredMachine, core: CoreHandle): Stop {
+  const cause = machine.causeOfStop(core);
+  if (cause.reason === 'unsupported') throw machine.errorAt(machine.siteOf(core), cause.error);
+  return cause;
+}
 
 /** Reads the outcome of a complete execution into one object, which it reuses. */
 export class OutcomeReader {
@@ -73,13 +67,8 @@ export class OutcomeReader {
     const { address, size } = program.observed[index] as { address: number; size: number };
     const cell = cellAt(address);
     const last = cell === NONE ? NONE : accessOf(get(cell, Cell.Last));
-    if (
-      last !== NONE &&
-      get(cell, Cell.Size) === size &&
-      get(last, Access.Address) === address &&
-      get(last, Access.Size) === size &&
-      get(last, Access.Unit) === size
-    ) {
+    const isWhole = last !== NONE && get(cell, Cell.Size) === size && holdsInOneValue(last, address, size);
+    if (isWhole) {
       this.put(index, get(last, Access.First), size);
       return;
     }
@@ -101,17 +90,10 @@ export class OutcomeReader {
   private faults(): Fault[] {
     const { machine } = this;
     return machine.cores.flatMap((core, number): Fault[] => {
-      const cause = statusOf(core) === Status.Stopped ? machine.causeOfStop(core) : undefined;
-      if (cause?.reason === 'unsupported') throw machine.errorAt(machine.siteOf(core), cause.error);
+      const cause = statusOf(core) === Status.Stopped ? supportedCause(machine, core) : undefined;
       if (cause?.reason !== 'fault') return [];
-      return [
-        {
-          core: number,
-          statement: machine.siteOf(core).statement,
-          type: cause.type,
-          address: cause.address?.toString(),
-        },
-      ];
+      const { statement } = machine.siteOf(core);
+      return [{ core: number, statement, type: cause.type, address: cause.address?.toString() }];
     });
   }
 }
@@ -155,7 +137,7 @@ const statementOf = ({ program }: ExploredMachine, site: Site): number => shownS
 function describeAccess(machine: ExploredMachine, access: AccessHandle, numbering: Numbering): Event {
   const bytes: number[] = [];
   const sources: number[] = [];
-  for (let touch = firstTouch(access); touch < endOfTouches(access); touch = nextTouch(touch)) {
+  for (const touch of touchesOf(access)) {
     const start = get(cellOf(touch), Cell.Address);
     const entry = get(touch, Touch.Entry);
     for (let address = start; address < start + get(cellOf(touch), Cell.Size); address++) {
@@ -202,18 +184,12 @@ function describeWait(machine: ExploredMachine, core: CoreHandle): Omit<CoreEnd,
 function describeEnd(machine: ExploredMachine, core: CoreHandle): CoreEnd {
   const statement = statementOf(machine, machine.siteOf(core));
   if (statusOf(core) !== Status.Stopped) return { ...describeWait(machine, core), statement };
-  const cause: Stop = machine.causeOfStop(core);
-  if (cause.reason === 'unsupported') throw machine.errorAt(machine.siteOf(core), cause.error);
+  const cause = supportedCause(machine, core);
   const stackPointer = lowOf(readRegister(core, Register.Stack));
-  if (cause.reason === 'fault')
-    return {
-      state: 'fault',
-      statement,
-      stackPointer,
-      detail: cause.type,
-      address: cause.address?.toString(),
-      by: cause.by,
-    };
+  if (cause.reason === 'fault') {
+    const { type, address, by } = cause;
+    return { state: 'fault', statement, stackPointer, detail: type, address: address?.toString(), by };
+  }
   const registers = [0, 1, 2, 3].map((register) => lowOf(readRegister(core, register)));
   if (cause.reason !== 'assertion') return { state: 'mutual-exclusion', statement };
   return { state: 'assertion', statement, detail: cause.callee, registers, stackPointer };
@@ -225,15 +201,8 @@ function describeHurry(machine: ExploredMachine, core: CoreHandle): Pick<CoreEnd
 }
 
 /** The performed accesses, but for those to private stack slots. */
-export function listedAccesses(machine: ExploredMachine): AccessHandle[] {
-  const accesses: AccessHandle[] = [];
-  for (const core of machine.cores) {
-    for (let access = get(core, Core.Oldest); access !== NONE; access = get(access, Access.Next)) {
-      if (!isOpen(access) && !isPrivate(access)) accesses.push(access);
-    }
-  }
-  return accesses;
-}
+export const listedAccesses = ({ cores }: ExploredMachine): AccessHandle[] =>
+  cores.flatMap((core) => accessesOf(core)).filter((access) => !isOpen(access) && !isPrivate(access));
 
 export function captureExecution(machine: ExploredMachine): Execution {
   const accesses = listedAccesses(machine);

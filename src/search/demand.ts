@@ -10,22 +10,12 @@
 
 import { Decision } from '../core/decision.js';
 import { Core } from '../core/state.js';
-import {
-  Access,
-  accessOf,
-  Cell,
-  cellOf,
-  coreOf,
-  firstAfter,
-  firstTouch,
-  isOpen,
-  isPrivate,
-  isWrite,
-  Touch,
-} from '../memory/access.js';
+import { Access, coreOf, firstAfter, isOpen, isWrite } from '../memory/access.js';
+import { Cell } from '../memory/cell.js';
 import { isJoin, Node, precedes, wasVisited } from '../memory/graph.js';
 import type { AccessHandle, CoreHandle, DecisionHandle, NodeHandle, TouchHandle } from '../memory/handles.js';
 import { get, NONE, put, set } from '../memory/heap.js';
+import { accessOf, cellOf, firstTouch, isPrivate, Touch } from '../memory/touch.js';
 import { holdsBackWrites } from '../model/consequences.js';
 import { floorOf } from '../model/observation.js';
 import { isUnordered } from './explored-machine.js';

@@ -14,22 +14,11 @@ import { Stepper } from '../core/stepper.js';
 import type { Observer, ValueWatcher } from '../core/watchers.js';
 import { Kind, Service } from '../isa/operation.js';
 import { Register } from '../isa/registers.js';
-import {
-  Access,
-  accessOf,
-  agreeOn,
-  Cell,
-  cellOf,
-  coreOf,
-  endOfTouches,
-  firstTouch,
-  isPrivate,
-  isWrite,
-  nextTouch,
-  Touch,
-} from '../memory/access.js';
+import { Access, agreeOn, coreOf, isWrite } from '../memory/access.js';
+import { Cell } from '../memory/cell.js';
 import type { AccessHandle, ArrivalHandle, CellHandle, CoreHandle, TouchHandle } from '../memory/handles.js';
 import { checkpoint, get, NONE, put, rewind, set, words } from '../memory/heap.js';
+import { accessOf, cellOf, endOfTouches, firstTouch, isPrivate, nextTouch, Touch } from '../memory/touch.js';
 import { constant, lowOf } from '../memory/value.js';
 import { type ExploredMachine, isUnordered } from './explored-machine.js';
 import { Reached } from './reached.js';

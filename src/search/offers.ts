@@ -3,23 +3,21 @@
 import { addOption, Decision, Question, StepResult, WAIT } from '../core/decision.js';
 import { Core } from '../core/state.js';
 import { mustWrite, type Stepper } from '../core/stepper.js';
+import { Access, coreOf, isWrite } from '../memory/access.js';
+import { Cell } from '../memory/cell.js';
+import type { AccessHandle, DecisionHandle, TouchHandle } from '../memory/handles.js';
+import { get, NONE, put, words } from '../memory/heap.js';
 import {
-  Access,
   accessOf,
-  Cell,
   cellOf,
-  coreOf,
   endOfTouches,
   firstTouch,
   followsUnplacedWrite,
   hasOneCell,
   isPrivate,
-  isWrite,
   nextTouch,
   Touch,
-} from '../memory/access.js';
-import type { AccessHandle, DecisionHandle, TouchHandle } from '../memory/handles.js';
-import { get, NONE, put, words } from '../memory/heap.js';
+} from '../memory/touch.js';
 import { isNewTo } from '../model/observation.js';
 import { checkDeciders, demandAll, demandOfClaimants, demandOfRivals, demandParking, Offer } from './demand.js';
 import { CellNote, type ExploredMachine, isUnordered } from './explored-machine.js';

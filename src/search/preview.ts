@@ -7,9 +7,10 @@ import { type Executor, UNDECIDED } from '../core/executor.js';
 import { Core, readRegister, Status, statusOf, writeRegister } from '../core/state.js';
 import { Check, Kind, Service } from '../isa/operation.js';
 import { Register } from '../isa/registers.js';
-import { Access, accessOf, areAlike, coreOf, hasOneCell } from '../memory/access.js';
+import { Access, areAlike, coreOf } from '../memory/access.js';
 import type { AccessHandle, CoreHandle, TouchHandle, ValueHandle } from '../memory/handles.js';
 import { get, heap, NONE, rewind } from '../memory/heap.js';
+import { accessOf, hasOneCell } from '../memory/touch.js';
 import { areEqual, constant, highOf, isKnown, lowMask, lowOf } from '../memory/value.js';
 import type { ExploredMachine } from './explored-machine.js';
 

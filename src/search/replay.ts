@@ -6,26 +6,17 @@
  */
 
 import type { Site } from '../analysis/site.js';
-import { Decision, StepResult } from '../core/decision.js';
+import { Decision, optionAt, StepResult } from '../core/decision.js';
 import { UNDECIDED } from '../core/executor.js';
-import { type Machine, Shared } from '../core/machine.js';
+import { Shared } from '../core/machine.js';
 import { hasCore, isOver } from '../core/progress.js';
 import { Core, Status } from '../core/state.js';
 import { Stepper } from '../core/stepper.js';
-import {
-  Access,
-  accessOf,
-  Cell,
-  cellOf,
-  coreOf,
-  endOfTouches,
-  firstAfter,
-  firstTouch,
-  nextTouch,
-  Touch,
-} from '../memory/access.js';
-import type { AccessHandle, CellHandle, CoreHandle, TouchHandle } from '../memory/handles.js';
-import { get, isHeapNearlyFull, NONE, words } from '../memory/heap.js';
+import { accessesOf, coreOf } from '../memory/access.js';
+import { Cell } from '../memory/cell.js';
+import type { AccessHandle, CellHandle, CoreHandle, DecisionHandle, TouchHandle } from '../memory/handles.js';
+import { get, isHeapNearlyFull, NONE } from '../memory/heap.js';
+import { accessOf, cellOf, firstTouch, Touch, touchesOf } from '../memory/touch.js';
 import type { Execution } from '../program/execution.js';
 import { captureExecution } from './capture.js';
 import { startTrace } from './capture-trace.js';
@@ -36,45 +27,52 @@ import { Reached } from './reached.js';
 import type { Starter } from './reduction.js';
 import { Scheduler } from './scheduler.js';
 
-type Move =
-  | { readonly kind: 'run'; readonly core: CoreHandle; readonly choice: number; readonly operations: number }
-  | { readonly kind: 'leave poll'; readonly core: CoreHandle; readonly limit: Site }
-  | { readonly kind: 'bind'; readonly touch: TouchHandle; readonly entry: TouchHandle }
-  | { readonly kind: 'complete'; readonly access: AccessHandle }
-  | { readonly kind: 'processor'; readonly hasLse: number }
-  | { readonly kind: 'stage' };
+/** Makes a step again on the second machine. False if it cannot. */
+type Move = (stepper: Stepper, counterparts: Counterparts) => unknown;
 
 class Recorder extends Stepper {
   readonly moves: Move[] = [];
 
   override advance(core: CoreHandle, choice: number = UNDECIDED): StepResult {
     const step = super.advance(core, choice);
-    this.moves.push({ kind: 'run', core, choice, operations: this.executor.executed });
+    const operations = this.executor.executed;
+    this.moves.push((stepper, counterparts) => {
+      if (choice !== UNDECIDED && !optionsOf(stepper.machine.decision).includes(choice)) return false;
+      const isAlive = stepper.advance(core, choice, operations) !== StepResult.Dead;
+      counterparts.noteIssued(core);
+      return isAlive;
+    });
     return step;
   }
 
-  override leavePoll(core: CoreHandle, limit: Site): void {
-    this.moves.push({ kind: 'leave poll', core, limit });
-    super.leavePoll(core, limit);
-  }
-
   override bind(touch: TouchHandle, entry: TouchHandle, isOrdered?: boolean): boolean {
-    this.moves.push({ kind: 'bind', touch, entry });
+    this.moves.push((stepper, counterparts) => {
+      const sameTouch = counterparts.of(touch);
+      if (sameTouch === undefined) return false;
+      const sameEntry = counterparts.of(entry) ?? initialEntry(cellOf(sameTouch));
+      return stepper.allows(sameTouch, sameEntry) && stepper.bind(sameTouch, sameEntry);
+    });
     return super.bind(touch, entry, isOrdered);
   }
 
   override complete(access: AccessHandle): boolean {
-    this.moves.push({ kind: 'complete', access });
+    const touch = firstTouch(access);
+    this.moves.push((stepper, counterparts) => stepper.complete(accessOf(counterparts.of(touch) as TouchHandle)));
     return super.complete(access);
   }
 
+  override leavePoll(core: CoreHandle, limit: Site): void {
+    this.moves.push((stepper) => stepper.leavePoll(core, limit));
+    super.leavePoll(core, limit);
+  }
+
   override chooseProcessor(hasLse: number): void {
-    this.moves.push({ kind: 'processor', hasLse });
+    this.moves.push((stepper) => stepper.chooseProcessor(hasLse));
     super.chooseProcessor(hasLse);
   }
 
   override startNextStage(): boolean {
-    this.moves.push({ kind: 'stage' });
+    this.moves.push((stepper) => void stepper.startNextStage());
     return super.startNextStage();
   }
 }
@@ -103,12 +101,8 @@ class Counterparts {
   }
 }
 
-function touchesAfter(core: CoreHandle, start: AccessHandle): TouchHandle[] {
-  const touches: TouchHandle[] = [];
-  for (let access = firstAfter(core, start); access !== NONE; access = get(access, Access.Next))
-    for (let touch = firstTouch(access); touch < endOfTouches(access); touch = nextTouch(touch)) touches.push(touch);
-  return touches;
-}
+const touchesAfter = (core: CoreHandle, start: AccessHandle): TouchHandle[] =>
+  accessesOf(core, start).flatMap(touchesOf);
 
 function initialEntry(cell: CellHandle): TouchHandle {
   let entry = get(cell, Cell.Last);
@@ -116,40 +110,8 @@ function initialEntry(cell: CellHandle): TouchHandle {
   return entry;
 }
 
-function isAnswerOffered({ decision }: Machine, choice: number): boolean {
-  const first = decision + Decision.Options;
-  return words.subarray(first, first + get(decision, Decision.Listed)).includes(choice);
-}
-
-/** False if the machine cannot make the move. */
-function make(stepper: Stepper, move: Move, counterparts: Counterparts): boolean {
-  switch (move.kind) {
-    case 'run': {
-      const { core, choice, operations } = move;
-      if (choice !== UNDECIDED && !isAnswerOffered(stepper.machine, choice)) return false;
-      const step = stepper.advance(core, choice, operations);
-      counterparts.noteIssued(core);
-      return step !== StepResult.Dead;
-    }
-    case 'bind': {
-      const touch = counterparts.of(move.touch);
-      if (touch === undefined) return false;
-      const entry = counterparts.of(move.entry) ?? initialEntry(cellOf(touch));
-      return stepper.allows(touch, entry) && stepper.bind(touch, entry);
-    }
-    case 'complete':
-      return stepper.complete(accessOf(counterparts.of(firstTouch(move.access)) as TouchHandle));
-    case 'leave poll':
-      stepper.leavePoll(move.core, move.limit);
-      return true;
-    case 'processor':
-      stepper.chooseProcessor(move.hasLse);
-      return true;
-    case 'stage':
-      stepper.startNextStage();
-      return true;
-  }
-}
+const optionsOf = (decision: DecisionHandle): number[] =>
+  Array.from({ length: get(decision, Decision.Listed) }, (_, index) => optionAt(decision, index));
 
 const WITHOUT_LIMITS: FairLimits = { isProgress: () => false, mayGoRound: () => !isHeapNearlyFull() };
 
@@ -180,7 +142,7 @@ export function replay(newMachine: () => ExploredMachine, starters: readonly Sta
   const machine = newMachine();
   const addTrace = machine.program.debug && startTrace(machine);
   const stepper = new Stepper(machine, { watched: new Uint8Array(machine.sites.length), reach: () => StepResult.Done });
-  const isMade = (scheduler.stepper as Recorder).moves.every((move) => make(stepper, move, counterparts));
+  const isMade = (scheduler.stepper as Recorder).moves.every((move) => move(stepper, counterparts) !== false);
   const capture = (): Execution => (addTrace ? addTrace(captureExecution(machine)) : captureExecution(machine));
   return { machine, reached: isMade ? endingOf(machine) : Reached.DeadEnd, capture };
 }

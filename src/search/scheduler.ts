@@ -13,21 +13,11 @@ import { canJoin, hasCore, hasData, isOver, mayOvertake } from '../core/progress
 import { Core, isActive, Status } from '../core/state.js';
 import type { Stepper } from '../core/stepper.js';
 import type { Observer } from '../core/watchers.js';
-import {
-  Access,
-  accessOf,
-  Cell,
-  cellOf,
-  coreOf,
-  endOfTouches,
-  firstTouch,
-  isOpen,
-  isWrite,
-  nextTouch,
-  Touch,
-} from '../memory/access.js';
+import { Access, coreOf, isOpen, isWrite } from '../memory/access.js';
+import { Cell } from '../memory/cell.js';
 import type { AccessHandle, CoreHandle, DecisionHandle, TouchHandle } from '../memory/handles.js';
 import { get, heap, NONE, put, set, setWord, words } from '../memory/heap.js';
+import { accessOf, cellOf, endOfTouches, firstTouch, nextTouch, Touch } from '../memory/touch.js';
 import { demandAll, demandOfForwarded, demandParking, Offer } from './demand.js';
 import { CoreNote, type ExploredMachine, isUnordered } from './explored-machine.js';
 import { type FairLimits, FairRun, mayHang, showsProgress } from './fair-run.js';
@@ -92,13 +82,8 @@ export class Scheduler {
 
   private next(): StepResult {
     const { cores, shared, options } = this.machine;
-    if (
-      get(shared, Shared.Failed) !== NONE &&
-      options.verifying &&
-      cores.every((core) => get(core, Core.Ahead) === 0)
-    ) {
-      return this.end(Reached.Failure);
-    }
+    const hasFailed = get(shared, Shared.Failed) !== NONE && options.verifying;
+    if (hasFailed && cores.every((core) => get(core, Core.Ahead) === 0)) return this.end(Reached.Failure);
     let best: AccessHandle = NONE;
     let fewestReads = 1 << 30;
     let isAnyOpen = false;

@@ -2,22 +2,20 @@
 
 import { Core, Status, statusOf } from '../core/state.js';
 import { Role } from '../isa/operation.js';
+import { Access, isOpen, isWrite } from '../memory/access.js';
+import { Cell } from '../memory/cell.js';
+import type { AccessHandle, CellHandle, CoreHandle, TouchHandle } from '../memory/handles.js';
+import { get, NONE, set, words } from '../memory/heap.js';
 import {
-  Access,
-  Cell,
   cellOf,
   endOfTouches,
   firstTouch,
   followsUnplacedWrite,
   hasOneCell,
-  isOpen,
-  isWrite,
   NEVER_WAITED,
   nextTouch,
   Touch,
-} from '../memory/access.js';
-import type { AccessHandle, CellHandle, CoreHandle, TouchHandle } from '../memory/handles.js';
-import { get, NONE, set, words } from '../memory/heap.js';
+} from '../memory/touch.js';
 import { acquires } from '../model/consequences.js';
 import { type ExploredMachine, isUnordered } from './explored-machine.js';
 
@@ -110,11 +108,8 @@ export function mayFeedOthers(machine: ExploredMachine, core: CoreHandle): boole
   const written = machine.siteOf(core).mayWriteEarly;
   const open = get(core, Core.FirstOpen);
   for (const other of machine.cores) {
-    for (
-      let access = other === core ? NONE : get(other, Core.FirstOpen);
-      access !== NONE;
-      access = get(access, Access.Next)
-    ) {
+    if (other === core) continue;
+    for (let access = get(other, Core.FirstOpen); access !== NONE; access = get(access, Access.Next)) {
       if (!isOpen(access) || isWrite(access) || (maskOf(access) & written) === 0) continue;
       // A later write to the cell that this core waits on is ordered after that read.
       if (!hasOneCell(access) || cellOf(firstTouch(access)) !== cellOf(firstTouch(open))) return true;

@@ -4,18 +4,8 @@ import type { Live, LoopHead, Site } from '../../analysis/site.js';
 import { addOption, Question, STAYS, StepResult } from '../../core/decision.js';
 import { Core, monitoredRead, readOfMonitor, readRegister } from '../../core/state.js';
 import { Register } from '../../isa/registers.js';
-import {
-  Access,
-  accessOf,
-  agreeOn,
-  cellOf,
-  endOfTouches,
-  firstTouch,
-  latestTouch,
-  nextTouch,
-  Touch,
-  touchIn,
-} from '../../memory/access.js';
+import { Access, agreeOn } from '../../memory/access.js';
+import { latestTouch } from '../../memory/cell.js';
 import type {
   AccessHandle,
   ArrivalHandle,
@@ -26,6 +16,7 @@ import type {
 } from '../../memory/handles.js';
 import { allocate, get, NONE, put, setWord, words } from '../../memory/heap.js';
 import { cellAt } from '../../memory/pages.js';
+import { accessOf, cellOf, endOfTouches, firstTouch, nextTouch, Touch, touchIn } from '../../memory/touch.js';
 import { areEqual, dependenciesOf, isKnown, picksOf, valueIn } from '../../memory/value.js';
 import * as rules from '../../model/rules.js';
 import { CoreNote, type ExploredMachine } from '../explored-machine.js';

@@ -4,9 +4,11 @@
  * Claim: one such access makes the fault, so an execution needs to keep one such turn at most. A cell that the core is
  * sure to touch again needs none, as a free is compared with each core's latest access.
  */
-import { Access, Cell, cellOf, firstTouch, isPrivate } from '../../memory/access.js';
+import { Access } from '../../memory/access.js';
+import { Cell } from '../../memory/cell.js';
 import type { AccessHandle } from '../../memory/handles.js';
 import { get, NONE, setWord, words } from '../../memory/heap.js';
+import { cellOf, firstTouch, isPrivate } from '../../memory/touch.js';
 import type { ExploredMachine } from '../explored-machine.js';
 import { firstOf, type Stretch } from './idle-writes.js';
 

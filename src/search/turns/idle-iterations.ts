@@ -10,9 +10,10 @@ import type { LoopHead } from '../../analysis/site.js';
 import { Core, monitoredRead } from '../../core/state.js';
 import { Role } from '../../isa/operation.js';
 import { Register } from '../../isa/registers.js';
-import { Access, accessOf, cellOf } from '../../memory/access.js';
+import { Access } from '../../memory/access.js';
 import type { ArrivalHandle, CoreHandle, TouchHandle } from '../../memory/handles.js';
 import { get, NONE } from '../../memory/heap.js';
+import { accessOf, cellOf } from '../../memory/touch.js';
 import type { ExploredMachine } from '../explored-machine.js';
 import {
   Arrival,

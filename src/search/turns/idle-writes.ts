@@ -4,25 +4,21 @@
  * For its own core it may: a read of one's own write is ordered after less than a read of another core's.
  */
 
+import { Access, agreeOn, coreOf, firstAfter, isWrite } from '../../memory/access.js';
+import type { AccessHandle, CoreHandle, NodeHandle, TouchHandle } from '../../memory/handles.js';
+import { get, NONE } from '../../memory/heap.js';
 import {
-  Access,
   accessOf,
-  agreeOn,
   cellOf,
-  coreOf,
   endOfTouches,
-  firstAfter,
   firstTouch,
   gather,
   hasOneCell,
   isPrivate,
-  isWrite,
   nextTouch,
   ReadTouch,
   Touch,
-} from '../../memory/access.js';
-import type { AccessHandle, CoreHandle, NodeHandle, TouchHandle } from '../../memory/handles.js';
-import { get, NONE } from '../../memory/heap.js';
+} from '../../memory/touch.js';
 import * as rules from '../../model/rules.js';
 import { type ExploredMachine, Readership, readershipAt } from '../explored-machine.js';
 import { isImplied, isImpliedPick } from './implied-order.js';

@@ -1,9 +1,10 @@
 /** Whether ordering a later access after some nodes adds nothing, once it is ordered after others. */
 
-import { accessOf, endOfTouches, firstTouch, isWrite, nextTouch, Touch } from '../../memory/access.js';
+import { isWrite } from '../../memory/access.js';
 import { join, Node, NodeState, passesOutside, wasVisited } from '../../memory/graph.js';
 import type { AccessHandle, CoreHandle, NodeHandle } from '../../memory/handles.js';
 import { get, NONE } from '../../memory/heap.js';
+import { accessOf, endOfTouches, firstTouch, nextTouch, Touch } from '../../memory/touch.js';
 import { OrderSet } from '../../model/order-sets.js';
 import { demandWaitOf } from '../demand.js';
 

@@ -7,20 +7,11 @@
  */
 
 import { Blind } from '../../analysis/site.js';
-import {
-  Access,
-  accessOf,
-  Bond,
-  Cell,
-  cellOf,
-  coreOf,
-  firstTouch,
-  hasOneCell,
-  isWrite,
-  Touch,
-} from '../../memory/access.js';
+import { Access, coreOf, isWrite } from '../../memory/access.js';
+import { Cell } from '../../memory/cell.js';
 import type { AccessHandle, TouchHandle } from '../../memory/handles.js';
 import { get, NONE } from '../../memory/heap.js';
+import { accessOf, Bond, cellOf, firstTouch, hasOneCell, readersOf, Touch } from '../../memory/touch.js';
 import { bigintOf, isKnown } from '../../memory/value.js';
 import { acquires } from '../../model/consequences.js';
 import { type ExploredMachine, Readership, readershipAt } from '../explored-machine.js';
@@ -112,9 +103,6 @@ export function isTold(machine: ExploredMachine, interval: Interval): boolean {
   if (isPlaced(interval.last) && isInterrupted(machine, interval)) return true;
   const tells = (entry: TouchHandle, read: AccessHandle): boolean =>
     entry === interval.last ? tellsOfLast(machine, entry, read) : !isBlindAddition(machine, read);
-  for (const entry of [...entriesIn(interval), ...ownEntriesIn(interval)]) {
-    for (let reader = get(entry, Touch.Readers); reader !== NONE; reader = get(reader, Touch.Readers))
-      if (tells(entry, accessOf(reader))) return true;
-  }
-  return false;
+  const entries = [...entriesIn(interval), ...ownEntriesIn(interval)];
+  return entries.some((entry) => readersOf(entry).some((read) => tells(entry, read)));
 }

@@ -11,10 +11,11 @@ import { Decision, Question, touchAsked, WAIT } from '../../../core/decision.js'
 import { holdsWriteBack } from '../../../core/failed-cas.js';
 import { Core, readRegister } from '../../../core/state.js';
 import { Role } from '../../../isa/operation.js';
-import { Access, accessOf, Bond, coreOf, firstTouch, isWrite, Touch } from '../../../memory/access.js';
+import { Access, coreOf, isWrite } from '../../../memory/access.js';
 import { isJoin, isMember, Node } from '../../../memory/graph.js';
 import type { AccessHandle, CoreHandle, DecisionHandle, NodeHandle, TouchHandle } from '../../../memory/handles.js';
 import { get, NONE, words } from '../../../memory/heap.js';
+import { accessOf, Bond, firstTouch, Touch } from '../../../memory/touch.js';
 import { picksOf } from '../../../memory/value.js';
 import { acquires, acquiresNoMore } from '../../../model/consequences.js';
 import { demandWaitOf } from '../../demand.js';
@@ -74,15 +75,13 @@ class Detours implements Reduction {
   }
 
   private onlyReadsBetween(first: AccessHandle, second: AccessHandle): boolean {
+    const { machine } = this;
     let count = 0;
     for (let access = get(first, Access.Next); access !== second; access = get(access, Access.Next)) {
       if (isWrite(access) || ++count > MOST_ACCESSES) return false;
       // A failed CAS that writes back can allow more, unless all later reads would be ordered after it.
-      if (
-        get(firstTouch(access), Touch.Bond) === Bond.Failed &&
-        !holdsWriteBack(this.machine.siteOfAccess(access), this.machine.operationOf(second))
-      )
-        return false;
+      const hasFailed = get(firstTouch(access), Touch.Bond) === Bond.Failed;
+      if (hasFailed && !holdsWriteBack(machine.siteOfAccess(access), machine.operationOf(second))) return false;
     }
     return true;
   }

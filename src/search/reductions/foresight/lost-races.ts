@@ -8,9 +8,10 @@
 import type { Site } from '../../../analysis/site.js';
 import { Core, readRegister } from '../../../core/state.js';
 import { Atomic, Check, Kind, type Operation } from '../../../isa/operation.js';
-import { Access, accessOf, areAlike, coreOf, hasOneCell, Touch } from '../../../memory/access.js';
+import { Access, areAlike, coreOf } from '../../../memory/access.js';
 import type { AccessHandle, DecisionHandle, TouchHandle, ValueHandle } from '../../../memory/handles.js';
 import { get, NONE } from '../../../memory/heap.js';
+import { accessOf, hasOneCell, Touch } from '../../../memory/touch.js';
 import { areEqual, picksOf } from '../../../memory/value.js';
 import * as rules from '../../../model/rules.js';
 import { demandOfLostRace } from '../../demand.js';

@@ -8,9 +8,10 @@
 import type { LoopHead, Site } from '../../../analysis/site.js';
 import { Decision, Question, type StepResult, touchAsked, WAIT } from '../../../core/decision.js';
 import { Core } from '../../../core/state.js';
-import { coreOf, firstTouch, isWrite, touchIn } from '../../../memory/access.js';
+import { coreOf, isWrite } from '../../../memory/access.js';
 import type { AccessHandle, ArrivalHandle, CoreHandle, DecisionHandle, TouchHandle } from '../../../memory/handles.js';
 import { allocate, get, heap, NONE, set, words } from '../../../memory/heap.js';
+import { firstTouch, touchIn } from '../../../memory/touch.js';
 import type { ExploredMachine } from '../../explored-machine.js';
 import type { Reduction, ReductionModule } from '../../reduction.js';
 import { Arrival, LONGEST_CYCLE, stretchSince } from '../../turns/arrivals.js';

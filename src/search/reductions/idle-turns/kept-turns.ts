@@ -6,9 +6,10 @@
  * and the search starts again with one more when all that a core may keep have mattered.
  */
 
-import { accessOf, cellOf, coreOf, isWrite, Touch, touchIn } from '../../../memory/access.js';
+import { coreOf, isWrite } from '../../../memory/access.js';
 import type { ArrivalHandle, CoreHandle, TouchHandle } from '../../../memory/handles.js';
 import { allocate, get, NONE, set, setWord, words } from '../../../memory/heap.js';
+import { accessOf, cellOf, Touch, touchIn } from '../../../memory/touch.js';
 import type { ExploredMachine } from '../../explored-machine.js';
 import type { IdleWrites } from '../../turns/idle-iterations.js';
 import { isUnbound, previousLocalWrite } from '../../turns/idle-writes.js';

@@ -10,35 +10,21 @@
 import type { LoopHead, Site } from '../../../analysis/site.js';
 import { StepResult } from '../../../core/decision.js';
 import { Core } from '../../../core/state.js';
-import {
-  Access,
-  accessOf,
-  coreOf,
-  endOfTouches,
-  firstTouch,
-  isPrivate,
-  isWrite,
-  nextTouch,
-  Touch,
-} from '../../../memory/access.js';
+import { accessesOf, coreOf, isWrite } from '../../../memory/access.js';
 import type { ArrivalHandle, CoreHandle, TouchHandle } from '../../../memory/handles.js';
 import { allocateZeroed, get, NONE, put, setWord, words } from '../../../memory/heap.js';
+import { accessOf, isPrivate, Touch, touchesOf } from '../../../memory/touch.js';
 import type { ExploredMachine } from '../../explored-machine.js';
 import type { Reduction, ReductionModule } from '../../reduction.js';
 import { Arrival, stretchSince } from '../../turns/arrivals.js';
 import { IdleIterations, type Idleness } from '../../turns/idle-iterations.js';
-import { firstOf, isUnbound, type Stretch } from '../../turns/idle-writes.js';
+import { isUnbound, type Stretch } from '../../turns/idle-writes.js';
 import type { LoopWatch } from '../../turns/loop-watch.js';
 
 /** The entries that a stretch's shared reads took. NONE stands for a read that is still open. */
-function sourcesIn(stretch: Stretch): TouchHandle[] {
-  const sources: TouchHandle[] = [];
-  for (let access = firstOf(stretch); access !== NONE && access <= stretch.end; access = get(access, Access.Next)) {
-    if (isWrite(access) || isPrivate(access)) continue;
-    for (let touch = firstTouch(access); touch < endOfTouches(access); touch = nextTouch(touch))
-      sources.push(get(touch, Touch.Entry));
-  }
-  return sources;
+function sourcesIn({ core, start, end }: Stretch): TouchHandle[] {
+  const reads = accessesOf(core, start, end).filter((access) => !isWrite(access) && !isPrivate(access));
+  return reads.flatMap(touchesOf).map((touch) => get(touch, Touch.Entry));
 }
 
 /** Whether a turn read what the one before it read, or what that one's atomics wrote back. */

@@ -12,10 +12,11 @@ import { coreAsked, Decision, Question, type StepResult } from '../../../core/de
 import { Core, readRegister } from '../../../core/state.js';
 import { Atomic, Kind, Role } from '../../../isa/operation.js';
 import { Register } from '../../../isa/registers.js';
-import { cellOf, firstTouch, isWrite, Touch } from '../../../memory/access.js';
+import { isWrite } from '../../../memory/access.js';
 import { isMember, Node, NodeState, passesOutside } from '../../../memory/graph.js';
 import type { AccessHandle, ArrivalHandle, CoreHandle, DecisionHandle, NodeHandle } from '../../../memory/handles.js';
 import { get, NONE, words } from '../../../memory/heap.js';
+import { cellOf, firstTouch, Touch } from '../../../memory/touch.js';
 import { dependenciesOf, picksOf } from '../../../memory/value.js';
 import { acquiresNoMore, holdsBackWrites } from '../../../model/consequences.js';
 import type { ExploredMachine } from '../../explored-machine.js';

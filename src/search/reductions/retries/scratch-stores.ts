@@ -9,22 +9,12 @@ import { registerSet } from '../../../analysis/effects.js';
 import type { Code } from '../../../analysis/liveness.js';
 import { Blind, type LoopHead, type Site } from '../../../analysis/site.js';
 import { Kind, Role } from '../../../isa/operation.js';
-import {
-  Access,
-  accessOf,
-  Cell,
-  cellOf,
-  coreOf,
-  endOfTouches,
-  firstTouch,
-  isPrivate,
-  isWrite,
-  nextTouch,
-  Touch,
-} from '../../../memory/access.js';
+import { Access, accessesOf, coreOf, isWrite } from '../../../memory/access.js';
+import { Cell } from '../../../memory/cell.js';
 import { precedes } from '../../../memory/graph.js';
 import type { AccessHandle, ArrivalHandle, TouchHandle } from '../../../memory/handles.js';
 import { get, NONE, set } from '../../../memory/heap.js';
+import { accessOf, cellOf, firstTouch, isPrivate, readersOf, Touch, touchesOf } from '../../../memory/touch.js';
 import { releases } from '../../../model/consequences.js';
 import { floorOf } from '../../../model/observation.js';
 import { type ExploredMachine, isUnordered } from '../../explored-machine.js';
@@ -113,13 +103,12 @@ export class ScratchStores implements Reduction {
 
 /** Whether no other core has read a store, and its core can wait after it, at a read up to the access `end`. */
 function isWatched(machine: ExploredMachine, store: AccessHandle, end: AccessHandle): boolean {
-  for (let touch = firstTouch(store); touch < endOfTouches(store); touch = nextTouch(touch)) {
-    for (let reader = get(touch, Touch.Readers); reader !== NONE; reader = get(reader, Touch.Readers))
-      if (coreOf(accessOf(reader)) !== coreOf(store)) return false;
-  }
-  for (let later = store; later !== NONE && later <= end; later = get(later, Access.Next)) {
-    const isSharedRead = !isWrite(later) && !isPrivate(later) && !isUnordered(firstTouch(later));
-    if (isSharedRead && machine.siteOfAccess(later).blind === Blind.No) return true;
-  }
-  return false;
+  const core = coreOf(store);
+  const isReadByOther = (touch: TouchHandle): boolean => readersOf(touch).some((read) => coreOf(read) !== core);
+  const isLook = (later: AccessHandle): boolean =>
+    !isWrite(later) &&
+    !isPrivate(later) &&
+    !isUnordered(firstTouch(later)) &&
+    machine.siteOfAccess(later).blind === Blind.No;
+  return !touchesOf(store).some(isReadByOther) && accessesOf(core, store, end).some(isLook);
 }

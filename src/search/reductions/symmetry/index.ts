@@ -13,9 +13,10 @@ import type { Site } from '../../../analysis/site.js';
 import { coreAsked, Decision, Question } from '../../../core/decision.js';
 import { Core, Status, statusOf } from '../../../core/state.js';
 import { Kind, type Operation, Service } from '../../../isa/operation.js';
-import { Access, accessOf, coreOf, firstTouch, hasOneCell, isWrite, Touch } from '../../../memory/access.js';
+import { Access, coreOf, isWrite } from '../../../memory/access.js';
 import type { AccessHandle, CoreHandle, DecisionHandle, TouchHandle } from '../../../memory/handles.js';
 import { get, NONE, put, set, words } from '../../../memory/heap.js';
+import { accessOf, firstTouch, hasOneCell, Touch } from '../../../memory/touch.js';
 import { objectIndex } from '../../../program/layout.js';
 import { type ExploredMachine, isUnordered } from '../../explored-machine.js';
 import type { Reduction, ReductionModule } from '../../reduction.js';
@@ -114,12 +115,8 @@ class Twins implements Reduction {
     let mine = get(core, Core.Oldest);
     let theirs = get(other, Core.Oldest);
     for (; mine !== NONE && theirs !== NONE; mine = get(mine, Access.Next), theirs = get(theirs, Access.Next)) {
-      if (
-        this.machine.operationOf(mine) !== this.machine.operationOf(theirs) ||
-        !hasOneCell(mine) ||
-        !hasOneCell(theirs)
-      )
-        return false;
+      const isSameOperation = this.machine.operationOf(mine) === this.machine.operationOf(theirs);
+      if (!isSameOperation || !hasOneCell(mine) || !hasOneCell(theirs)) return false;
       const [entry, theirEntry] = [get(firstTouch(mine), Touch.Entry), get(firstTouch(theirs), Touch.Entry)];
       if (entry === NONE || theirEntry === NONE) return entry === theirEntry && this.areSameRead(mine, theirs);
       if (!isWrite(mine) && this.isPublished(mine) && accessOf(entry) !== accessOf(theirEntry)) return false;

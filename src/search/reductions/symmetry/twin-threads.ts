@@ -9,9 +9,11 @@
 
 import { Core, Status, statusOf } from '../../../core/state.js';
 import type { ThreadWatcher } from '../../../core/watchers.js';
-import { Access, accessOf, Cell, cellOf, coreOf, firstAfter, isPrivate } from '../../../memory/access.js';
+import { Access, coreOf, firstAfter } from '../../../memory/access.js';
+import { Cell } from '../../../memory/cell.js';
 import type { AccessHandle, CoreHandle, NodeHandle, TouchHandle } from '../../../memory/handles.js';
 import { get, NONE, set, words } from '../../../memory/heap.js';
+import { accessOf, cellOf, isPrivate } from '../../../memory/touch.js';
 import { OrderSet } from '../../../model/order-sets.js';
 import type { ExploredMachine } from '../../explored-machine.js';
 

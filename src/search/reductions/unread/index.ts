@@ -6,10 +6,12 @@
  */
 
 import { Core } from '../../../core/state.js';
-import { accessOf, Cell, cellOf, coreOf, followsUnplacedWrite, isWrite } from '../../../memory/access.js';
+import { coreOf, isWrite } from '../../../memory/access.js';
+import { Cell } from '../../../memory/cell.js';
 import type { TouchHandle } from '../../../memory/handles.js';
 import { get, NONE, put } from '../../../memory/heap.js';
 import { cellAt } from '../../../memory/pages.js';
+import { accessOf, cellOf, followsUnplacedWrite } from '../../../memory/touch.js';
 import * as rules from '../../../model/rules.js';
 import { runsAlone } from '../../../program/program.js';
 import { CellNote, type ExploredMachine, isUnordered, Readership, readershipAt } from '../../explored-machine.js';
