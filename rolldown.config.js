@@ -5,40 +5,11 @@ import { chmodSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { defineConfig } from 'rolldown';
 import { manualName, manualPage } from './build/src/web/manual.js';
+import { inlineAccessors } from './bundling/inline-accessors.js';
 
 for (const folder of ['cli', 'lib', 'web']) rmSync(`dist/${folder}`, { recursive: true, force: true });
 
 const external = [/^node:/, 'workerpool', 'fast-check', 'diff', '@viz-js/viz'];
-
-/** `get` and `put` of memory/heap.ts are there for their types. As calls they would slow a search until V8 has optimised it. */
-const inlineFields = {
-  name: 'inline-fields',
-  transform(code, id) {
-    const heap = /^import \{(.*\b(?:get|put)\b.*)\} from ('.*\/heap\.js');$/m.exec(code);
-    if (!heap || id.includes('node_modules')) return undefined;
-    const textOf = (node) => {
-      const parts = childrenOf(node).sort((a, b) => a.start - b.start);
-      if (node.type === 'CallExpression' && ['get', 'put'].includes(node.callee.name)) {
-        const [record, field, content] = node.arguments.map(textOf);
-        return `heapWords[(${record}) + (${field})]${content === undefined ? '' : ` = (${content})`}`;
-      }
-      let [text, done] = ['', node.start];
-      for (const part of parts) {
-        // A shorthand property has one name as both its key and its value.
-        if (part.start < done) continue;
-        text += code.slice(done, part.start) + textOf(part);
-        done = part.end;
-      }
-      return text + code.slice(done, node.end);
-    };
-    return `import { words as heapWords } from ${heap[2]};\n${textOf(this.parse(code))}`;
-  },
-};
-
-const childrenOf = (node) =>
-  Object.values(node)
-    .flat()
-    .filter((value) => typeof value?.type === 'string');
 
 /** CommonJS, which Node starts faster than modules. */
 const command = (name, source, plugins = []) => ({
@@ -46,7 +17,7 @@ const command = (name, source, plugins = []) => ({
   platform: 'node',
   external: [...external, './commands.cjs'],
   makeAbsoluteExternalsRelative: false,
-  plugins: [inlineFields, ...plugins],
+  plugins: [inlineAccessors, ...plugins],
   output: {
     dir: 'dist/cli',
     format: 'cjs',
@@ -143,7 +114,7 @@ const licences = (fileName) => ({
 const web = (name, plugins = []) => ({
   input: { [name]: `build/src/web/${name}.js` },
   external: [/^node:/],
-  plugins: [inlineFields, ...plugins, licences(`${name}-licences.txt`)],
+  plugins: [inlineAccessors, ...plugins, licences(`${name}-licences.txt`)],
   output: { dir: 'dist/web', chunkFileNames: `${name}-[name].js`, minify: true, comments: { legal: true } },
 });
 
@@ -151,7 +122,7 @@ export default defineConfig([
   {
     input: { index: 'build/src/index.js', fuzz: 'build/src/fuzz/index.js' },
     external,
-    plugins: [inlineFields],
+    plugins: [inlineAccessors],
     output: { dir: 'dist/lib' },
   },
   web('main', [playground, manual]),

@@ -67,8 +67,8 @@ export class Flow {
   private readonly codes: Code[] = [];
   /** Some core may call an outline atomic, which goes one way with FEAT_LSE and another without. */
   readonly asksForLse: boolean;
-  /** Some WFE must be tried asleep. */
-  readonly hasSleeps: boolean;
+  /** For each core, whether it has a WFE that must be tried asleep. */
+  readonly hasSleeps: readonly boolean[];
   loopCount = 0;
   /** The fixed ranges that are written, each with its bit. Sharing a bit costs time, never an outcome. */
   private readonly written = new Map<number, { range: Range; bit: number }>();
@@ -115,7 +115,7 @@ export class Flow {
       this.loopCount += heads;
       this.delays.push(...delays);
     });
-    this.hasSleeps = this.serviceSites.some(({ maySleep }) => maySleep);
+    this.hasSleeps = this.shapes.map(({ postorder }) => postorder.some(({ maySleep }) => maySleep));
     this.loopSites = new Uint8Array(this.sites.length);
     for (const site of this.loopCount > 0 ? this.sites : []) {
       if (site.head || site.enters) this.loopSites[site.number] = 1;

@@ -41,15 +41,13 @@ export class PollFinder {
     const count = liveAt(head) & ~live & changed;
     const isDelay = this.needs(limit) === 0n;
     if (count === 0n && !isDelay) return undefined;
-    const isBarrier = (site: Site): boolean => {
-      const { kind } = site.operation;
-      const isSharedRead = kind === Kind.Load && !isPrivate(site);
-      return kind === Kind.Barrier || (!isRelaxed(site.operation) && !isSharedRead);
-    };
+    const isSharedRead = (site: Site): boolean => site.operation.kind === Kind.Load && !isPrivate(site);
+    const isBarrier = (site: Site): boolean =>
+      site.operation.kind === Kind.Barrier || (!isRelaxed(site.operation) && !isSharedRead(site));
     const poll: Poll = {
       limit,
       exit: limit.successors().find((next) => !body.has(next)) as Site,
-      reads: sites.some((site) => site.operation.kind === Kind.Load && !isPrivate(site)),
+      reads: sites.some((site) => isSharedRead(site) || site.operation.kind === Kind.Choose || site.maySleep),
       hasBarrier: sites.some(isBarrier),
     };
     return { poll, live };

@@ -44,6 +44,7 @@ export interface Poll {
   /** The branch that gives up, and where it then goes. */
   readonly limit: Site;
   readonly exit: Site;
+  /** It reads shared memory or chooses, so a turn may go another way than the one before. */
   readonly reads: boolean;
   /** It has a barrier or a release, which may order a turn's read after more than the turn before's. */
   readonly hasBarrier: boolean;

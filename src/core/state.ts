@@ -75,9 +75,8 @@ export const statusOf = (core: CoreHandle): Status => get(core, Core.Status);
 export const isActive = (core: CoreHandle): boolean =>
   statusOf(core) === Status.Running || statusOf(core) === Status.Parked;
 
-export function readRegister(core: CoreHandle, register: number): ValueHandle {
-  return valueIn(core + Core.Registers + register);
-}
+export const readRegister = (core: CoreHandle, register: number): ValueHandle =>
+  valueIn(core + Core.Registers + register);
 
 /** An operand that an operation does not have reads as zero. */
 export function readOptional(core: CoreHandle, register: number): ValueHandle {

@@ -42,17 +42,10 @@ export function makeValue(
   return value;
 }
 
-export function constant(low: number, high: number): ValueHandle {
-  return makeValue(low, high, ValueState.Known, NONE, NONE);
-}
-
-export function constantOf(value: bigint): ValueHandle {
-  return constant(lowWord(value), highWord(value));
-}
-
-export function pending(dependencies: NodeHandle, picks: NodeHandle): ValueHandle {
-  return makeValue(0, 0, ValueState.Pending, dependencies, picks);
-}
+export const constant = (low: number, high: number): ValueHandle => makeValue(low, high, ValueState.Known, NONE, NONE);
+export const constantOf = (value: bigint): ValueHandle => constant(lowWord(value), highWord(value));
+export const pending = (dependencies: NodeHandle, picks: NodeHandle): ValueHandle =>
+  makeValue(0, 0, ValueState.Pending, dependencies, picks);
 
 /** Only the state needs a trail: the bits of a pending value are never read. */
 export function fill(value: ValueHandle, low: number, high: number, state: ValueState): void {

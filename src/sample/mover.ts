@@ -43,8 +43,8 @@ export class Mover {
     private readonly machine: ExploredMachine,
     starters: readonly Starter[],
   ) {
-    this.spins = new SpinWatch(machine);
-    this.stepper = this.spins.start(starters);
+    this.spins = new SpinWatch(machine, starters);
+    this.stepper = this.spins.stepper;
     this.statements = new Int32Array(machine.sites.length).fill(-1);
   }
 

@@ -18,6 +18,8 @@ export const enum CoreNote {
   Choices = Core.Notes + 0,
   /** Where the heap was when it was last given another answer than the first, which is the fair one. */
   DepartedAt,
+  /** Where it was when the core was last asked what no access decides, such as whether a poll gives up. */
+  ChoseAt,
   FirstFree,
 }
 
@@ -42,12 +44,12 @@ export const isUnordered = (touch: TouchHandle): boolean => readershipAt(touch) 
 
 export class ExploredMachine extends Machine {
   readonly hooks = new Hooks();
-  /** Words of the heap: the latest arrival at each loop head, and two flags. */
+  /** Words of the heap: the latest arrival at each loop head, and the next two. */
   readonly arrivals: number;
   /** No waiting read can be fed any more, and cores run on only to show what they would write. */
   readonly isProbing = allocateZeroed(1);
-  /** An idle turn has been kept because it touches the heap. */
-  readonly hasKeptForHeap = allocateZeroed(1);
+  /** The last access of the idle turn that has been kept because it touches the heap. */
+  readonly keptForHeap = allocateZeroed(1);
   /** Some loop was cut at the unrolling limit. */
   wasCut = false;
   /** The reductions that have had an effect. */

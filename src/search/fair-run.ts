@@ -17,22 +17,26 @@ import { Register } from '../isa/registers.js';
 import { Access, agreeOn, coreOf, isWrite } from '../memory/access.js';
 import { Cell } from '../memory/cell.js';
 import type { AccessHandle, ArrivalHandle, CellHandle, CoreHandle, TouchHandle } from '../memory/handles.js';
-import { checkpoint, get, NONE, put, rewind, set, words } from '../memory/heap.js';
+import { checkpoint, get, heap, NONE, put, rewind, set, words } from '../memory/heap.js';
 import { accessOf, cellOf, endOfTouches, firstTouch, isPrivate, nextTouch, Touch } from '../memory/touch.js';
 import { constant, lowOf } from '../memory/value.js';
 import { type ExploredMachine, isUnordered } from './explored-machine.js';
 import { Reached } from './reached.js';
-import { Arrival, Arrivals } from './turns/arrivals.js';
+import { Arrival, Arrivals, LONGEST_CYCLE } from './turns/arrivals.js';
 import { isUnseen } from './turns/idle-writes.js';
 import { isBlindAddition } from './turns/undone-turns.js';
+
 export interface FairLimits {
   /** Whether a write that changes a value shows well enough that the cores are getting somewhere. */
   isProgress(write: AccessHandle): boolean;
   mayGoRound(site: Site, arrival: ArrivalHandle): boolean;
 }
 
-/** The first round brings the cores to their cycles. A core can leave its cycle at what a later one did on the way. */
-const MOST_ROUNDS = 4;
+/** After so many rounds that change a cell that some core looks at, the search itself is left to go on with them. */
+const MOST_CHANGING_ROUNDS = 4;
+
+/** Every three answers in a row occur in this ring. Its length is a prime, so each turn of a loop starts elsewhere in it. */
+const WHIMS = [...'10111000110'].map((bit) => (bit === '1' ? Answer.Yes : Answer.No));
 
 /** Where a core can end its own wait, or another's. */
 const WATCHED_SERVICES = [Service.Spawn, Service.NeverHangs, Service.SendEvent];
@@ -51,6 +55,7 @@ export class FairRun implements Observer {
   private firstArrival: ArrivalHandle = NONE;
   /** Each core so far has come back to where it began the round. */
   private isRepeating = false;
+  private isConfirming = false;
 
   constructor(
     private readonly machine: ExploredMachine,
@@ -67,19 +72,51 @@ export class FairRun implements Observer {
   /** For a machine of which `mayHang` holds. At a dead end the caller must go back. */
   run(): Reached {
     this.writes.length = this.looks.length = this.skewed.length = 0;
-    for (let round = 0; round < MOST_ROUNDS; round++) {
+    // The first round brings the cores to their cycles. A core may then still leave its own for another, which is alike.
+    for (let round = 0, changing = 0; round < this.machine.flow.loopCount + MOST_CHANGING_ROUNDS; round++) {
       const { top, trailTop } = checkpoint();
       const firstWrite = this.writes.length;
       this.roundStart = top;
-      this.isRepeating = round > 0;
+      this.isConfirming = this.isRepeating = round > 0;
       if (!this.runRound()) return this.hasUsedFreed() ? Reached.Failure : Reached.DeadEnd;
-      if (!this.isRepeating || this.isLookedAt([...this.skewed, ...this.changedBy(this.writes.slice(firstWrite))]))
-        continue;
-      // The round that only confirms adds nothing to a report.
-      rewind(top, trailTop);
-      return this.ending();
+      const writes = this.writes.slice(firstWrite);
+      if (this.isLookedAt([...this.skewed, ...this.changedBy(writes)])) {
+        if (++changing === MOST_CHANGING_ROUNDS) return Reached.DeadEnd;
+      } else if (this.isRepeating) {
+        const isEndless = !this.mayLeaveMidway(writes, -1) && !this.mayLeaveMidway(writes, 1);
+        // The round that only confirms adds nothing to a report.
+        rewind(top, trailTop);
+        return isEndless ? this.ending() : Reached.DeadEnd;
+      }
     }
+    this.machine.wasCut = true;
     return Reached.DeadEnd;
+  }
+
+  /** Whether a core gets somewhere while each count that these writes raise and lower is at its lowest, or its highest. */
+  private mayLeaveMidway(writes: readonly TouchHandle[], direction: 1 | -1): boolean {
+    const isTurningPoint = (write: TouchHandle): boolean =>
+      directionOf(write) === direction && this.isLookedAt([cellOf(write)]);
+    const writers = new Set(writes.filter(isTurningPoint).map((write) => coreOf(accessOf(write))));
+    if (writers.size === 0) return false;
+    const spinners = this.machine.cores.filter((core) => statusOf(core) === Status.Spinning);
+    const goesOn = (core: CoreHandle, pausesAfter?: (write: TouchHandle) => boolean): boolean => {
+      this.roundStart = heap.top;
+      set(core, Core.Status, Status.Running);
+      return !this.runUntilStuck(core, pausesAfter);
+    };
+    const goesOnAlone = (core: CoreHandle): boolean => this.briefly(() => goesOn(core));
+    return this.briefly(() => [...writers].some((core) => goesOn(core, isTurningPoint)) || spinners.some(goesOnAlone));
+  }
+
+  /** Asks something, and takes back the steps that it made. */
+  private briefly(question: () => boolean): boolean {
+    const { top, trailTop } = checkpoint();
+    const counts = [this.writes.length, this.looks.length];
+    const answer = question();
+    rewind(top, trailTop);
+    [this.writes.length, this.looks.length] = counts;
+    return answer;
   }
 
   private ending(): Reached {
@@ -113,11 +150,12 @@ export class FairRun implements Observer {
     }
   }
 
-  private runUntilStuck(core: CoreHandle): boolean {
+  private runUntilStuck(core: CoreHandle, pausesAfter?: (write: TouchHandle) => boolean): boolean {
     this.firstArrival = NONE;
     while (isActive(core)) {
       const access = get(core, Core.FirstOpen);
       if (!(access === NONE ? this.advance(core) : this.perform(access))) return false;
+      if (access !== NONE && isWrite(access) && pausesAfter?.(firstTouch(access))) return true;
     }
     this.isRepeating &&= statusOf(core) === Status.Spinning;
     return statusOf(core) === Status.Spinning || statusOf(core) === Status.Joining;
@@ -129,7 +167,11 @@ export class FairRun implements Observer {
     while (step === StepResult.Decide) {
       const question: Question = get(machine.decision, Decision.Question);
       const first = words[machine.decision + Decision.Options];
-      step = stepper.answer(core, question, question === Question.Whim ? nextWhim(core) : first);
+      step = stepper.answer(
+        core,
+        question,
+        question === Question.Whim ? nextWhim(core, this.isConfirming ? WHIMS.length : 2) : first,
+      );
     }
     return step === StepResult.Done;
   }
@@ -179,7 +221,7 @@ export class FairRun implements Observer {
   private arrive(core: CoreHandle, site: Site, head: LoopHead): StepResult {
     const { arrivals, firstArrival } = this;
     const latest = arrivals.latestAt(head);
-    const same = arrivals.findSame(core, head, latest, this.roundStart);
+    const same = this.findSame(core, head, latest);
     if (same !== NONE && head.poll === undefined) {
       this.isRepeating &&=
         get(firstArrival, Arrival.Head) === head.number && arrivals.hasSameValues(core, head, firstArrival);
@@ -192,6 +234,16 @@ export class FairRun implements Observer {
     return latest === NONE || this.limits.mayGoRound(site, arrival) ? StepResult.Done : StepResult.Dead;
   }
 
+  /** The latest of a head's arrivals in this round that has the present values, or NONE. */
+  private findSame(core: CoreHandle, head: LoopHead, latest: ArrivalHandle): ArrivalHandle {
+    let earlier = latest;
+    for (let age = 0; earlier >= this.roundStart && age < LONGEST_CYCLE * WHIMS.length; age++) {
+      if (this.arrivals.hasSameValues(core, head, earlier)) return earlier;
+      earlier = get(earlier, Arrival.Previous);
+    }
+    return NONE;
+  }
+
   /** For a turn of a poll that left its core as it was. It then goes the same way until the count runs out. */
   private canRepeatTurn(since: ArrivalHandle): boolean {
     const changed = this.changedBy(this.writes.filter((write) => write > since));
@@ -201,18 +253,25 @@ export class FairRun implements Observer {
   }
 }
 
-/** By turns, so that a loop is a hang only if it goes on with either answer. The register makes that part of the state. */
-function nextWhim(core: CoreHandle): Answer {
-  const wasYes = lowOf(readRegister(core, Register.Whim)) === 1;
-  writeRegister(core, Register.Whim, constant(wasYes ? 0 : 1, 0));
-  return wasYes ? Answer.No : Answer.Yes;
+/** Goes round the first `period` whims, so that a loop is a hang only if it goes on whatever they are. The register is state. */
+function nextWhim(core: CoreHandle, period: number): Answer {
+  const position = lowOf(readRegister(core, Register.Whim)) % period;
+  writeRegister(core, Register.Whim, constant((position + 1) % period, 0));
+  return WHIMS[position];
+}
+
+/** Whether a write raises its cell, lowers it or leaves it, as 1, -1 or 0. */
+function directionOf(write: TouchHandle): number {
+  const [now, before] = [write, get(write, Touch.Earlier)].map((entry) => lowOf(get(accessOf(entry), Access.First)));
+  return Math.sign((now - before) << (32 - 8 * Math.min(get(cellOf(write), Cell.Size), 4)));
 }
 
 /** Whether a fair run could find a hang. */
 export function mayHang(machine: ExploredMachine): boolean {
   const isLooping = (core: CoreHandle): boolean =>
     isActive(core) ? machine.siteOf(core).inLoop : get(core, Core.FirstOpen) === NONE;
-  return machine.options.verifying && machine.cores.every(isLooping) && !hasCore(machine, Status.Void);
+  const isSound = get(machine.shared, Shared.Failed) === NONE && !hasCore(machine, Status.Void);
+  return machine.options.verifying && isSound && machine.cores.every(isLooping);
 }
 
 /** The search takes any change of a value for progress, unless the write may be part of an idle turn. */

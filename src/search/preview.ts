@@ -1,9 +1,10 @@
-/** Runs a core's next few operations on a value that it has not read, notes what they do, and takes it all back. */
+/** Runs a core's next few operations on a value that it has not read, and takes it all back. */
 
 import { Revision } from '../analysis/assumptions.js';
 import type { Site } from '../analysis/site.js';
 import { StepResult } from '../core/decision.js';
-import { type Executor, UNDECIDED } from '../core/executor.js';
+import { UNDECIDED } from '../core/executor.js';
+import { Exclusive } from '../core/loads-and-stores.js';
 import { Core, readRegister, Status, statusOf, writeRegister } from '../core/state.js';
 import { Check, Kind, Service } from '../isa/operation.js';
 import { Register } from '../isa/registers.js';
@@ -13,36 +14,21 @@ import { get, heap, NONE, rewind } from '../memory/heap.js';
 import { accessOf, hasOneCell } from '../memory/touch.js';
 import { areEqual, constant, highOf, isKnown, lowMask, lowOf } from '../memory/value.js';
 import type { ExploredMachine } from './explored-machine.js';
+import type { LoopWatch } from './turns/loop-watch.js';
 
 /** A wait gets back to its top within a few operations. */
 export const MOST_OPERATIONS = 24;
 
-/** It can pass these, which touch nothing but registers. */
-const PURE = [Kind.Compute, Kind.Branch, Kind.Jump];
-
 export class Preview {
-  /** The registers that are made from the value, and those that were taken from the core. */
-  readonly derived: number[] = [];
-  readonly inputs: number[] = [];
-  /** It has branched on the value. */
-  hasBranched = false;
   /** It has passed an atomic that writes the same value again, or a WFE. */
   hasRewritten = false;
   hasWaited = false;
-  /** The bits of the registers that it has set, which outlast the going back. */
-  private readonly lows: Int32Array;
-  private readonly highs: Int32Array;
-  private readonly setIn: Int32Array;
-  private run = 0;
-  private core: CoreHandle = NONE;
+  protected core: CoreHandle = NONE;
 
   constructor(
-    private readonly machine: ExploredMachine,
-    private readonly executor: () => Executor,
-  ) {
-    const count = machine.flow.registerCount;
-    [this.lows, this.highs, this.setIn] = [new Int32Array(count), new Int32Array(count), new Int32Array(count)];
-  }
+    protected readonly machine: ExploredMachine,
+    private readonly loops: LoopWatch,
+  ) {}
 
   /** Whether a read is of one whole register, as it lies in one cell. */
   canFollow(read: AccessHandle): boolean {
@@ -52,40 +38,35 @@ export class Preview {
 
   /**
    * Goes on from a read as if it took an entry, up to a site where `stopsAt` holds or that it cannot pass. Returns that
-   * site, or undefined if the value is not plainly known. With `onlyPure`, it passes nothing that could order an access.
+   * site, or undefined if the value is not plainly known.
    */
-  after(read: AccessHandle, entry: TouchHandle, onlyPure: boolean, stopsAt: (site: Site) => boolean): Site | undefined {
+  after(read: AccessHandle, entry: TouchHandle, stopsAt: (site: Site) => boolean): Site | undefined {
     const value = get(accessOf(entry), Access.First);
     if (!areAlike(read, accessOf(entry)) || !isKnown(value)) return undefined;
-    const { operation, next } = this.machine.siteOfAccess(read);
-    const { result, size } = operation;
-    return this.briefly(coreOf(read), () => {
-      writeRegister(this.core, result, constant(lowOf(value) & lowMask(size), size === 8 ? highOf(value) : 0));
-      this.note(result);
-      this.derived.push(result);
-      return this.follow(next as Site, onlyPure, stopsAt);
-    });
+    return this.run(coreOf(read), this.machine.siteOfAccess(read), value, stopsAt);
   }
 
-  /** The same from a core's question, as if it had this answer. */
-  answered(core: CoreHandle, choice: number, stopsAt: (site: Site) => boolean): Site | undefined {
-    return this.briefly(core, () => {
-      const executor = this.executor();
-      executor.execute(core, this.machine.siteOf(core), choice);
-      return this.follow(executor.destination as Site, false, stopsAt);
-    });
+  /** The same from a store-exclusive, as if it failed. */
+  afterFailure(core: CoreHandle, stopsAt: (site: Site) => boolean): Site | undefined {
+    return this.run(core, this.machine.siteOf(core), NONE, stopsAt);
   }
 
-  private briefly(core: CoreHandle, work: () => Site | undefined): Site | undefined {
+  private run(core: CoreHandle, start: Site, value: ValueHandle, stopsAt: (site: Site) => boolean): Site | undefined {
     const { decision } = this.machine;
     const { top, trailTop, frozen } = heap;
     heap.frozen = top;
-    this.run++;
     this.core = core;
-    this.derived.length = this.inputs.length = 0;
-    this.hasBranched = this.hasRewritten = this.hasWaited = false;
+    this.hasRewritten = this.hasWaited = false;
     try {
-      return work();
+      this.begin(start, value);
+      let site = start.next as Site;
+      for (let count = 0; !stopsAt(site) && count < MOST_OPERATIONS; count++) {
+        const isBarred = site.limits !== undefined || site.enters !== undefined || site.isComputedJump;
+        const next = isBarred ? undefined : this.pass(site);
+        if (next === undefined) break;
+        site = next;
+      }
+      return site;
     } catch (error) {
       // Nothing is to be learnt from what did not happen.
       if (error instanceof Revision) return undefined;
@@ -97,75 +78,89 @@ export class Preview {
     }
   }
 
-  private follow(start: Site, onlyPure: boolean, stopsAt: (site: Site) => boolean): Site {
-    let site = start;
-    for (let count = 0; !stopsAt(site) && count < MOST_OPERATIONS; count++) {
-      const isBarred = site.limits !== undefined || site.enters !== undefined || site.isComputedJump;
-      const next = isBarred || (onlyPure && !PURE.includes(site.operation.kind)) ? undefined : this.pass(site);
-      if (next === undefined) break;
-      site = next;
-    }
-    return site;
+  /** Gives a read its value, or with NONE makes a store-exclusive fail. */
+  protected begin(site: Site, value: ValueHandle): void {
+    const { result, size } = site.operation;
+    if (value === NONE) this.loops.stepper.executor.execute(this.core, site, Exclusive.Fails);
+    else writeRegister(this.core, result, constant(lowOf(value) & lowMask(size), size === 8 ? highOf(value) : 0));
   }
 
-  private pass(site: Site): Site | undefined {
-    const { core, derived } = this;
-    const { kind, service, result, first, second, compare } = site.operation;
+  /** The next site, or undefined if it cannot see past this one. */
+  protected pass(site: Site): Site | undefined {
+    const { core } = this;
+    const { kind, service, first, second, compare, check, size, total } = site.operation;
     if (kind === Kind.Service) {
       const isPassed = service === Service.WaitForEvent && !site.maySleep;
       this.hasWaited ||= isPassed;
       return isPassed ? site.next : undefined;
     }
     if (kind === Kind.Load || kind === Kind.Store || kind === Kind.Choose || kind === Kind.Stop) return undefined;
-    const isReady = this.use(first) && this.use(second) && this.use(kind === Kind.Select ? Register.Flags : compare);
-    if (
-      !isReady ||
-      (kind === Kind.Update && (site.operation.check !== Check.None || site.operation.total > site.operation.size))
-    )
-      return undefined;
-    const executor = this.executor();
-    const [newest, old] = [get(core, Core.Newest), readRegister(core, Register.Temp0)];
+    if (kind === Kind.Update && (check !== Check.None || total > size)) return undefined;
+    const third = kind === Kind.Select ? Register.Flags : compare;
+    if (!isReady(core, first) || !isReady(core, second) || !isReady(core, third)) return undefined;
+    const { executor } = this.loops.stepper;
+    const newest = get(core, Core.Newest);
+    const old = readRegister(core, Register.Temp0);
     if (executor.execute(core, site, UNDECIDED) !== StepResult.Done || statusOf(core) !== Status.Running)
       return undefined;
     const write = get(core, Core.Newest);
-    this.hasRewritten ||= write !== newest;
-    if (write !== newest && !areEqual(get(write, Access.First), old, site.operation.size)) return undefined;
-    const isDerived = derived.includes(first) || derived.includes(second);
+    if (write === newest) return executor.destination;
+    this.hasRewritten = true;
+    return areEqual(get(write, Access.First), old, size) ? executor.destination : undefined;
+  }
+}
+
+const isReady = (core: CoreHandle, register: number): boolean =>
+  register === Register.None || isKnown(readRegister(core, register));
+
+/** These touch nothing but registers. */
+const PURE = [Kind.Compute, Kind.Branch, Kind.Jump];
+
+/** Passes nothing that could order an access, and notes what becomes of the value. */
+export class TracedPreview extends Preview {
+  /** The registers that it has set. What it notes of them outlasts the going back. */
+  readonly results = new Map<number, { low: number; high: number; isDerived: boolean }>();
+  /** The registers that it took from the core. */
+  inputs: number[] = [];
+  /** It has branched on the value. */
+  hasBranched = false;
+
+  protected override begin(site: Site, value: ValueHandle): void {
+    super.begin(site, value);
+    this.results.clear();
+    this.inputs = [];
+    this.hasBranched = false;
+    this.note(site.operation.result, true);
+  }
+
+  protected override pass(site: Site): Site | undefined {
+    const { kind, result, first, second } = site.operation;
+    const next = PURE.includes(kind) ? super.pass(site) : undefined;
+    if (next === undefined) return undefined;
+    for (const operand of [first, second])
+      if (operand !== Register.None && !this.results.has(operand)) this.inputs.push(operand);
+    const isDerived = this.isDerived(first) || this.isDerived(second);
     if (result === Register.None) this.hasBranched ||= isDerived;
-    else {
-      if (!isKnown(readRegister(core, result))) return undefined;
-      this.note(result);
-      if (isDerived && !derived.includes(result)) derived.push(result);
-      else if (!isDerived && derived.includes(result)) derived.splice(derived.indexOf(result), 1);
-    }
-    return executor.destination;
+    else if (isKnown(readRegister(this.core, result))) this.note(result, isDerived);
+    else return undefined;
+    return next;
   }
 
-  private use(register: number): boolean {
-    if (register === Register.None || this.hasSet(register)) return true;
-    this.inputs.push(register);
-    return isKnown(readRegister(this.core, register));
-  }
-
-  private note(register: number): void {
+  private note(register: number, isDerived: boolean): void {
     const value = readRegister(this.core, register);
-    this.lows[register] = lowOf(value);
-    this.highs[register] = highOf(value);
-    this.setIn[register] = this.run;
+    this.results.set(register, { low: lowOf(value), high: highOf(value), isDerived });
   }
 
-  hasSet(register: number): boolean {
-    return this.setIn[register] === this.run;
+  /** Whether it has made a register from the value. */
+  isDerived(register: number): boolean {
+    return this.results.get(register)?.isDerived === true;
   }
 
-  /** For a register that it has set. */
-  equals(register: number, value: ValueHandle): boolean {
-    return isKnown(value) && this.lows[register] === lowOf(value) && this.highs[register] === highOf(value);
-  }
-
-  /** For a register that it has set. The other preview may have left it as the core has it. */
-  agreesWith(other: Preview, register: number): boolean {
-    if (!other.hasSet(register)) return this.equals(register, readRegister(this.core, register));
-    return this.lows[register] === other.lows[register] && this.highs[register] === other.highs[register];
+  /** Whether it has set a register to what the core has there, or else to what another preview has set it to. */
+  agreesOn(register: number, other?: TracedPreview): boolean {
+    const [own, theirs] = [this.results.get(register), other?.results.get(register)];
+    if (theirs) return own?.low === theirs.low && own.high === theirs.high;
+    const now = readRegister(this.core, register);
+    return isKnown(now) && own?.low === lowOf(now) && own.high === highOf(now);
   }
 }

@@ -11,10 +11,10 @@ import type { Observer } from '../core/watchers.js';
 import type { AccessHandle, ArrivalHandle, CoreHandle, DecisionHandle, TouchHandle } from '../memory/handles.js';
 import { get, put, words } from '../memory/heap.js';
 import type { ExploredMachine } from './explored-machine.js';
-import type { Preview } from './preview.js';
 import type { SearchOptions } from './settings.js';
 import type { Stretch } from './turns/idle-writes.js';
 import type { LoopWatch } from './turns/loop-watch.js';
+
 export interface Reduction extends Pick<Observer, 'values' | 'threads'> {
   /** A core is about to execute one of the sites that this reduction has asked `LoopWatch.watch` for. */
   visit?(core: CoreHandle, site: Site): void;
@@ -38,15 +38,8 @@ export interface Reduction extends Pick<Observer, 'values' | 'threads'> {
   readonly fallback?: Partial<Assumptions>;
 }
 
-/** What a reduction is given when a machine starts. */
-export interface Surroundings {
-  readonly machine: ExploredMachine;
-  readonly loops: LoopWatch;
-  /** Makes a preview for the reduction's own use, once all have started. */
-  preview(): Preview;
-}
-
-export type Starter = (surroundings: Surroundings) => Reduction;
+/** Starts a reduction on a machine whose cores have not begun. */
+export type Starter = (machine: ExploredMachine, loops: LoopWatch) => Reduction;
 
 export interface ReductionModule {
   /** It looks at one execution at a time, and so serves a sample too. */

@@ -134,7 +134,7 @@ export interface Replayed {
 /** Takes the heap. `newMachine` makes machines that are alike. */
 export function replay(newMachine: () => ExploredMachine, starters: readonly Starter[], path: Path): Replayed {
   const searched = newMachine();
-  const scheduler = new Scheduler(searched, starters, (observer) => new Recorder(searched, observer));
+  const scheduler = new Scheduler(searched, starters, Recorder);
   scheduler.start();
   for (const option of path) scheduler.choose(searched.decision, option);
   const counterparts = new Counterparts(searched.cores);

@@ -12,7 +12,6 @@ import { Shared } from '../core/machine.js';
 import { canJoin, hasCore, hasData, isOver, mayOvertake } from '../core/progress.js';
 import { Core, isActive, Status } from '../core/state.js';
 import type { Stepper } from '../core/stepper.js';
-import type { Observer } from '../core/watchers.js';
 import { Access, coreOf, isOpen, isWrite } from '../memory/access.js';
 import { Cell } from '../memory/cell.js';
 import type { AccessHandle, CoreHandle, DecisionHandle, TouchHandle } from '../memory/handles.js';
@@ -40,10 +39,10 @@ export class Scheduler {
   constructor(
     private readonly machine: ExploredMachine,
     starters: readonly Starter[],
-    makeStepper?: (observer: Observer) => Stepper,
+    StepperClass?: typeof Stepper,
   ) {
-    this.loops = new LoopWatch(machine);
-    this.stepper = this.loops.start(starters, makeStepper);
+    this.loops = new LoopWatch(machine, starters, StepperClass);
+    this.stepper = this.loops.stepper;
     this.offers = new Offers(machine, this.stepper);
   }
 
@@ -189,6 +188,7 @@ export class Scheduler {
     }
     const core = coreAsked(decision);
     if (index > 0) set(core, CoreNote.DepartedAt, heap.top);
+    if (question >= Question.Limit) set(core, CoreNote.ChoseAt, heap.top);
     return this.afterRunning(core, this.stepper.answer(core, question, option));
   }
 

@@ -124,13 +124,7 @@ export const FAULTS = {
     '!TRACELESS.includes(op.service)',
     unless,
   ),
-  'an event that an idle turn uses up is forgotten': fault(
-    'spins',
-    0,
-    'search/turns/arrivals',
-    '!flow.hasSleeps',
-    orElse,
-  ),
+  'an event that an idle turn uses up is forgotten': fault('spins', 0, 'search/turns/arrivals', '!waits', orElse),
   'a forwarded read stands for its write at a free': fault(
     'frees',
     0,

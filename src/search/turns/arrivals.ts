@@ -87,7 +87,8 @@ export function leavesTrace(
   willWait = false,
 ): boolean {
   if (get(core, Core.LastDeed) > since) return true;
-  if (!flow.hasSleeps || head?.followsWait || !(willWait || get(core, Core.LastWait) > since)) return false;
+  const waits = willWait || get(core, Core.LastWait) > since;
+  if (!waits || head?.followsWait || !flow.hasSleeps[get(core, Core.Number)]) return false;
   const monitored = monitoredRead(core);
   return flow.sendsEvents || (monitored !== NONE && monitored <= since);
 }
@@ -125,14 +126,6 @@ export class Arrivals {
     }
     if (site.enters !== undefined) for (const { number } of site.enters) setWord(machine.arrivals + number, NONE);
     return StepResult.Done;
-  }
-
-  /** The latest of a head's arrivals from `latest` back to the time `since` that has the present values, or NONE. */
-  findSame(core: CoreHandle, head: LoopHead, latest: ArrivalHandle, since: number): ArrivalHandle {
-    let earlier = latest;
-    for (let age = 0; earlier >= since && age < LONGEST_CYCLE; earlier = get(earlier, Arrival.Previous), age++)
-      if (this.hasSameValues(core, head, earlier)) return earlier;
-    return NONE;
   }
 
   private latestWrite(core: CoreHandle, address: number): TouchHandle {

@@ -1,9 +1,10 @@
 /**
- * Follows each core round its loops, and lets the reductions judge each turn. Whatever they claim, two rules hold:
+ * Follows each core round its loops, and lets the reductions judge each turn. Whatever they claim, three rules hold:
  *
  * 1. A turn is dropped only if another path stands for it, in which one of its reads waits or one of its questions has
  *    the fair answer. Otherwise the core is set aside as spinning, and the others go on.
  * 2. A turn is idle only if it leaves all of the state alone, which includes joins and events: see `leavesTrace`.
+ * 3. An execution keeps one turn that may be a use after free: see `freed-turns.ts`.
  */
 
 import type { LoopHead, Site } from '../../analysis/site.js';
@@ -16,39 +17,33 @@ import type { AccessHandle, ArrivalHandle, CoreHandle } from '../../memory/handl
 import { get, NONE, set, words } from '../../memory/heap.js';
 import { demandAll, demandOfStretch, demandSince } from '../demand.js';
 import { CoreNote, type ExploredMachine } from '../explored-machine.js';
-import { Preview } from '../preview.js';
 import type { Starter } from '../reduction.js';
 import { canWait } from '../waiting.js';
 import { Arrival, Arrivals, stretchSince } from './arrivals.js';
+import { keepsTurn } from './freed-turns.js';
 import { firstOf, type Stretch } from './idle-writes.js';
 import { limitLoop } from './runaways.js';
 import { isBlindAddition } from './undone-turns.js';
+
 export class LoopWatch implements Observer {
   readonly watched: Uint8Array;
   readonly arrivals: Arrivals;
-  values: ValueWatcher | undefined = undefined;
-  threads: ThreadWatcher | undefined = undefined;
+  readonly values: ValueWatcher | undefined;
+  readonly threads: ThreadWatcher | undefined;
+  readonly stepper: Stepper;
 
-  constructor(protected readonly machine: ExploredMachine) {
+  /** Starts the reductions on a machine whose cores have not begun. */
+  constructor(
+    protected readonly machine: ExploredMachine,
+    starters: readonly Starter[],
+    StepperClass = Stepper,
+  ) {
     this.arrivals = new Arrivals(machine);
     this.watched = machine.flow.loopSites.slice();
-  }
-
-  /** Starts the reductions on a machine whose cores have not begun. Gives the stepper that they watch. */
-  start(
-    starters: readonly Starter[],
-    makeStepper = (observer: Observer) => new Stepper(this.machine, observer),
-  ): Stepper {
-    const { machine } = this;
-    const preview = (): Preview => new Preview(machine, () => stepper.executor);
-    for (const start of starters) {
-      const reduction = start({ machine, loops: this, preview });
-      machine.hooks.add(reduction);
-      this.values ??= reduction.values;
-      this.threads ??= reduction.threads;
-    }
-    const stepper: Stepper = makeStepper(this);
-    return stepper;
+    for (const start of starters) machine.hooks.add(start(machine, this));
+    this.values = machine.hooks.all.find(({ values }) => values)?.values;
+    this.threads = machine.hooks.all.find(({ threads }) => threads)?.threads;
+    this.stepper = new StepperClass(machine, this);
   }
 
   /** Has the reductions' `visit` called at a site. */
@@ -101,12 +96,17 @@ export class LoopWatch implements Observer {
   }
 
   /** For a core whose turns since an arrival were idle. `undoes` says that they took back their own additions. */
-  endIdleTurns(core: CoreHandle, since: ArrivalHandle, undoes: boolean): StepResult {
+  endIdleTurns(core: CoreHandle, site: Site, since: ArrivalHandle, undoes: boolean): StepResult {
     const { machine } = this;
-    const hasOpen = get(core, Core.FirstOpen) !== NONE;
-    const hasStandIn = get(core, CoreNote.DepartedAt) > since || hasWaitingRead(machine, stretchSince(core, since));
     // Where only whole executions count, a core that spins is of no interest.
-    if (!machine.options.verifying || (hasStandIn && !hasOpen)) return this.drop(core, since, undoes);
+    if (!machine.options.verifying) return this.drop(core, since, undoes);
+    const turn = stretchSince(core, since);
+    const hasOpen = get(core, Core.FirstOpen) !== NONE;
+    const hasStandIn = get(core, CoreNote.DepartedAt) > since || hasWaitingRead(machine, turn);
+    if (hasStandIn && !hasOpen)
+      return keepsTurn(machine, turn)
+        ? this.goRound(core, site, site.head as LoopHead)
+        : this.drop(core, since, undoes);
     if (hasOpen) demandSince(core, get(since, Arrival.Newest));
     set(core, Core.Status, hasOpen ? Status.Parked : Status.Spinning);
     return StepResult.Stalled;
@@ -122,7 +122,7 @@ export class LoopWatch implements Observer {
 }
 
 /** Whether the search also lets some read of a turn wait. */
-export function hasWaitingRead(machine: ExploredMachine, turn: Stretch): boolean {
+function hasWaitingRead(machine: ExploredMachine, turn: Stretch): boolean {
   for (let access = firstOf(turn); access !== NONE && access <= turn.end; access = get(access, Access.Next))
     if (!isWrite(access) && canWait(machine, access)) return true;
   return false;

@@ -55,7 +55,7 @@ export const delays: ReductionModule = {
       for (const site of [branch, ...region].filter(mayOrder))
         branches.set(site, [...(branches.get(site) ?? []), branch.statement]);
     if (branches.size === 0) return undefined;
-    return ({ machine, loops }) => {
+    return (machine, loops) => {
       for (const site of branches.keys()) loops.watch(site);
       return new Delays(machine, branches);
     };

@@ -20,10 +20,11 @@ import { picksOf } from '../../../memory/value.js';
 import { acquires, acquiresNoMore } from '../../../model/consequences.js';
 import { demandWaitOf } from '../../demand.js';
 import type { ExploredMachine } from '../../explored-machine.js';
-import type { Preview } from '../../preview.js';
+import { TracedPreview } from '../../preview.js';
 import { keepOptions, type Reduction, type ReductionModule } from '../../reduction.js';
 import { leavesTrace } from '../../turns/arrivals.js';
 import { mayUseFreed } from '../../turns/freed-turns.js';
+import type { LoopWatch } from '../../turns/loop-watch.js';
 import { DetourFacts } from './facts.js';
 
 const MOST_ACCESSES = 8;
@@ -40,9 +41,10 @@ class Detours implements Reduction {
   constructor(
     private readonly machine: ExploredMachine,
     private readonly factsOf: (core: number) => DetourFacts,
+    loops: LoopWatch,
     /** Where the value leads from the first read, and from the second. */
-    private readonly direct: Preview,
-    private readonly roundabout: Preview,
+    private readonly direct = new TracedPreview(machine, loops),
+    private readonly roundabout = new TracedPreview(machine, loops),
   ) {}
 
   narrow(decision: DecisionHandle): void {
@@ -89,8 +91,8 @@ class Detours implements Reduction {
   private isNeedless(first: AccessHandle, second: AccessHandle, entry: TouchHandle): boolean {
     const { direct, roundabout, machine } = this;
     const core = coreOf(first);
-    const meeting = direct.after(first, entry, true, NOWHERE);
-    if (meeting === undefined || meeting !== roundabout.after(second, entry, true, NOWHERE)) return false;
+    const meeting = direct.after(first, entry, NOWHERE);
+    if (meeting === undefined || meeting !== roundabout.after(second, entry, NOWHERE)) return false;
     if (direct.hasBranched && !roundabout.hasBranched && !acquires(machine.operationOf(second))) return false;
     const facts = this.factsOf(get(core, Core.Number));
     const changed = facts.registersSetBetween(machine.siteOfAccess(first), machine.siteOfAccess(second));
@@ -102,9 +104,8 @@ class Detours implements Reduction {
 
   private isSameEitherWay(register: number, changed: ReadonlySet<number>): boolean {
     const { direct, roundabout } = this;
-    if (!direct.hasSet(register)) return !changed.has(register) && !roundabout.hasSet(register);
-    if (direct.derived.includes(register) && !roundabout.derived.includes(register)) return false;
-    return direct.agreesWith(roundabout, register);
+    if (!direct.results.has(register)) return !changed.has(register) && !roundabout.results.has(register);
+    return (!direct.isDerived(register) || roundabout.isDerived(register)) && direct.agreesOn(register, roundabout);
   }
 }
 
@@ -116,6 +117,6 @@ export const detours: ReductionModule = {
       facts[core] ??= new DetourFacts(flow.codeOf(core));
       return facts[core];
     };
-    return ({ machine, preview }) => new Detours(machine, factsOf, preview(), preview());
+    return (machine, loops) => new Detours(machine, factsOf, loops);
   },
 };

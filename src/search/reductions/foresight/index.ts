@@ -17,7 +17,7 @@ import { get, NONE } from '../../../memory/heap.js';
 import { accessOf, isPrivate } from '../../../memory/touch.js';
 import { areEqual, picksOf, valueIn } from '../../../memory/value.js';
 import type { ExploredMachine } from '../../explored-machine.js';
-import type { Preview } from '../../preview.js';
+import { Preview } from '../../preview.js';
 import { keepOptions, type Reduction, type ReductionModule } from '../../reduction.js';
 import { Arrival, type Arrivals, leavesTrace } from '../../turns/arrivals.js';
 import { needsTurn } from '../../turns/freed-turns.js';
@@ -56,7 +56,7 @@ class Foresight implements Reduction {
     if (site.operation.neverWaits) return hasLost;
     const getsOn = (entry: TouchHandle): boolean => {
       this.begin(core);
-      this.preview.after(read, entry, false, this.endsTurn);
+      this.preview.after(read, entry, this.endsTurn);
       return !this.isIdle;
     };
     return keepOptions(decision, getsOn) || hasLost;
@@ -66,7 +66,7 @@ class Foresight implements Reduction {
   private refuseRetry(decision: DecisionHandle, core: CoreHandle): boolean {
     if (get(core, Core.FirstOpen) !== NONE || !this.machine.siteOf(core).inLoop) return false;
     this.begin(core);
-    this.preview.answered(core, Exclusive.Fails, this.endsTurn);
+    this.preview.afterFailure(core, this.endsTurn);
     return this.isIdle && keepOptions(decision, (option) => option !== Exclusive.Fails);
   }
 
@@ -111,6 +111,6 @@ export const foresight: ReductionModule = {
   prepare({ loopCount, sites }, { reductions }) {
     const hasUse = loopCount > 0 || sites.some(({ operation }) => isPlainCas(operation));
     if (!reductions.foresight || !reductions.spins || !hasUse) return undefined;
-    return ({ machine, loops, preview }) => new Foresight(machine, loops.arrivals, preview());
+    return (machine, loops) => new Foresight(machine, loops.arrivals, new Preview(machine, loops));
   },
 };

@@ -44,17 +44,14 @@ class IdleTurns implements Reduction {
   }
 
   judgeTurn(core: CoreHandle, site: Site, head: LoopHead, latest: ArrivalHandle): StepResult | undefined {
-    const { machine, loops } = this;
     let provisional: Idleness | undefined;
     let earlier = latest;
     for (let age = 0; earlier !== NONE && age < LONGEST_CYCLE; earlier = get(earlier, Arrival.Previous), age++) {
       const idleness = this.idle.since(core, head, earlier);
       if (idleness === undefined) continue;
       if (idleness.telling.length > 0) provisional ??= idleness;
-      else if (this.kept.mayDrop(core, earlier, heap.top, idleness)) {
-        const isKept = get(core, Core.FirstOpen) === NONE && keepsTurn(machine, stretchSince(core, earlier));
-        return isKept ? loops.goRound(core, site, head) : loops.endIdleTurns(core, earlier, this.noteFired(idleness));
-      }
+      else if (this.kept.mayDrop(core, earlier, heap.top, idleness))
+        return this.loops.endIdleTurns(core, site, earlier, this.noteFired(idleness));
     }
     if (provisional) this.keepProvisionally(core, provisional);
     return undefined;
@@ -109,5 +106,5 @@ class IdleTurns implements Reduction {
 
 /** Switched off, it still drops the turns that neither read nor choose, or a loop with no exit would be cut. */
 export const idleTurns: ReductionModule = {
-  prepare: ({ loopCount }) => (loopCount > 0 ? ({ machine, loops }) => new IdleTurns(machine, loops) : undefined),
+  prepare: ({ loopCount }) => (loopCount > 0 ? (machine, loops) => new IdleTurns(machine, loops) : undefined),
 };

@@ -83,5 +83,5 @@ class Polls implements Reduction {
 export const polls: ReductionModule = {
   suitsSampling: true,
   prepare: ({ sites }) =>
-    sites.some(({ limits }) => limits) ? ({ machine, loops }) => new Polls(machine, loops) : undefined,
+    sites.some(({ limits }) => limits) ? (machine, loops) => new Polls(machine, loops) : undefined,
 };

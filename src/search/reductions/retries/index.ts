@@ -20,7 +20,7 @@ import { cellOf, firstTouch, Touch } from '../../../memory/touch.js';
 import { dependenciesOf, picksOf } from '../../../memory/value.js';
 import { acquiresNoMore, holdsBackWrites } from '../../../model/consequences.js';
 import type { ExploredMachine } from '../../explored-machine.js';
-import { MOST_OPERATIONS, type Preview } from '../../preview.js';
+import { MOST_OPERATIONS, TracedPreview } from '../../preview.js';
 import { keepOptions, type Reduction, type ReductionModule } from '../../reduction.js';
 import { Arrival, leavesTrace, stretchSince } from '../../turns/arrivals.js';
 import { keepsTurn } from '../../turns/freed-turns.js';
@@ -50,9 +50,9 @@ class Retries implements Reduction {
   constructor(
     private readonly machine: ExploredMachine,
     private readonly loops: LoopWatch,
-    private readonly preview: Preview,
     /** Those of the loops that hold a CAS or a store-exclusive. */
     private readonly heads: ReadonlySet<LoopHead>,
+    private readonly preview = new TracedPreview(machine, loops),
   ) {}
 
   /**
@@ -90,7 +90,7 @@ class Retries implements Reduction {
       return false;
     if (leavesTrace(machine, core, first) || !this.loops.arrivals.hasSameCells(core, head, since)) return false;
     if (writesIn(machine, stretchSince(core, since)).length > 0) return false;
-    const end = preview.after(first, get(firstTouch(last), Touch.Entry), true, (site) => site.head === head);
+    const end = preview.after(first, get(firstTouch(last), Touch.Entry), (site) => site.head === head);
     if (end?.head !== head || (preview.hasBranched && !holdsBackWrites(core, last))) return false;
     return this.isAsPreviewed(core, head, since);
   }
@@ -124,11 +124,9 @@ class Retries implements Reduction {
       register === Register.Zero || (isUntouched(register) && picksOf(readRegister(core, register)) === NONE);
     const last = get(core, Core.Newest);
     const matches = (register: number): boolean => {
-      const now = readRegister(core, register);
-      if (!preview.hasSet(register)) return isUntouched(register);
-      return (
-        preview.equals(register, now) && (!preview.derived.includes(register) || isMember(last, dependenciesOf(now)))
-      );
+      if (!preview.results.has(register)) return isUntouched(register);
+      const dependsOnLast = (): boolean => isMember(last, dependenciesOf(readRegister(core, register)));
+      return preview.agreesOn(register) && (!preview.isDerived(register) || dependsOnLast());
     };
     return preview.inputs.every(isPlainInput) && registers.every(matches);
   }
@@ -147,9 +145,9 @@ export const retries: ReductionModule = {
         for (const store of scratchStoresIn(flow.codeOf(core), site, head.body, racedStores)) scratch.set(store, head);
       }
     });
-    return ({ machine, loops, preview }) => {
+    return (machine, loops) => {
       if (scratch.size > 0) machine.hooks.add(new ScratchStores(machine, loops.arrivals, scratch));
-      return new Retries(machine, loops, preview(), heads);
+      return new Retries(machine, loops, heads);
     };
   },
 };

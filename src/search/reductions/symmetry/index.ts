@@ -135,7 +135,7 @@ export const symmetry: ReductionModule = {
   prepare(flow, { reductions }, { asymmetric }) {
     const classes = reductions.symmetry && !asymmetric ? symmetryClasses(flow) : undefined;
     if (!classes) return undefined;
-    return ({ machine, loops }) => {
+    return (machine, loops) => {
       machine.alike = classes;
       for (const site of flow.serviceSites) if (sendsEvent(site.operation)) loops.watch(site);
       return new Twins(machine, classes);

@@ -7,6 +7,7 @@
  * other way unless they ask for them, which makes the core's number live.
  */
 
+import { hasCore } from '../../../core/progress.js';
 import { Core, Status, statusOf } from '../../../core/state.js';
 import type { ThreadWatcher } from '../../../core/watchers.js';
 import { Access, coreOf, firstAfter } from '../../../memory/access.js';
@@ -106,9 +107,10 @@ export class TwinThreads implements ThreadWatcher {
     }
   }
 
-  /** Called at the end of an execution. A core that has ended must have joined all of some twins, or none. */
+  /** Called at the end of an execution. A core must have joined all of some twins or none, unless it hangs in between. */
   checkEnd(): void {
-    for (const core of this.machine.cores)
-      this.require(get(core, this.joinsLeft) === 0 || statusOf(core) === Status.Joining);
+    const hangs = (core: CoreHandle): boolean =>
+      statusOf(core) === Status.Joining && !hasCore(this.machine, Status.Exited);
+    for (const core of this.machine.cores) this.require(get(core, this.joinsLeft) === 0 || hangs(core));
   }
 }

@@ -38,7 +38,7 @@ export const unread: ReductionModule = {
   prepare(flow, { reductions }, { ordersAllCells, readCells }) {
     const cells = reductions.unread && !ordersAllCells ? findUnreadCells(flow, readCells) : [];
     if (cells.length === 0) return undefined;
-    return ({ machine }) => {
+    return (machine) => {
       for (const [address, readership] of cells) put(cellAt(address), CellNote.Readership, readership);
       return {
         fallback: { ordersAllCells: true },
