@@ -12,7 +12,7 @@ for (const folder of ['cli', 'lib', 'web']) rmSync(`dist/${folder}`, { recursive
 const external = [/^node:/, 'workerpool', 'fast-check', 'diff', '@viz-js/viz'];
 
 /** CommonJS, which Node starts faster than modules. */
-const command = (name, source, plugins = []) => ({
+const command = (name, source, plugins = [], groups = []) => ({
   input: { [name]: `build/cli/${source}.js` },
   platform: 'node',
   external: [...external, './commands.cjs'],
@@ -25,8 +25,15 @@ const command = (name, source, plugins = []) => ({
     chunkFileNames: `${name}-[name].cjs`,
     comments: false,
     dynamicImportInCjs: false,
+    codeSplitting: { groups },
   },
 });
+
+/** One file for all that `run` needs, and one for the rest of what `verify` does. Each further file takes time to load. */
+const USUAL_COMMANDS = [
+  { name: 'run', test: /cli.run.run\.js$/, priority: 1 },
+  { name: 'verify', test: /cli.verify.verify\.js$/ },
+];
 
 /** Each run adds the functions that it used to the code cache that cli/heddle.ts reads. */
 const codeCache = {
@@ -128,7 +135,7 @@ export default defineConfig([
   web('main', [playground, manual]),
   web('worker'),
   command('main', 'main', [yargs, licences('main-licences.txt')]),
-  command('commands', 'commands'),
+  command('commands', 'commands', [], USUAL_COMMANDS),
   command('worker', 'workers/worker'),
   command('heddle', 'heddle', [codeCache]),
 ]);

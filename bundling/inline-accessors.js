@@ -7,6 +7,7 @@ import { parseAst } from 'rolldown/parseAst';
 const HEAP = resolve('build/src/memory/heap.js');
 /** Each comes after the files whose accessors it uses. */
 const SOURCES = ['memory/heap', 'memory/value', 'memory/access', 'memory/touch', 'core/state'];
+const PATHS = SOURCES.map((source) => resolve(`build/src/${source}.js`));
 const OPERATORS = ['BinaryExpression', 'LogicalExpression', 'ParenthesizedExpression', 'Literal'];
 
 const childrenOf = (node) =>
@@ -15,13 +16,18 @@ const childrenOf = (node) =>
     .filter((value) => typeof value?.type === 'string')
     .sort((a, b) => a.start - b.start);
 
+/** A call evaluates each argument once, and in order. That makes no difference to a plain name. */
+function canExpand({ callee, arguments: values }, accessors) {
+  const accessor = accessors.get(callee.name);
+  return accessor !== undefined && (accessor.usesEachOnce || values.every(({ type }) => type === 'Identifier'));
+}
+
 /** The text of a node, with the calls of `accessors` and the names in `bindings` replaced. */
 function expand(node, code, accessors, bindings) {
   if (node.type === 'Identifier' && bindings?.has(node.name)) return bindings.get(node.name);
-  const accessor = node.type === 'CallExpression' && accessors.get(node.callee.name);
-  if (accessor) {
+  if (node.type === 'CallExpression' && canExpand(node, accessors)) {
     const values = node.arguments.map((argument) => `(${expand(argument, code, accessors, bindings)})`);
-    return `(${accessor(values)})`;
+    return `(${accessors.get(node.callee.name).textFor(values)})`;
   }
   let [text, done] = ['', node.start];
   for (const child of childrenOf(node)) {
@@ -36,7 +42,7 @@ function expand(node, code, accessors, bindings) {
 /** The names that an expression uses, once for each use. Undefined unless it only calculates and reads words. */
 function namesIn(node, accessors) {
   if (node.type === 'Identifier') return [node.name];
-  const isCall = node.type === 'CallExpression' && accessors.has(node.callee.name);
+  const isCall = node.type === 'CallExpression' && canExpand(node, accessors);
   const isWord = node.type === 'MemberExpression' && node.object.name === 'words';
   if (!isCall && !isWord && !OPERATORS.includes(node.type)) return undefined;
   const parts = (isCall ? node.arguments : isWord ? [node.property] : childrenOf(node)).map((part) =>
@@ -45,23 +51,31 @@ function namesIn(node, accessors) {
   return parts.includes(undefined) ? undefined : parts.flat();
 }
 
-/** `put`, and each exported arrow function that uses its parameters once each and in order, as a call evaluates them. */
+const ASSIGNMENTS = {
+  put: ([record, field, content]) => `heapWords[${record} + ${field}] = ${content}`,
+  set: ([record, field, content]) => `setHeapWord(${record} + ${field}, ${content})`,
+};
+
+/** Those two, and each exported arrow function that only calculates with its parameters and reads words. */
 function findAccessors() {
-  const accessors = new Map([['put', ([record, field, content]) => `heapWords[${record} + ${field}] = ${content}`]]);
-  for (const source of SOURCES) {
-    const code = readFileSync(`build/src/${source}.js`, 'utf8');
+  const accessors = new Map(
+    Object.entries(ASSIGNMENTS).map(([name, textFor]) => [name, { textFor, usesEachOnce: true }]),
+  );
+  for (const path of PATHS) {
+    const code = readFileSync(path, 'utf8');
     for (const { id, init } of parseAst(code).body.flatMap(({ declaration }) => declaration?.declarations ?? [])) {
-      const parameters = init.type === 'ArrowFunctionExpression' && init.params.map(({ name }) => name);
-      if (!parameters || String(namesIn(init.body, accessors)) !== String(parameters)) continue;
+      const parameters = init.params?.map(({ name }) => name);
+      const used = parameters && namesIn(init.body, accessors);
+      if (!used?.every((name) => parameters.includes(name))) continue;
       const bind = (values) => new Map([['words', 'heapWords'], ...parameters.map((name, at) => [name, values[at]])]);
-      accessors.set(id.name, (values) => expand(init.body, code, accessors, bind(values)));
+      const textFor = (values) => expand(init.body, code, accessors, bind(values));
+      accessors.set(id.name, { textFor, usesEachOnce: String(used) === String(parameters) });
     }
   }
   return accessors;
 }
 
 const ACCESSORS = findAccessors();
-const PATHS = SOURCES.map((source) => resolve(`build/src/${source}.js`));
 
 export const inlineAccessors = {
   name: 'inline-accessors',
@@ -73,6 +87,6 @@ export const inlineAccessors = {
       .flatMap(({ specifiers }) => specifiers.map(({ local }) => local.name));
     const accessors = new Map([...ACCESSORS].filter(([name]) => PATHS.includes(id) || imported.includes(name)));
     const heap = JSON.stringify(`./${relative(dirname(id), HEAP).replaceAll('\\', '/')}`);
-    return `import { words as heapWords } from ${heap};\n${expand(program, code, accessors)}`;
+    return `import { setWord as setHeapWord, words as heapWords } from ${heap};\n${expand(program, code, accessors)}`;
   },
 };

@@ -1,5 +1,4 @@
 /** Runs other programs, each in a process group of its own, so that nothing that they start outlives them or heddle. */
-import { spawn, spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -7,6 +6,9 @@ import { LIMITS } from '../../src/text/limits.js';
 import { onDisk } from './files.js';
 import { HAS_GROUPS, killGroup } from './process-group.js';
 import { tellSupervisor } from './supervision.js';
+
+/** It takes some milliseconds to load, which a run that compiles nothing can do without. */
+const childProcess = (): typeof import('node:child_process') => require('node:child_process');
 
 export interface Finished {
   readonly status: number | null;
@@ -18,7 +20,7 @@ export interface Finished {
 
 /** No shell is involved. The supervisor ends the program at a signal, or if heddle exits first. */
 export function runProgram(program: string, args: readonly string[], milliseconds?: number): Promise<Finished> {
-  const child = spawn(program, args, { detached: HAS_GROUPS, stdio: ['ignore', 'pipe', 'pipe'] });
+  const child = childProcess().spawn(program, args, { detached: HAS_GROUPS, stdio: ['ignore', 'pipe', 'pipe'] });
   const leader = child.pid;
   if (leader) tellSupervisor({ kind: 'made', leftover: leader });
   const output = { stdout: '', stderr: '' };
@@ -51,7 +53,10 @@ for file in "$0".ended/*/group; do read group < "$file" && kill -s KILL -- "-$gr
  */
 export function supervisedFolder(): string {
   const folder = onDisk(tmpdir(), () => mkdtempSync(join(tmpdir(), 'heddle-')));
-  const reaper = spawn('/bin/sh', ['-c', REAPER, folder], { detached: true, stdio: ['pipe', 'ignore', 'ignore'] });
+  const reaper = childProcess().spawn('/bin/sh', ['-c', REAPER, folder], {
+    detached: true,
+    stdio: ['pipe', 'ignore', 'ignore'],
+  });
   reaper.on('error', () => {});
   // Node waits for its workers as it exits, and they for their commands.
   process.on('exit', () => reaper.stdin.destroy());
@@ -64,7 +69,7 @@ export function runShell(supervised: string, milliseconds: number, prepare: (fol
   try {
     const args = ['-c', 'echo $$ > "$0" && exec /bin/sh -c "$1"', join(folder, 'group'), prepare(folder)];
     const options = { detached: true, timeout: milliseconds, killSignal: 'SIGKILL', maxBuffer: 2 ** 26 } as const;
-    const { pid, status, stdout, stderr, error } = spawnSync('/bin/sh', args, {
+    const { pid, status, stdout, stderr, error } = childProcess().spawnSync('/bin/sh', args, {
       ...options,
       encoding: 'utf8',
       stdio: ['ignore', 'pipe', 'pipe'],

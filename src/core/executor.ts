@@ -149,7 +149,7 @@ export class Executor {
       addOption(Answer.No);
       return machine.ask(decision);
     }
-    writeRegister(core, op.result, choice === Answer.Yes ? constant(1, 0) : machine.zero);
+    writeRegister(core, op.result, choice === Answer.Yes ? machine.one : machine.zero);
     return StepResult.Done;
   }
 

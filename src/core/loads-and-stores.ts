@@ -324,7 +324,7 @@ export class LoadsAndStores {
       this.store(core, site, readOfMonitor(monitor));
     }
     writeRegister(core, Register.Monitor, machine.zero);
-    writeRegister(core, op.result, outcome === Exclusive.Fails ? constant(1, 0) : machine.zero);
+    writeRegister(core, op.result, outcome === Exclusive.Fails ? machine.one : machine.zero);
     return StepResult.Done;
   }
 }

@@ -56,6 +56,7 @@ export class Machine {
   private readonly stopIndexes: number;
   private readonly stops: Stop[] = [];
   readonly zero: ValueHandle;
+  readonly one: ValueHandle;
   readonly lastStage: number;
   decision: DecisionHandle = NONE;
   /** Threads that have been created and have no core yet. The search must start again before it chooses anything. */
@@ -78,6 +79,7 @@ export class Machine {
     this.lastStage = Math.max(...program.cores.map(({ stage }) => stage));
     this.ran = new Uint8Array(sites.length);
     this.zero = constant(0, 0);
+    this.one = constant(1, 0);
     this.shared = allocateZeroed(Shared.Words);
     this.stopIndexes = allocateZeroed(program.cores.length);
     this.cores = program.cores.map(({ registers }, number) => {

@@ -76,8 +76,11 @@ export function isPrivate(access: AccessHandle): boolean {
 }
 
 /** An access's part in a cell, or NONE. */
-export const touchOf = (access: AccessHandle, cell: CellHandle): TouchHandle =>
-  touchesOf(access).find((touch) => cellOf(touch) === cell) ?? NONE;
+export function touchOf(access: AccessHandle, cell: CellHandle): TouchHandle {
+  for (let touch = firstTouch(access); touch < endOfTouches(access); touch = nextTouch(touch))
+    if (cellOf(touch) === cell) return touch;
+  return NONE;
+}
 
 /** The union of one field over a read's touches. */
 export function gather(read: AccessHandle, field: ReadTouch): NodeHandle {

@@ -4,7 +4,6 @@ import { Revision } from '../analysis/assumptions.js';
 import type { Site } from '../analysis/site.js';
 import { StepResult } from '../core/decision.js';
 import { UNDECIDED } from '../core/executor.js';
-import { Exclusive } from '../core/loads-and-stores.js';
 import { Core, readRegister, Status, statusOf, writeRegister } from '../core/state.js';
 import { Check, Kind, Service } from '../isa/operation.js';
 import { Register } from '../isa/registers.js';
@@ -48,7 +47,7 @@ export class Preview {
 
   /** The same from a store-exclusive, as if it failed. */
   afterFailure(core: CoreHandle, stopsAt: (site: Site) => boolean): Site | undefined {
-    return this.run(core, this.machine.siteOf(core), NONE, stopsAt);
+    return this.run(core, this.machine.siteOf(core), this.machine.one, stopsAt);
   }
 
   private run(core: CoreHandle, start: Site, value: ValueHandle, stopsAt: (site: Site) => boolean): Site | undefined {
@@ -78,11 +77,10 @@ export class Preview {
     }
   }
 
-  /** Gives a read its value, or with NONE makes a store-exclusive fail. */
-  protected begin(site: Site, value: ValueHandle): void {
-    const { result, size } = site.operation;
-    if (value === NONE) this.loops.stepper.executor.execute(this.core, site, Exclusive.Fails);
-    else writeRegister(this.core, result, constant(lowOf(value) & lowMask(size), size === 8 ? highOf(value) : 0));
+  /** Gives the first operation its result. */
+  protected begin({ operation: { kind, result, size } }: Site, value: ValueHandle): void {
+    if (kind === Kind.Store) writeRegister(this.core, Register.Monitor, this.machine.zero);
+    writeRegister(this.core, result, constant(lowOf(value) & lowMask(size), size === 8 ? highOf(value) : 0));
   }
 
   /** The next site, or undefined if it cannot see past this one. */
