@@ -7,7 +7,6 @@ import { releases } from '../model/consequences.js';
 import { objectHolding } from '../program/layout.js';
 import { type Program, withThreads } from '../program/program.js';
 import { type Assumptions, overlaps, type Range } from './assumptions.js';
-import { isDecisive } from './decisive-reads.js';
 import type { Delay } from './delays.js';
 import { Effects, registerSet } from './effects.js';
 import type { Code } from './liveness.js';
@@ -108,7 +107,7 @@ export class Flow {
     });
     this.shapes = this.entries.map(shapeOf);
     this.shapes.forEach((shape, core) => {
-      markSleeps(shape);
+      if (goals.verifying) markSleeps(shape);
       this.spreadWrites(shape, slots[core]);
       if (shape.heads.size === 0 && !goals.verifying) return;
       const { heads, delays } = describeLoops(shape, this.codeOf(core), goals, assumptions, this.loopCount);
@@ -154,7 +153,6 @@ export class Flow {
   private spreadWrites({ postorder, heads }: Shape, slots: readonly Range[]): void {
     for (const site of postorder) {
       site.mayWrite = this.writeBit(site, slots);
-      site.isDecisive = site.operation.kind === Kind.Load && isDecisive(site);
       site.mayWriteEarly = releases(site.operation) ? 0 : site.mayWrite;
     }
     for (let changed = true; changed; changed &&= heads.size > 0) {

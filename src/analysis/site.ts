@@ -74,8 +74,6 @@ export class Site {
   address: number = UNVISITED;
   /** It is a plain load, from a fixed address, of memory that nothing can write. It makes no access. */
   readsConstant = false;
-  /** It is a read whose value its core branches on before it can write anything. */
-  isDecisive = false;
   /** It is a WFE at which a core must also be tried asleep. */
   maySleep = false;
   /** It branches to an address that is not always the same. */

@@ -98,8 +98,6 @@ export function hasOpenRival(machine: ExploredMachine, touch: TouchHandle): bool
 export function mayWriteEarly(machine: ExploredMachine, core: CoreHandle): boolean {
   const open = get(core, Core.FirstOpen);
   if (open === NONE || statusOf(core) !== Status.Running || machine.order.isStrong) return false;
-  if (get(core, Core.Ahead) === 0 && machine.siteOfAccess(open).isDecisive && get(core, Core.Newest) === open)
-    return false;
   return machine.siteOf(core).mayWriteEarly !== 0 && (isWrite(open) || !acquires(machine.operationOf(open)));
 }
 

@@ -44,6 +44,9 @@ export function compare(program, open) {
     const isMatch = !difference && observation.isComplete && !observation.failure && program.observed.length > 0;
     return { verdict, difference, matchedStates: isMatch ? behaviours.required.finalStates.size : 0 };
   } catch (error) {
+    // clang 19 can give a store-exclusive WZR as both its status and its data, and heddle is right to refuse that.
+    if (/UNPREDICTABLE here: the status register is also stored/.test(error.message))
+      return { verdict: 'given up: the compiler made an UNPREDICTABLE store-exclusive' };
     return { verdict: 'error', difference: differs('error', error.message) };
   }
 }

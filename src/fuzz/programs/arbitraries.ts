@@ -329,5 +329,5 @@ export const programPlans: fc.Arbitrary<ProgramPlan> = weighted(
   [2, halfOrdered],
   [2, halting],
   [2, sleeping],
-  [3, counted],
+  [7, counted],
 );

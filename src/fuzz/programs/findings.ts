@@ -92,8 +92,9 @@ export class GeneratedProgram {
   /** Whether `verify` finds something that it does not under `sc`. */
   isWeak(): boolean {
     const { found, isComplete } = this.verify();
+    if (!isComplete) return false;
     const sequential = new GeneratedProgram(this.text, { ...this.settings, model: 'sc' }).verify();
-    return isComplete && [...found].some((each) => !sequential.found.has(each));
+    return [...found].some((each) => !sequential.found.has(each));
   }
 
   /** With its functions called by the harness, or started as threads by a `main`. Only memory is observed. */

@@ -25,7 +25,7 @@ import {
   stretchSince,
 } from './arrivals.js';
 import { keepsValue, previousLocalWrite, type Stretch, tellingWrites, writesIn } from './idle-writes.js';
-import { type Interval, isOnlySummed, isTold, undoneIn } from './undone-turns.js';
+import { type Interval, isBlindAddition, isOnlySummed, isTold, undoneIn } from './undone-turns.js';
 
 /** The writes of some iterations, if none of them changes anything for good. */
 export interface IdleWrites {
@@ -51,7 +51,10 @@ export class IdleIterations {
 
   writesIn(stretch: Stretch): IdleWrites | undefined {
     const { machine } = this;
-    const all = writesIn(machine, stretch);
+    const mayBeIdle = (write: TouchHandle): boolean =>
+      keepsValue(machine, write) || isBlindAddition(machine, accessOf(write));
+    const all = writesIn(machine, stretch, mayBeIdle);
+    if (all === undefined) return undefined;
     if (all.every((write) => keepsValue(machine, write))) return { writes: all, undone: NOTHING };
     const intervals = machine.options.reductions.undoing ? undoneIn(machine, all) : NOTHING;
     const writes = all.filter((write) => !intervals.some(({ first }) => cellOf(first) === cellOf(write)));

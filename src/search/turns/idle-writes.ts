@@ -10,14 +10,13 @@ import { get, NONE } from '../../memory/heap.js';
 import {
   accessOf,
   cellOf,
-  endOfTouches,
   firstTouch,
   gather,
   hasOneCell,
   isPrivate,
-  nextTouch,
   ReadTouch,
   Touch,
+  touchesOf,
 } from '../../memory/touch.js';
 import * as rules from '../../model/rules.js';
 import { type ExploredMachine, Readership, readershipAt } from '../explored-machine.js';
@@ -34,12 +33,19 @@ export interface Stretch {
 
 export const firstOf = ({ core, start }: Stretch): AccessHandle => firstAfter(core, start);
 
-/** The touches of a stretch's writes, but for those that no other core can see. */
-export function writesIn(machine: ExploredMachine, stretch: Stretch): TouchHandle[] {
+/** The touches of a stretch's writes, but for those that no other core can see. Undefined unless all of them `mayStay`. */
+export function writesIn(
+  machine: ExploredMachine,
+  stretch: Stretch,
+  mayStay: (write: TouchHandle) => boolean,
+): TouchHandle[] | undefined {
   const touches: TouchHandle[] = [];
   for (let access = firstOf(stretch); access !== NONE && access <= stretch.end; access = get(access, Access.Next)) {
-    if (!isWrite(access) || isUnseen(access) || machine.hooks.isHidden(access, stretch)) continue;
-    for (let touch = firstTouch(access); touch < endOfTouches(access); touch = nextTouch(touch)) touches.push(touch);
+    if (isWrite(access) && !isUnseen(access) && !machine.hooks.isHidden(access, stretch))
+      for (const touch of touchesOf(access)) {
+        if (!mayStay(touch)) return undefined;
+        touches.push(touch);
+      }
   }
   return touches;
 }

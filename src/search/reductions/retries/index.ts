@@ -89,7 +89,7 @@ class Retries implements Reduction {
     if (first === NONE || first === last || get(core, Core.FirstOpen) !== NONE || !this.mayStandIn(first, last))
       return false;
     if (leavesTrace(machine, core, first) || !this.loops.arrivals.hasSameCells(core, head, since)) return false;
-    if (writesIn(machine, stretchSince(core, since)).length > 0) return false;
+    if (writesIn(machine, stretchSince(core, since), () => false) === undefined) return false;
     const end = preview.after(first, get(firstTouch(last), Touch.Entry), (site) => site.head === head);
     if (end?.head !== head || (preview.hasBranched && !holdsBackWrites(core, last))) return false;
     return this.isAsPreviewed(core, head, since);
