@@ -1,3 +1,4 @@
+/** The cells into which memory is divided. */
 import type { CellHandle, CoreHandle, TouchHandle } from './handles.js';
 import { get, words } from './heap.js';
 import { Issuer } from './issuer.js';

@@ -3,8 +3,7 @@
 import { formatOperand } from '../isa/syntax.js';
 import type { CompiledLitmus } from '../litmus/compile.js';
 import type { Outcome } from '../program/outcome.js';
-import type { Model, Statement } from '../program/program.js';
-import { allOf } from '../program/program.js';
+import { allOf, type Model, type Statement } from '../program/program.js';
 import { KIND_OF, type Kind, QUANTIFIER_OF } from './kinds.js';
 import { type State, statesOf } from './states.js';
 

@@ -122,6 +122,8 @@ it('reports a test that times out, and runs the rest', () => {
 it('keeps finished results at Ctrl-C, and marks the rest', async () => {
   const running = start(['run', '--json', folderWith({ '1.litmus': MP, '2.litmus': adders(14), '3.litmus': SB })]);
   await running.firstOutput;
+  // Or the signal may come before the second test has begun.
+  await new Promise((resolve) => setTimeout(resolve, 500));
   running.child.kill('SIGINT');
   const { status, stdout } = await running.done;
   expect([status, JSON.parse(stdout).tests.map((test) => test.status)]).toEqual([

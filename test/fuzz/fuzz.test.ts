@@ -183,7 +183,7 @@ describe('the command', () => {
 it('checks assembly programs beside litmus tests, and replays one', () => {
   const { status, checked } = heddleJson(['fuzz', '--seed', '1', '--runs', '6', '--property', 'print,spins,verify']);
   expect([status, Object.keys(checked), checked.verify > 3]).toEqual(['passed', ['print', 'spins', 'verify'], true]);
-  const cwd = folderWith({ 'saved.s': programOf(1, 0), 'other.s': 'f: ret' });
+  const cwd = folderWith({ 'saved.s': programOf(1, 1), 'other.s': 'f: ret' });
   expect(heddleJson(['fuzz', '--replay', 'saved.s', '--property', 'verify'], { cwd }).checked).toEqual({ verify: 1 });
   expect(heddle(['fuzz', '--replay', 'other.s'], { cwd })).toMatchObject({
     status: 2,

@@ -120,7 +120,7 @@ it('the ways of searching agree on generated programs, and each reduction has an
     Object.keys(PROGRAM_PROPERTIES).slice(-4),
   ];
   const propertiesOf = (run) => (run < 15 ? [...ofReductions, ...others] : ofReductions);
-  const trials = Array.from({ length: 100 }, (_, run) => checkProgram(programOf(2, run), propertiesOf(run), {}));
+  const trials = Array.from({ length: 150 }, (_, run) => checkProgram(programOf(2, run), propertiesOf(run), {}));
   expect(trials.flatMap(({ failure }) => failure ?? [])).toEqual([]);
   for (const property of Object.keys(PROGRAM_PROPERTIES))
     expect(trials.filter(({ checked }) => checked.includes(property)).length, property).toBeGreaterThanOrEqual(3);

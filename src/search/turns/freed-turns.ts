@@ -1,10 +1,16 @@
+/**
+ * Keeps a turn that changes nothing but touches the heap, since that may be a use after free.
+ *
+ * Claim: one such access makes the fault, so an execution needs only the first such turn, and the turns that contain
+ * it. A cell that the core is sure to touch again needs none, as a free is compared with each core's latest access.
+ */
+
 import { accessesOf, coreOf } from '../../memory/access.js';
 import { Cell } from '../../memory/cell.js';
 import type { AccessHandle } from '../../memory/handles.js';
 import { get, NONE, setWord, words } from '../../memory/heap.js';
 import { cellOf, firstTouch, isPrivate } from '../../memory/touch.js';
-import type { ExploredMachine } from '../explored-machine.js';
-import { CoreNote } from '../explored-machine.js';
+import { CoreNote, type ExploredMachine } from '../explored-machine.js';
 import type { Stretch } from './idle-writes.js';
 
 /** `again` is an access whose cell is sure to be touched again. So is a turn's first, unless a choice comes before it. */
