@@ -7,17 +7,19 @@ import { fileURLToPath } from 'node:url';
 import { search } from '../../build/src/search/search.js';
 import { smallAndLarge } from './large-file.js';
 import { estimate, queryOf } from './many-cores.js';
-import { measure, medians } from './measure.js';
+import { measure, medians as mediansOf } from './measure.js';
+import { growthWithoutEach, MOST_GROWTH } from './reductions.js';
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 const WORKLOADS = resolve(process.env.WORKLOADS ?? join(ROOT, '../shared'));
-const { HERD7, GENMC } = process.env;
+const { HERD7, GENMC, BASELINE } = process.env;
 const REPEATS = Number(process.env.REPEATS ?? 3);
 const [HERD7_LIMIT, GENMC_LIMIT] = [1200, 50];
 const BESIDE_A_PEER = ['heddle', 'memory', 'peer', 'memory', 'ratio'];
 const wanted = new RegExp(process.argv[2] ?? '');
 
-const heddle = (...args) => [process.execPath, join(ROOT, 'dist/cli/heddle.cjs'), ...args];
+const entryIn = (checkout) => resolve(checkout, 'dist/cli/heddle.cjs');
+const heddle = (...args) => [process.execPath, entryIn(ROOT), ...args];
 const scaling = (name) => join(WORKLOADS, 'scaling', `${name}.litmus`);
 const lockFile = (name) => join(WORKLOADS, 'locks/asm', `${name}.gcc-lse.s`);
 const verify = (name, threads, ...flags) => heddle('verify', lockFile(name), '--threads', String(threads), ...flags);
@@ -27,14 +29,30 @@ const seconds = (run) => `${run.wasStopped ? 'over ' : ''}${run.seconds.toPrecis
 const memory = ({ megabytes }) => (megabytes === undefined ? '' : `${Math.round(megabytes)} MB`);
 const times = (ratio) => `${ratio < 20 ? ratio.toFixed(2) : Math.round(ratio)}×`;
 
+/** For each of heddle's commands in the present row, its time over that of the baseline. */
+const slowdowns = [];
+
+/** The baseline's commands take their turns among the others. */
+function medians(commands, repeats) {
+  const own = BASELINE ? commands.filter((command) => command.includes(entryIn(ROOT))) : [];
+  const earlier = own.map((command) => command.with(command.indexOf(entryIn(ROOT)), entryIn(BASELINE)));
+  const runs = mediansOf([...commands, ...earlier], repeats);
+  for (const [index, command] of own.entries())
+    slowdowns.push(runs[commands.indexOf(command)].seconds / runs[commands.length + index].seconds);
+  return runs.slice(0, commands.length);
+}
+
 function table(heading, rows) {
   const chosen = Object.entries(rows).filter(([name]) => wanted.test(name));
-  const print = (cells) => console.log(`| ${cells.join(' | ')} |`);
+  const print = (cells, last) => console.log(`| ${[...cells, ...(BASELINE ? [last] : [])].join(' | ')} |`);
   if (chosen.length === 0) return;
   console.log();
-  print(heading);
-  print(heading.map(() => '---'));
-  for (const [name, cells] of chosen) print([name, ...cells()]);
+  print(heading, "times the baseline's time");
+  print(
+    heading.map(() => '---'),
+    '---',
+  );
+  for (const [name, cells] of chosen) print([name, ...cells()], slowdowns.splice(0).map(times).join(', '));
 }
 
 /** `peer` is undefined if its program was not named. */
@@ -122,7 +140,7 @@ const alone =
 
 function worstScaling() {
   const names = readdirSync(join(WORKLOADS, 'scaling')).flatMap((file) => /(.*)\.litmus$/.exec(file)?.[1] ?? []);
-  const runs = names.map((name) => measure(heddle('run', scaling(name))));
+  const runs = names.flatMap((name) => medians([heddle('run', scaling(name))], 1));
   const worst = Object.fromEntries(
     ['seconds', 'megabytes'].map((key) => [key, Math.max(...runs.map((run) => run[key] ?? 0))]),
   );
@@ -142,6 +160,12 @@ const manyCores = (file, settings) => () => {
   const { slices, one, many } = estimate(file, settings, 64);
   return [slices, seconds(one), seconds(many), times(one.seconds / many.seconds)];
 };
+
+function savings(growths) {
+  const finished = growths.filter((growth) => growth < Infinity);
+  const mean = Math.exp(finished.reduce((sum, growth) => sum + Math.log(growth), 0) / finished.length);
+  return [growths.length, growths.length - finished.length, finished.length > 0 ? times(mean) : ''];
+}
 
 if (!existsSync(join(WORKLOADS, 'scaling'))) {
   console.error(
@@ -208,3 +232,13 @@ table(['64 workers', 'slices', 'their sum', 'estimate', 'ratio'], {
   'estimate umax-10': manyCores(scaling('umax-10'), {}),
   'estimate MCS, 7 cores': manyCores(lockFile('mcs'), { threads: 7, symmetry: false }),
 });
+if (wanted.test('reductions')) {
+  const rows = [...growthWithoutEach(WORKLOADS)].map(([name, growths]) => [
+    `reductions: ${name}`,
+    () => savings(growths),
+  ]);
+  table(
+    ['switched off', 'searches', `cut, or over ${MOST_GROWTH}× the steps`, 'steps of the rest'],
+    Object.fromEntries(rows),
+  );
+}

@@ -7,7 +7,17 @@ import { Search, search } from '../../build/src/search/search.js';
 
 /** A search without a reduction is stopped at this many times the steps of the one with it. */
 export const MOST_GROWTH = 10;
-const MOST_MILLISECONDS = 20_000;
+/** Longer searches are left out, to save time. */
+const MOST_STEPS = 30_000;
+
+const UNLOCK = 'unlock: stlr wzr, [x0]; ret';
+const TRY = '1: mov w4, #1; swpa w4, w4, [x0]; cbz w4, 3f';
+/** Kinds of wait that the workloads have few of. */
+const WAITS = [
+  `lock: mov w3, #1; ${TRY}; mov w5, w3; 2: subs w5, w5, #1; b.ne 2b; add w3, w3, #1; b 1b; 3: ret`,
+  `lock: ${TRY}; mov w5, #1000; 2: ldr w4, [x0]; cbz w4, 1b; subs w5, w5, #1; b.ne 2b; yield; b 1b; 3: ret`,
+  `lock: add x6, x0, #4; ${TRY}; stadd w4, [x6]; neg w4, w4; stadd w4, [x6]; b 1b; 3: ldr w4, [x6]; str w4, [x0, #8]; ret`,
+].map((lock) => ({ text: `${lock}\n${UNLOCK}`, settings: { threads: 2 } }));
 
 const soundRowsOf = (table) =>
   readFileSync(table, 'utf8')
@@ -20,7 +30,7 @@ function* locksIn(workloads) {
     const threads = /^--threads (\d+)$/.exec(flags)?.[1];
     if (!path.endsWith('.s') || !threads) continue;
     const text = readFileSync(join(workloads, 'locks', path), 'utf8');
-    yield { name: `${path} ${flags}`, text, settings: { threads: Number(threads) } };
+    yield { text, settings: { threads: Number(threads) } };
   }
 }
 
@@ -37,26 +47,27 @@ function* programsIn(workloads) {
   for (const [path, flags] of soundRowsOf(join(workloads, 'programs/expected.tsv'))) {
     const options = [...usual, ...flags.split(' ').filter(Boolean), '-S', '-o', '-', path];
     const text = execFileSync('aarch64-linux-gnu-gcc', options, { cwd: sources, encoding: 'utf8' });
-    yield { name: `${path} ${flags}`.trim(), text, settings: { main: true } };
+    yield { text, settings: { main: true } };
   }
 }
 
 function stepsOf(query, steps) {
   const state = new Search();
-  const { isFinished, wasCut } = search(query, { steps, state, deadline: performance.now() + MOST_MILLISECONDS });
+  const { isFinished, wasCut } = search(query, { steps, state });
   return { steps: isFinished && !wasCut ? Math.max(state.steps, 1) : Infinity, fired: state.fired };
 }
 
 /** For each reduction, the growth of each search on which it fired. It is Infinity for one that stopped or was cut. */
 export function growthWithoutEach(workloads) {
   const growths = new Map();
-  for (const { name, text, settings } of [...locksIn(workloads), ...programsIn(workloads)]) {
+  for (const { text, settings } of [...WAITS, ...locksIn(workloads), ...programsIn(workloads)]) {
     const query = failureQuery(prepare({ language: 'assembly', text, settings }));
-    const usual = stepsOf(query, 2 ** 30);
+    const usual = stepsOf(query, MOST_STEPS);
+    if (usual.steps === Infinity) continue;
     for (const reduction of usual.fired) {
       const options = { ...query.options, reductions: { ...query.options.reductions, [reduction]: false } };
       const growth = stepsOf({ ...query, options }, usual.steps * MOST_GROWTH).steps / usual.steps;
-      growths.set(reduction, [...(growths.get(reduction) ?? []), { name, growth }]);
+      growths.set(reduction, [...(growths.get(reduction) ?? []), growth]);
     }
   }
   return growths;

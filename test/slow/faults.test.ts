@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest';
+import { PROGRAM_PROPERTIES } from '../../src/fuzz/programs/properties.js';
 import { COMPILERS } from '../oracle/builds.js';
 import { isInstalled } from '../support/cli.js';
 import { FAULTS } from '../support/faults.js';
@@ -10,6 +11,7 @@ const { mutation, fc, programOf, checkProgram, checkBatch, verify } = await buil
 /** FROM_START=1 hunts from the first run, and prints where each fault shows. That is needed when a generator changes. */
 const { FROM_START } = process.env;
 const MOST_RUNS = 3000;
+const OF_EVERY_PROGRAM = ['threads', 'verify', 'unrolled', 'sampled'];
 
 /** Each makes the input of a run, and gives the check that finds a difference in it. */
 function checkOf(finder, run) {
@@ -40,4 +42,13 @@ it.each(faults)('generated programs show it when %s', (name, { finder, firstRun 
     return;
   }
   expect.fail('no run shows it');
+});
+
+it('without a fault, the property of each reduction holds on several programs on which it has an effect', () => {
+  mutation.removed = '';
+  const properties = Object.keys(PROGRAM_PROPERTIES).filter((name) => !OF_EVERY_PROGRAM.includes(name));
+  const trials = Array.from({ length: 350 }, (_, run) => checkProgram(programOf(2, run), properties, {}));
+  expect(trials.flatMap(({ failure }) => failure ?? [])).toEqual([]);
+  for (const property of properties)
+    expect(trials.filter(({ checked }) => checked.includes(property)).length, property).toBeGreaterThanOrEqual(5);
 });

@@ -161,6 +161,17 @@ describe('shards', () => {
     expect(merged('verify')).toMatch(/^warning: these shards are from heddle 0.1.0/m);
   });
 
+  it('of 0.2.0 still merge', () => {
+    const merged = (kind) =>
+      heddle(['merge', ...[1, 2].map((index) => `test/fixtures/shard-0.2.0-${kind}-${index}.json`)]);
+    expect(merged('test').stdout).toContain('Observation IRIW Sometimes 1 15');
+    expect(merged('lock')).toMatchObject({ status: 0, stdout: expect.stringMatching(/^verified: .*\n.*3 cores/) });
+    expect(merged('threads')).toMatchObject({
+      status: 1,
+      stdout: expect.stringMatching(/^fault: P1 uses block1 at line 7 after its free/),
+    });
+  });
+
   it('of the first release cover only the LSE path of an outline atomic, and say so', () => {
     const { verdict, outlineAtomics, assumptions } = heddleJson(['merge', 'test/fixtures/shard-v1-outline-1.json']);
     expect([verdict, outlineAtomics, assumptions]).toEqual(['verified', 'lse', [expect.stringContaining('has LSE')]]);
