@@ -3,6 +3,8 @@ import { PROPERTY_NAMES } from '../../cli/arguments/flags.js';
 import { capped, folderWith } from '../support/cli.js';
 
 const MEGABYTES = 300;
+/** These apply only to a test with a loop, or to a program on which their reduction has an effect. */
+const SELECTIVE = 'spin spins demand foresight delays polls undoing retries detours unread twins'.split(' ');
 
 function fuzz(seed, ...limit) {
   const { status, stdout, stderr } = capped(MEGABYTES, ['fuzz', '--seed', `${seed}`, '--json', ...limit], {
@@ -15,8 +17,9 @@ function fuzz(seed, ...limit) {
 it.each([1, 2, 3, 12])('plain fuzz passes in small memory with seed %i, and accounts for every program', (seed) => {
   const { runs, checked, gaveUp } = fuzz(seed, '--runs', '25');
   expect([runs, Object.keys(checked)]).toEqual([25, PROPERTY_NAMES]);
-  // Only a test with a loop can be unrolled.
-  for (const name of PROPERTY_NAMES.filter((each) => each !== 'spin')) {
+  for (const name of PROPERTY_NAMES) {
+    expect(checked[name] + gaveUp[name], name).toBeLessThanOrEqual(runs);
+    if (SELECTIVE.includes(name)) continue;
     expect(checked[name] + gaveUp[name], name).toBe(runs);
     expect(checked[name], name).toBeGreaterThan(0);
   }
