@@ -4,7 +4,7 @@ import { filesIn, read } from './support/cli.js';
 
 /** A folder may import those before it. */
 const LAYERS =
-  `text isa program litmus binary assembly runtime link memory model analysis core search reference parallel run
+  `text isa program litmus binary assembly runtime link memory model analysis emulator core search reference parallel run
   harness naming witness verdict sample
   explain repair report fuzz web`.split(/\s+/);
 

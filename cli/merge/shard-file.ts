@@ -38,6 +38,8 @@ export interface ShardFile {
   readonly finished: boolean;
   /** heddle's version. The first release did not say. */
   readonly writtenBy?: string;
+  /** Its addresses are those of large stacks and arenas. The first two releases had none. */
+  readonly hasLargeMemory?: boolean;
   readonly share: Share;
 }
 
@@ -51,7 +53,7 @@ export function digest(settings: object, texts: Iterable<string>): string {
 }
 
 export function formatShard(file: ShardFile): string {
-  return formatJson('shard', { ...file, writtenBy: VERSION, checksum: checksumOf(file) }, 0);
+  return formatJson('shard', { ...file, writtenBy: VERSION, hasLargeMemory: true, checksum: checksumOf(file) }, 0);
 }
 
 function checksumOf({ shard, input, finished, share }: ShardFile): string {
@@ -84,8 +86,14 @@ export function readShard(file: string, deadline: number): ShardFile {
     if (json.checksum !== checksumOf(json as ShardFile))
       throw new InputError('this shard has been changed since it was written', 'run it again');
     const shard = json as ShardFile;
-    return shard.writtenBy === undefined ? { ...shard, share: fromFirstRelease(shard.share) } : shard;
+    const share = shard.writtenBy === undefined ? fromFirstRelease(shard.share) : shard.share;
+    return { ...shard, share: shard.hasLargeMemory ? share : withSmallMemory(share) };
   });
+}
+
+function withSmallMemory(share: Share): Share {
+  if (share.kind !== 'verify') return share;
+  return { ...share, source: { ...share.source, settings: { ...share.source.settings, smallMemory: true } } };
 }
 
 export const FIRST_RELEASE_WARNING =

@@ -1,9 +1,9 @@
 /** Finds the reads and the atomics whose old value is not looked at, such as those of a count of waiters. */
-import { Atomic, Fn, isConditional, Kind, Role } from '../isa/operation.js';
+import { Atomic, Fn, isConditional, Kind, Role, Service } from '../isa/operation.js';
 import { acquires, ordersOnlyLoads } from '../model/consequences.js';
 import { registerSet } from './effects.js';
 import type { Code, SiteSets } from './liveness.js';
-import { hasBarrier } from './loop-state.js';
+import { hasBarrier } from './liveness.js';
 import { Blind, type Site } from './site.js';
 
 type Found = readonly [write: Site, blind: Blind];
@@ -33,13 +33,14 @@ function exclusivesAt({ operation: load, next: change }: Site, liveAt: SiteSets)
 }
 
 /** Sets `blind` on the read and the write of each. */
-export function markBlindUpdates(code: Code, liveAt: SiteSets): void {
+export function markBlindUpdates(code: Code, liveAt: SiteSets, hasCounts: boolean): void {
   const ordersLoads = hasBarrier(code, ordersOnlyLoads);
   for (const site of code.postorder) {
-    const { kind, role, noReturn } = site.operation;
-    // A read in a loop may be the one at which its core waits.
-    const isPlainRead = kind === Kind.Load && role === Role.Plain && !site.inLoop;
-    if (isPlainRead && site.next && (liveAt(site.next) & code.effects.of(site).defines) === 0n)
+    const { kind, role, noReturn, service } = site.operation;
+    // A read in a loop may be the one at which its core waits, so those are marked only where there is a need.
+    const isPlainRead = kind === Kind.Load && role === Role.Plain && (hasCounts || !site.inLoop);
+    const isJoin = kind === Kind.Service && service === Service.Join;
+    if ((isPlainRead || isJoin) && site.next && (liveAt(site.next) & code.effects.of(site).defines) === 0n)
       site.blind = Blind.Other;
     // DMB LD would order later accesses after the read, and so after whichever write it took.
     if (kind !== Kind.Load || role === Role.Plain || (ordersLoads && !acquires(site.operation) && !noReturn)) continue;

@@ -1,37 +1,86 @@
 /** Constant propagation, through registers and private stack slots. */
+
 import { calculate, extendLoaded } from '../isa/arithmetic.js';
 import { holds } from '../isa/conditions.js';
 import { Atomic, Fn, isAlwaysZero, Kind, type Operation, Role, Test } from '../isa/operation.js';
 import { Register } from '../isa/registers.js';
-import { overlaps } from './assumptions.js';
+import { applyLayers } from '../memory/layers.js';
+import { objectHolding, readBytes, statementAt } from '../program/layout.js';
+import type { Core, Program } from '../program/program.js';
+import { isReused, THREAD_FUNCTION_REGISTER } from '../program/program.js';
+import type { SetUp } from './set-up.js';
 
 interface Slot {
   readonly size: number;
   readonly value: bigint;
 }
 
+/** How much of the stack that a set-up leaves is looked at, in bytes, and how many of its slots are kept. */
+const DEEPEST_FRAMES = 8192;
+const MOST_SAVED = 64;
+
 /** The registers and stack slots that have the same value on every path to some point. */
 export class Constants {
+  private isSharing = false;
+
   constructor(
     private readonly registers: (bigint | undefined)[],
-    private readonly slots = new Map<number, Slot>(),
+    private slots = new Map<number, Slot>(),
   ) {}
 
+  /** Copies share their slots until one of them changes any. */
+  private ownSlots(): Map<number, Slot> {
+    if (this.isSharing) this.slots = new Map(this.slots);
+    this.isSharing = false;
+    return this.slots;
+  }
+
+  static atStart(core: Core): Constants {
+    const registers = new Array<bigint | undefined>(Register.Vector).fill(0n);
+    registers[Register.HasLse] = undefined;
+    for (const [register, value] of core.registers) registers[register] = value;
+    if (isReused(core))
+      for (const register of [0, THREAD_FUNCTION_REGISTER, Register.Generation]) registers[register] = undefined;
+    return new Constants(registers);
+  }
+
+  /** Of the stack it takes the doublewords that are addresses of code or of the stack, which returns will need. */
+  static after({ registers: given, layer }: SetUp, { objects, statements, bigEndian }: Program): Constants {
+    const registers = given.slice(0, Register.Vector).map(({ bits, unknown }) => (unknown === 0n ? bits : undefined));
+    registers[Register.HasLse] = undefined;
+    const constants = new Constants(registers);
+    const bottom = Number(given[Register.Stack].bits);
+    const stack = objectHolding(objects, bottom, 1);
+    const top = stack?.isStack ? Math.min(stack.address + stack.size, bottom + DEEPEST_FRAMES) : bottom;
+    for (let address = bottom; address < top && constants.slots.size < MOST_SAVED; address += 8) {
+      const contents = { bytes: new Uint8Array(8), unknown: new Uint8Array(8) };
+      applyLayers(layer, address, contents);
+      const value = readBytes(contents.bytes, 0, 8, bigEndian);
+      const isAddress = (value >= bottom && value <= top) || statementAt(Number(value), statements) !== undefined;
+      if (isAddress && !contents.unknown.some(Boolean)) constants.slots.set(address, { size: 8, value });
+    }
+    return constants;
+  }
+
   copy(): Constants {
-    return new Constants(this.registers.slice(), new Map(this.slots));
+    const copy = new Constants(this.registers.slice(), this.slots);
+    copy.isSharing = this.isSharing = true;
+    return copy;
   }
 
   /** Keeps only what `other` agrees with. Returns whether anything was lost. */
   meet(other: Constants): boolean {
     let changed = false;
-    this.registers.forEach((value, register) => {
-      if (value === undefined || value === other.registers[register]) return;
-      this.registers[register] = undefined;
+    const { registers } = this;
+    for (let register = 0; register < registers.length; register++) {
+      if (registers[register] === undefined || registers[register] === other.registers[register]) continue;
+      registers[register] = undefined;
       changed = true;
-    });
+    }
+    if (this.slots === other.slots) return changed;
     for (const [address, { size, value }] of this.slots) {
       const slot = other.slots.get(address);
-      if (slot?.size !== size || slot.value !== value) changed = this.slots.delete(address);
+      if (slot?.size !== size || slot.value !== value) changed = this.ownSlots().delete(address);
     }
     return changed;
   }
@@ -88,8 +137,9 @@ export class Constants {
   }
 
   private store(address: number, size: number, value: bigint | undefined): void {
-    for (const [start, slot] of this.slots) if (overlaps([start, slot.size], address, size)) this.slots.delete(start);
-    if (value !== undefined) this.slots.set(address, { size, value: BigInt.asUintN(size * 8, value) });
+    for (let start = address - 7; start < address + size; start++)
+      if (start + (this.slots.get(start)?.size ?? 0) > address && this.slots.has(start)) this.ownSlots().delete(start);
+    if (value !== undefined) this.ownSlots().set(address, { size, value: BigInt.asUintN(size * 8, value) });
   }
 
   /**

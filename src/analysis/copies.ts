@@ -1,5 +1,6 @@
 /** Sees that two places are copies of one another, as when a compiler repeats a wait's test in each arm of a branch. */
-import { Kind, type Operation } from '../isa/operation.js';
+
+import { Kind, type Operation, Test } from '../isa/operation.js';
 import type { Code, SiteSets } from './liveness.js';
 import { allLoopsEnd, reach } from './regions.js';
 import type { Site } from './site.js';
@@ -14,8 +15,17 @@ export interface Fork {
   readonly leadsToCopies: boolean;
 }
 
-function isSameOperation(first: Operation, second: Operation): boolean {
+/** A condition is a table with a bit for each value of the flags. */
+const ALWAYS = 0xffff;
+
+export const isInverse = (first: Operation, second: Operation): boolean =>
+  first.kind === Kind.Branch &&
+  (first.test === Test.Condition ? (first.condition ^ second.condition) === ALWAYS : first.test !== second.test) &&
+  (first.test === Test.Condition) === (second.test === Test.Condition);
+
+export function isSameOperation(first: Operation, second: Operation): boolean {
   const ignored = first.kind === Kind.Branch ? ['immediate', 'low', 'high'] : [];
+  if (isInverse(first, second)) ignored.push('test', 'condition');
   return (Object.keys(first) as (keyof Operation)[]).every(
     (key) => ignored.includes(key) || first[key] === second[key],
   );
@@ -61,8 +71,11 @@ export class Copies {
     if (this.pairs.add(pair).size > MOST_PAIRS || first.address !== second.address) return false;
     if (first.operation.kind === Kind.Jump || !isSameOperation(first.operation, second.operation)) return false;
     if (first.targets?.size === 0 || second.targets?.size === 0) return false;
-    return (['next', 'target'] as const).every((way) => {
-      const [mine, theirs] = [first[way], second[way]];
+    const ways = isInverse(first.operation, second.operation)
+      ? [second.target, second.next]
+      : [second.next, second.target];
+    return [first.next, first.target].every((mine, way) => {
+      const theirs = ways[way];
       return mine && theirs ? this.haveOneFuture([mine, theirs]) : mine === theirs;
     });
   }

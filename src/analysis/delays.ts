@@ -1,37 +1,45 @@
 /**
  * Finds the branches that decide only how long a core takes, as those of a back-off do.
  *
- * Claim: whichever way such a branch goes, the core comes to the same place or to a copy of it, having touched nothing
+ * Claim: whichever way such a branch goes, the core comes to the same place or to a copy of it, having written nothing
  * shared and changed nothing that matters there. This assumes that the branch, and the code that it chooses, add no dependency that the
  * core has not got already. The search checks that, in `reductions/delays`.
  */
 
-import { Kind } from '../isa/operation.js';
+import { Kind, Service } from '../isa/operation.js';
 import { Register } from '../isa/registers.js';
 import { isRelaxed, ordersStoresBeforeReads } from '../model/consequences.js';
 import { Copies } from './copies.js';
 import { mayStopAt, type Variables } from './effects.js';
-import { type Code, type SiteSets, solveLiveness } from './liveness.js';
-import { hasBarrier } from './loop-state.js';
+import { type Code, hasBarrier, type SiteSets, solveLiveness } from './liveness.js';
+import type { LongWaits } from './long-waits.js';
 import { allLoopsEnd, reach } from './regions.js';
 import type { Site } from './site.js';
 
-export interface Delay {
+export interface Delay extends Choice {
+  /** The shared loads in its region. */
+  readonly loads: readonly Site[];
+}
+
+interface Choice {
   readonly branch: Site;
   /** The code that it chooses among. */
   readonly region: ReadonlySet<Site>;
 }
 
 /** One whose ways all meet again at one site. */
-interface Detour extends Delay {
+interface Detour extends Choice {
   readonly join: Site;
 }
 
-function quietSites(code: Code): Set<Site> {
+const prints = ({ operation: op }: Site): boolean => op.kind === Kind.Service && op.service === Service.Print;
+
+function quietSites(code: Code, waits: LongWaits): Set<Site> {
   // DSB ST would order a spill, and so whatever is ordered before writes, before later reads.
   const maySpill = !hasBarrier(code, ordersStoresBeforeReads);
   const isQuiet = (site: Site): boolean => {
     const { kind } = site.operation;
+    if (waits.mayLoadLimit(site) || (waits.isAnywhere && prints(site))) return true;
     if (mayStopAt(site)) return false;
     if (kind === Kind.Load || kind === Kind.Store)
       return isRelaxed(site.operation) && code.effects.of(site).isPrivate && (kind === Kind.Load || maySpill);
@@ -42,7 +50,11 @@ function quietSites(code: Code): Set<Site> {
 
 function detourAt(branch: Site, quiet: ReadonlySet<Site>): Detour | undefined {
   const { inside, edge } = reach(branch.successors(), (site) => quiet.has(site));
-  for (const join of [...inside, ...edge]) {
+  const entered = new Set<Site>();
+  const meetings = new Set(
+    [branch, ...inside].flatMap((site) => site.successors()).filter((next) => entered.size === entered.add(next).size),
+  );
+  for (const join of [...inside, ...edge].filter((site) => meetings.has(site))) {
     const before = reach(branch.successors(), (site) => site !== join && inside.has(site));
     if (join === branch || before.edge.size !== 1 || !before.edge.has(join)) continue;
     return allLoopsEnd(before.inside) ? { branch, region: before.inside, join } : undefined;
@@ -51,8 +63,8 @@ function detourAt(branch: Site, quiet: ReadonlySet<Site>): Detour | undefined {
 }
 
 /** Of the branches that have failed, those that have not failed merely for passing through another. */
-function innermost(failed: readonly Delay[]): readonly Delay[] {
-  const isInner = ({ branch, region }: Delay): boolean =>
+function innermost(failed: readonly Choice[]): readonly Choice[] {
+  const isInner = ({ branch, region }: Choice): boolean =>
     !failed.some((other) => other.branch !== branch && region.has(other.branch));
   return failed.some(isInner) ? failed.filter(isInner) : failed;
 }
@@ -64,21 +76,37 @@ function innermost(failed: readonly Delay[]): readonly Delay[] {
 export function findDelays(
   code: Code,
   needs: SiteSets,
+  allAt: SiteSets,
   carriersAt: SiteSets,
   barred: readonly number[],
+  waits: LongWaits,
 ): { delays: Delay[]; liveAt: SiteSets } {
-  const quiet = quietSites(code);
-  const definedIn = ({ region }: Delay): Variables =>
+  const quiet = quietSites(code, waits);
+  const definedIn = ({ region }: Choice): Variables =>
     [...region].reduce((set, site) => set | code.effects.of(site).defines, 0n);
+  const withLoads = (choice: Choice): Delay => ({
+    ...choice,
+    loads: [...choice.region].filter((site) => waits.mayLoadLimit(site)),
+  });
   const branches = [...quiet].filter(
     ({ operation: op, inLoop, statement }) =>
-      op.kind === Kind.Branch && op.first !== Register.HasLse && inLoop && !barred.includes(statement),
+      op.kind === Kind.Branch &&
+      op.first !== Register.HasLse &&
+      (inLoop || waits.isAnywhere) &&
+      !barred.includes(statement),
   );
   let detours = branches.flatMap((branch) => detourAt(branch, quiet) ?? []);
-  // Only a branch that no read decides may lead to copies, which keeps a wait's own test from being tried.
-  const counting = new Set(branches.filter((site) => (code.effects.of(site).steers & carriersAt(site)) === 0n));
+  // Outside loops, only a branch that decides whether a count is printed is worth ignoring.
+  detours = detours.filter(({ branch, region }) => branch.inLoop || [...region].some(prints));
+  // Only a branch that a count decides, or no read, may lead to copies. That keeps a wait's own test from being tried.
+  const isDecidedBy = (variablesAt: SiteSets, site: Site): boolean =>
+    (code.effects.of(site).steers & variablesAt(site)) !== 0n;
+  const counting = new Set(
+    branches.filter((site) => site.inLoop && (!isDecidedBy(carriersAt, site) || isDecidedBy(waits.countsAt, site))),
+  );
   for (;;) {
     const ignored = new Set([...counting, ...detours.map(({ branch }) => branch)]);
+    if (ignored.size === 0) return { delays: [], liveAt: allAt };
     const liveAt = solveLiveness(code, (site) => (ignored.has(site) ? 0n : needs(site)));
     const harmless = detours.filter((detour) => (liveAt(detour.join) & definedIn(detour)) === 0n);
     const copies = new Copies(code, liveAt, quiet, counting);
@@ -87,7 +115,7 @@ export function findDelays(
       .map((site) => copies.check(site));
     const failed = innermost(forks.filter(({ leadsToCopies }) => !leadsToCopies));
     const hasLost = harmless.length < detours.length;
-    if (!hasLost && failed.length === 0) return { delays: [...harmless, ...forks], liveAt };
+    if (!hasLost && failed.length === 0) return { delays: [...harmless, ...forks].map(withLoads), liveAt };
     detours = harmless;
     for (const { branch } of failed) counting.delete(branch);
   }

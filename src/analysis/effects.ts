@@ -1,7 +1,7 @@
 /** What each operation of one core does with its registers and private stack cells. */
 import { Check, Kind, Role } from '../isa/operation.js';
 import { Register } from '../isa/registers.js';
-import { overlaps, type Range } from './assumptions.js';
+import type { Range } from './assumptions.js';
 import type { Live, Site } from './site.js';
 
 /** A set of variables: registers first, then cells. */
@@ -11,11 +11,19 @@ export type Variables = bigint;
  * No part of a core's state. Only differences of the counter are taken to matter, and a turn that is idle but for
  * using up the one early wake only leaves less that can happen.
  */
-const UNTRACKED = [Register.None, Register.Zero, Register.Counter, Register.HasWokenEarly];
+const UNTRACKED = [Register.Zero, Register.Counter, Register.HasWokenEarly];
+
+const BITS: Variables[] = [];
+
+function bitOf(register: number): Variables {
+  BITS[register] ??= UNTRACKED.includes(register) ? 0n : 1n << BigInt(register);
+  return BITS[register];
+}
 
 export function registerSet(...registers: number[]): Variables {
   let set = 0n;
-  for (const register of registers) if (!UNTRACKED.includes(register)) set |= 1n << BigInt(register);
+  for (const register of registers)
+    if (register !== Register.None) set = set === 0n ? bitOf(register) : set | bitOf(register);
   return set;
 }
 
@@ -31,8 +39,6 @@ export interface Effect {
   readonly isPrivate: boolean;
 }
 
-const NO_EFFECT: Effect = { defines: 0n, uses: 0n, steers: 0n, publishes: 0n, isPrivate: false };
-
 /** Whether a core may stop here, by finishing or by a fault. Its registers are then part of the outcome. */
 export function mayStopAt({ operation, address, isComputedJump, targets }: Site): boolean {
   const mayFault = operation.base !== Register.None && address < 0;
@@ -42,20 +48,22 @@ export function mayStopAt({ operation, address, isComputedJump, targets }: Site)
 }
 
 export class Effects {
-  private readonly known = new Map<Site, Effect>();
+  /** For each byte of a private cell, that cell's index. */
+  private readonly indexes = new Map<number, number>();
 
   constructor(
     private readonly registerCount: number,
     private readonly cells: readonly Range[],
-  ) {}
+  ) {
+    for (const [index, [start, size]] of cells.entries())
+      for (let byte = start; byte < start + size; byte++) this.indexes.set(byte, index);
+  }
 
   of(site: Site): Effect {
-    let effect = this.known.get(site);
-    if (!effect) {
-      effect = { ...NO_EFFECT, ...this.describe(site) };
-      this.known.set(site, effect);
-    }
-    return effect;
+    if (site.effect) return site.effect;
+    const { defines = 0n, uses = 0n, steers = 0n, publishes = 0n, isPrivate = false } = this.describe(site);
+    site.effect = { defines, uses, steers, publishes, isPrivate };
+    return site.effect;
   }
 
   private describe(site: Site): Partial<Effect> {
@@ -100,19 +108,25 @@ export class Effects {
 
   private cellsOf({ address, operation }: Site): { cells: Variables; bytes: number } {
     let [cells, bytes] = [0n, 0];
-    this.cells.forEach((cell, index) => {
-      if (address < 0 || !overlaps(cell, address, operation.total)) return;
+    for (let byte = address; address >= 0 && byte < address + operation.total; ) {
+      const index = this.indexes.get(byte);
+      const size = index === undefined ? 1 : this.cells[index][1];
+      byte += size;
+      if (index === undefined) continue;
       cells |= 1n << BigInt(this.registerCount + index);
-      bytes += cell[1];
-    });
+      bytes += size;
+    }
     return { cells, bytes };
   }
 
   list(set: Variables): Live {
-    const has = (variable: number): boolean => ((set >> BigInt(variable)) & 1n) === 1n;
-    return {
-      registers: Array.from({ length: this.registerCount }, (_, register) => register).filter(has),
-      cells: this.cells.filter((_, index) => has(this.registerCount + index)),
-    };
+    const [registers, cells]: [number[], Range[]] = [[], []];
+    const bits = set.toString(2);
+    for (let at = bits.lastIndexOf('1'); at >= 0; at = at > 0 ? bits.lastIndexOf('1', at - 1) : -1) {
+      const variable = bits.length - 1 - at;
+      if (variable < this.registerCount) registers.push(variable);
+      else cells.push(this.cells[variable - this.registerCount]);
+    }
+    return { registers, cells };
   }
 }

@@ -1,29 +1,24 @@
 /** All that is worked out about a program before it is searched. */
 
-import { atomicUnit } from '../isa/alignment.js';
 import { Kind, Service } from '../isa/operation.js';
 import { Register } from '../isa/registers.js';
 import { releases } from '../model/consequences.js';
 import { objectHolding } from '../program/layout.js';
-import { type Program, withThreads } from '../program/program.js';
+import type { Program } from '../program/program.js';
 import { type Assumptions, overlaps, type Range } from './assumptions.js';
 import type { Delay } from './delays.js';
 import { Effects, registerSet } from './effects.js';
 import type { Code } from './liveness.js';
 import { describeLoops, type Goals } from './loop-facts.js';
 import { type Shape, shapeOf } from './loops.js';
+import type { SetUp } from './set-up.js';
 import type { Site } from './site.js';
 import { markSleeps } from './sleeps.js';
-import { Unfolder } from './unfold.js';
+import type { FixedCell, Unfolding } from './unfolding.js';
+import { partition } from './unfolding.js';
 
 /** The bit of a write mask that stands for any cell that is not private. */
-const ANYWHERE = 1 << 30;
-
-export interface FixedCell {
-  readonly range: Range;
-  /** The core whose private stack slot it is. */
-  readonly owner?: number;
-}
+export const ANYWHERE = 1 << 30;
 
 function registersNeeded({ observed }: Program, sites: readonly Site[]): number {
   let highest: number = Register.Temp2;
@@ -35,26 +30,10 @@ function registersNeeded({ observed }: Program, sites: readonly Site[]): number 
   return highest + 1;
 }
 
-/** The fewest disjoint ranges such that each of `ranges` is made of some of them. */
-function partition(ranges: readonly Range[]): Range[] {
-  const depthChanges = new Map<number, number>();
-  for (const [start, size] of ranges) {
-    depthChanges.set(start, (depthChanges.get(start) ?? 0) + 1);
-    depthChanges.set(start + size, (depthChanges.get(start + size) ?? 0) - 1);
-  }
-  const edges = [...depthChanges.keys()].sort((a, b) => a - b);
-  const parts: Range[] = [];
-  let depth = 0;
-  edges.forEach((edge, index) => {
-    depth += depthChanges.get(edge) as number;
-    if (depth > 0) parts.push([edge, edges[index + 1] - edge]);
-  });
-  return parts;
-}
-
 export class Flow {
-  readonly sites: Site[] = [];
-  readonly entries: Site[];
+  readonly sites: readonly Site[];
+  readonly entries: readonly Site[];
+  readonly setUp: SetUp | undefined;
   readonly registerCount: number;
   /** The cells that accesses at fixed addresses need. */
   readonly cells: FixedCell[];
@@ -76,39 +55,35 @@ export class Flow {
   readonly program: Program;
   /** Where the cells of the heap must end, which are made only as blocks are used. */
   readonly heapEdges = new Set<number>();
+  readonly sharesLocals: boolean;
   readonly usesHeap: boolean;
   readonly frees: boolean;
   readonly sendsEvents: boolean;
 
-  constructor(given: Program, assumptions: Assumptions, goals: Goals = {}) {
-    const program = withThreads(given, assumptions.threads);
+  constructor(unfolding: Unfolding, assumptions: Assumptions, goals: Goals = {}) {
+    const { program, owners, setUp } = unfolding;
     this.program = program;
-    const exposed = [...assumptions.exposed];
-    const unfolded = [...program.cores.keys()]
-      .reverse()
-      .map((core) => new Unfolder(program, core, assumptions, exposed, this.sites))
-      .reverse();
+    this.sharesLocals = assumptions.sharesLocals;
+    this.sites = unfolding.sites;
+    this.entries = unfolding.entries;
+    this.setUp = setUp;
     this.serviceSites = this.sites.filter(({ operation }) => operation.kind === Kind.Service);
     const asksFor = (...services: Service[]): boolean =>
       this.serviceSites.some(({ operation }) => services.includes(operation.service));
-    this.usesHeap = asksFor(Service.Allocate, Service.AllocateZeroed);
+    this.usesHeap = asksFor(Service.Allocate, Service.AllocateZeroed) || (setUp?.blockCount ?? 0) > 0;
     this.frees = asksFor(Service.HeaderOfBlock);
     this.sendsEvents = asksFor(Service.SendEvent);
     const isOnHeap = ([start]: Range): boolean => objectHolding(program.objects, start, 1)?.isHeap === true;
     for (const [start, size] of assumptions.ranges.filter(isOnHeap)) this.heapEdges.add(start).add(start + size);
     const ranges = assumptions.ranges.filter((range) => !isOnHeap(range));
     this.registerCount = registersNeeded(program, this.sites);
-    this.entries = unfolded.map(({ entry }) => entry);
     this.asksForLse = this.sites.some(({ operation }) => operation.first === Register.HasLse);
-    const slots = unfolded.map((core) => partition(core.slots));
-    this.cells = partition([...this.fixedRanges(), ...slots.flat(), ...ranges]).map((range) => {
-      const owner = slots.findIndex((ranges) => ranges.some((slot) => overlaps(slot, range[0], range[1])));
-      return { range, owner: owner < 0 ? undefined : owner };
-    });
+    const divided = partition([...unfolding.cells.map(({ range }) => range), ...ranges]);
+    this.cells = divided.map((range) => ({ range, owner: owners.get(range[0]) }));
     this.shapes = this.entries.map(shapeOf);
     this.shapes.forEach((shape, core) => {
       if (goals.verifying) markSleeps(shape);
-      this.spreadWrites(shape, slots[core]);
+      this.spreadWrites(shape, (byte) => owners.get(byte) === core);
       if (shape.heads.size === 0 && !goals.verifying) return;
       const { heads, delays } = describeLoops(shape, this.codeOf(core), goals, assumptions, this.loopCount);
       this.loopCount += heads;
@@ -122,37 +97,30 @@ export class Flow {
     }
   }
 
-  private fixedRanges(): Range[] {
-    const ranges: Range[] = [];
-    for (const { address, operation, readsConstant } of this.sites) {
-      if (address < 0 || readsConstant) continue;
-      const unit = atomicUnit(operation, address, this.program.lse2);
-      for (let offset = 0; offset < operation.total; offset += unit) ranges.push([address + offset, unit]);
-    }
-    return ranges;
-  }
-
   /** The bits of a write mask that say a write may reach these bytes. */
   maskOf(address: number, size: number): number {
-    let mask = ANYWHERE;
+    const isOwnersAlone = !this.sharesLocals && objectHolding(this.program.objects, address, 1)?.isThreadBlock === true;
+    let mask = isOwnersAlone ? 0 : ANYWHERE;
     for (const { range, bit } of this.written.values()) if (overlaps(range, address, size)) mask |= bit;
     return mask;
   }
 
-  private writeBit({ operation, address, isComputedJump }: Site, slots: readonly Range[]): number {
+  private writeBit({ operation, address, isComputedJump }: Site, isPrivate: (byte: number) => boolean): number {
     if (isComputedJump || (operation.kind === Kind.Service && operation.service === Service.Spawn)) return ANYWHERE;
     if (operation.kind !== Kind.Store && operation.kind !== Kind.Update) return 0;
     if (address < 0) return ANYWHERE;
-    if (slots.some(([start, size]) => start <= address && address + operation.total <= start + size)) return 0;
+    let byte = address;
+    while (byte < address + operation.total && isPrivate(byte)) byte++;
+    if (byte === address + operation.total) return 0;
     const key = address * 32 + operation.total;
     if (!this.written.has(key))
       this.written.set(key, { range: [address, operation.total], bit: 1 << (this.written.size % 30) });
     return this.written.get(key)?.bit as number;
   }
 
-  private spreadWrites({ postorder, heads }: Shape, slots: readonly Range[]): void {
+  private spreadWrites({ postorder, heads }: Shape, isPrivate: (byte: number) => boolean): void {
     for (const site of postorder) {
-      site.mayWrite = this.writeBit(site, slots);
+      site.mayWrite = this.writeBit(site, isPrivate);
       site.mayWriteEarly = releases(site.operation) ? 0 : site.mayWrite;
     }
     for (let changed = true; changed; changed &&= heads.size > 0) {

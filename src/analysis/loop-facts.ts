@@ -1,8 +1,10 @@
 /** Works out, for one core, what the search needs to know of its loops, and writes it on the sites. */
+
 import type { Assumptions } from './assumptions.js';
 import { markBlindUpdates } from './blind-updates.js';
 import { type Delay, findDelays } from './delays.js';
 import { type Code, type SiteSets, solveLiveness } from './liveness.js';
+import { LongWaits } from './long-waits.js';
 import { loopStateNeeds, overwritingLoads, solveCarriers } from './loop-state.js';
 import { Bodies, markLoops, type Shape } from './loops.js';
 import { PollFinder } from './polls.js';
@@ -15,11 +17,13 @@ export interface Goals {
   /** Whether to leave out of a loop's state what only times a delay, and the count of a poll. */
   readonly delays?: boolean;
   readonly polls?: boolean;
+  /** Whether to look more closely at the long waits. */
+  readonly counts?: boolean;
 }
 
 export interface Loops {
   readonly heads: number;
-  /** Empty unless they make some loop's state smaller. */
+  /** Empty unless they make some loop's state smaller, or there is a long wait. */
   readonly delays: readonly Delay[];
 }
 
@@ -39,20 +43,29 @@ export function describeLoops(
   assumptions: Assumptions,
   firstNumber: number,
 ): Loops {
-  markLoops(shape);
+  const bodies = new Bodies(shape);
+  markLoops(shape, bodies.predecessors);
+  const longWaits = goals.counts ? assumptions.longWaits : [];
+  const waits = new LongWaits(
+    code,
+    [...shape.heads]
+      .filter(({ statement }) => longWaits.includes(statement))
+      .flatMap((head) => [...(bodies.of(head) ?? [])]),
+    assumptions,
+    longWaits.length > 0,
+  );
   const carriersAt = solveCarriers(code);
   const allNeeds = loopStateNeeds(code, carriersAt);
   const allAt = solveLiveness(code, allNeeds);
-  if (goals.verifying) markBlindUpdates(code, allAt);
-  if (shape.heads.size === 0) return { heads: 0, delays: [] };
-
-  const { delays, liveAt } = goals.delays
-    ? findDelays(code, allNeeds, carriersAt, assumptions.orderingBranches)
+  const mayHaveDelays = goals.delays && (shape.heads.size > 0 || waits.isAnywhere);
+  const { delays, liveAt } = mayHaveDelays
+    ? findDelays(code, allNeeds, allAt, carriersAt, assumptions.orderingBranches, waits)
     : { delays: [], liveAt: allAt };
+  if (goals.verifying) markBlindUpdates(code, waits.isAnywhere ? liveAt : allAt, waits.isAnywhere);
+  if (shape.heads.size === 0) return { heads: 0, delays };
   const ignored = new Set(delays.map(({ branch }) => branch));
   const needs: SiteSets = (site) => (ignored.has(site) ? 0n : allNeeds(site));
-  const polls = new PollFinder(code, needs, liveAt);
-  const bodies = new Bodies(shape);
+  const polls = new PollFinder(code, needs, liveAt, waits);
   // There the event and the monitor are dead, so a turn that is woken for nothing is seen to be idle.
   const maySleep = code.postorder.some((site) => site.maySleep);
   const afterWaits = code.postorder.flatMap((site) =>
@@ -81,5 +94,8 @@ export function describeLoops(
   });
   for (const { site, body } of heads)
     if (body && site.head?.poll) watchPoll(site, body, bodies.predecessors.get(site) ?? []);
-  return { heads: heads.length, delays: heads.some(({ site }) => allAt(site) !== liveAt(site)) ? delays : [] };
+  return {
+    heads: heads.length,
+    delays: waits.isAnywhere || heads.some(({ site }) => allAt(site) !== liveAt(site)) ? delays : [],
+  };
 }

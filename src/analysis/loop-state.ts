@@ -5,34 +5,23 @@
  * order nothing through it. A count of spins that nothing looks at is such a variable.
  */
 
-import { Kind, type Operation } from '../isa/operation.js';
+import { Kind } from '../isa/operation.js';
 import { acquires, ordersOnlyStores } from '../model/consequences.js';
-import { mayStopAt, type Variables } from './effects.js';
+import { mayStopAt, registerSet, type Variables } from './effects.js';
 import type { Code, SiteSets } from './liveness.js';
+import { hasBarrier, solveSpread } from './liveness.js';
+import { dataOf } from './long-waits.js';
 import type { Site } from './site.js';
 
-export const hasBarrier = ({ postorder }: Code, isOfKind: (op: Operation) => boolean): boolean =>
-  postorder.some(({ operation }) => isOfKind(operation));
-
 /** Before each site, the variables that may depend on a read of shared memory. */
-export function solveCarriers({ postorder, effects }: Code): SiteSets {
-  const before = new Map<Site, Variables>();
-  const carriersAt: SiteSets = (site) => before.get(site) ?? 0n;
-  for (let changed = true; changed; ) {
-    changed = false;
-    for (const site of postorder.toReversed()) {
-      const { defines, uses, steers, isPrivate } = effects.of(site);
-      const readsShared = site.operation.base >= 0 && !isPrivate;
-      const carries = readsShared || (carriersAt(site) & (uses | steers)) !== 0n;
-      const after = carries ? carriersAt(site) | defines : carriersAt(site) & ~defines;
-      for (const next of site.successors()) {
-        changed ||= (after & ~carriersAt(next)) !== 0n;
-        before.set(next, carriersAt(next) | after);
-      }
-    }
-  }
-  return carriersAt;
+export function solveCarriers(code: Code): SiteSets {
+  return solveSpread(code, (site, carriers) => {
+    const { uses, steers, isPrivate } = code.effects.of(site);
+    return (site.operation.base >= 0 && !isPrivate) || (carriers & (uses | steers)) !== 0n;
+  });
 }
+
+const countIn = (site: Site): Variables => dataOf(site) & ~registerSet(site.operation.base);
 
 export function loopStateNeeds(code: Code, carriersAt: SiteSets): SiteSets {
   const ordersStores = hasBarrier(code, ordersOnlyStores);
@@ -49,9 +38,8 @@ export function loopStateNeeds(code: Code, carriersAt: SiteSets): SiteSets {
     const { steers, publishes } = code.effects.of(site);
     // What forms a fixed address or jump has the same value each time, so only its dependencies can differ.
     const isFixed = site.address >= 0 || (site.operation.kind === Kind.Jump && !mayStopAt(site));
-    return (
-      (isFixed ? steers & carriersAt(site) : steers) | publishes | orders(site) | (mayStopAt(site) ? code.observed : 0n)
-    );
+    const own = ((isFixed ? steers & carriersAt(site) : steers) | publishes) & ~(site.writesCount ? countIn(site) : 0n);
+    return own | orders(site) | (mayStopAt(site) ? code.observed : 0n);
   };
 }
 

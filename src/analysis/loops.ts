@@ -12,10 +12,11 @@ export function shapeOf(entry: Site): Shape {
   const postorder: Site[] = [];
   const heads = new Set<Site>();
   const onPath = new Map<Site, boolean>([[entry, true]]);
-  const path = [{ site: entry, successors: entry.successors() }];
+  const path = [{ site: entry, left: entry.successors().length }];
   while (path.length > 0) {
-    const { site, successors } = path[path.length - 1];
-    const next = successors.pop();
+    const step = path[path.length - 1];
+    const { site } = step;
+    const next = step.left > 0 ? site.successors()[--step.left] : undefined;
     if (!next) {
       onPath.set(site, false);
       postorder.push(site);
@@ -23,7 +24,7 @@ export function shapeOf(entry: Site): Shape {
     } else if (onPath.get(next)) heads.add(next);
     else if (!onPath.has(next)) {
       onPath.set(next, true);
-      path.push({ site: next, successors: next.successors() });
+      path.push({ site: next, left: next.successors().length });
     }
   }
   return { postorder, heads };
@@ -36,8 +37,7 @@ export function predecessorsOf(sites: readonly Site[]): Map<Site, Site[]> {
 }
 
 /** Sets `inLoop` on the sites that lie on a cycle: Kosaraju's algorithm, whose first pass gave the postorder. */
-export function markLoops({ postorder, heads }: Shape): void {
-  const predecessors = predecessorsOf(postorder);
+export function markLoops({ postorder, heads }: Shape, predecessors: ReadonlyMap<Site, Site[]>): void {
   const assigned = new Set<Site>();
   for (const root of [...postorder].reverse()) {
     if (assigned.has(root)) continue;
@@ -75,16 +75,22 @@ export class Bodies {
   }
 }
 
-/** Whether one can get from `from` to `to` within a body, without passing `avoided`. */
-function leadsTo(body: ReadonlySet<Site>, from: Site, to: Site, avoided: Site): boolean {
-  const seen = new Set([from]);
-  for (const site of seen) {
-    for (const next of site.successors()) {
-      if (next === to) return true;
-      if (next !== avoided && body.has(next)) seen.add(next);
-    }
+/** For each site of a turn, taken in some order: the positions on the turn that it leads to, by ways not yet followed. */
+function* jumpsFrom(
+  sites: readonly Site[],
+  positions: ReadonlyMap<Site, number>,
+  body: ReadonlySet<Site>,
+): Generator<number[]> {
+  const seen = new Set<Site>();
+  for (const start of sites) {
+    const [reached, open] = [[] as number[], [start]];
+    for (const site of open)
+      for (const next of site.successors()) {
+        if (positions.has(next)) reached.push(positions.get(next) as number);
+        else if (body.has(next) && seen.size < seen.add(next).size) open.push(next);
+      }
+    yield reached;
   }
-  return false;
 }
 
 /** The sites that every turn of a loop passes exactly once, in order. */
@@ -99,10 +105,19 @@ export function spineOf(head: Site, body: ReadonlySet<Site>): Site[] {
   }
   const turn: Site[] = [];
   for (let site = cameFrom.get(head) as Site; site !== head; site = cameFrom.get(site) as Site) turn.unshift(site);
-  if (
-    turn.length + 1 === body.size &&
-    [...body].every((site) => site.successors().filter((next) => body.has(next)).length === 1)
-  )
-    return [head, ...turn];
-  return [head, ...turn.filter((site) => !leadsTo(body, head, head, site) && !leadsTo(body, site, site, head))];
+  const sites = [head, ...turn];
+  // The head counts as the end of the turn.
+  const positions = new Map(sites.map((site, position) => [site, position === 0 ? sites.length : position]));
+  const isOnce = sites.map(() => true);
+  let [position, farthest, earliest] = [0, 0, sites.length];
+  for (const reached of jumpsFrom(sites, positions, body)) {
+    if (farthest > position) isOnce[position] = false;
+    farthest = Math.max(farthest, ...reached);
+    position++;
+  }
+  for (const reached of jumpsFrom(turn.toReversed(), positions, body)) {
+    earliest = Math.min(earliest, ...reached);
+    if (earliest <= --position) isOnce[position] = false;
+  }
+  return sites.filter((_, index) => isOnce[index]);
 }

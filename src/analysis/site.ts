@@ -1,11 +1,15 @@
 /** The nodes of a core's graph of code. */
+
 import type { Operation } from '../isa/operation.js';
 import { isUsers } from '../program/places.js';
 import type { Statements } from '../program/program.js';
 import type { Range } from './assumptions.js';
+import type { Effect } from './effects.js';
 
 /** A chain of calls, which ends at the entry of a core. */
 export interface Context {
+  /** The function's first statement. */
+  readonly entry?: number;
   /** The statement that entered it, and that statement's context. */
   readonly calledFrom?: number;
   readonly parent?: Context;
@@ -17,6 +21,12 @@ export interface Context {
   /** The first site of each statement that has been reached in this context. */
   readonly sites: Map<number, Site>;
 }
+
+export const newContext = (links: Omit<Context, 'callees' | 'sites'> = {}): Context => ({
+  ...links,
+  callees: new Map(),
+  sites: new Map(),
+});
 
 /** The registers and the private stack cells whose values can still matter. */
 export interface Live {
@@ -48,13 +58,21 @@ export interface Poll {
   readonly reads: boolean;
   /** It has a barrier or a release, which may order a turn's read after more than the turn before's. */
   readonly hasBarrier: boolean;
+  /** The shared loads that its limit comes from, which are taken to give the same in each turn. */
+  readonly bounds: readonly Site[];
 }
 
-/** An atomic, or an exclusive pair, whose old value goes nowhere but into the new one. Or a read whose value goes nowhere. */
+/** An atomic, or an exclusive pair, whose old value goes nowhere but into the new one. Or a read or a join whose value goes nowhere. */
 export const enum Blind {
   No,
   Adds,
   Other,
+}
+
+export interface CompiledRun {
+  readonly sites: readonly Site[];
+  /** Returns how many operations it has executed, which is no more than `most`. */
+  execute(emulator: object, most: number): number;
 }
 
 export const UNVISITED = -2;
@@ -76,7 +94,7 @@ export class Site {
   readsConstant = false;
   /** It is a WFE at which a core must also be tried asleep. */
   maySleep = false;
-  /** It branches to an address that is not always the same. */
+  /** It branches to an address that is not always the same, or to a function that has not been analysed. */
   isComputedJump = false;
   /** The cells that this or any later operation may write, as a mask. */
   mayWrite = 0;
@@ -88,10 +106,17 @@ export class Site {
   /** It leads into a poll, and these are the heads in that poll. */
   enters: readonly LoopHead[] | undefined = undefined;
   blind: Blind = Blind.No;
+  /** It writes, or ends its thread with, a count that no core is taken to look at. */
+  writesCount = false;
   /** The constant that it adds to something, if it does. */
   addend: bigint | undefined = undefined;
   /** Every cycle passes through a site that has one. */
   head: LoopHead | undefined = undefined;
+  /** For the emulator: how often it has branched here, and what it has compiled from here on. */
+  visits = 0;
+  compiled: CompiledRun | undefined = undefined;
+  effect: Effect | undefined = undefined;
+  private followers: readonly Site[] | undefined = undefined;
 
   constructor(
     /** Its index among the sites of all cores. */
@@ -101,11 +126,27 @@ export class Site {
     readonly context: Context,
   ) {}
 
-  successors(): Site[] {
-    const sites = this.targets ? [...this.targets.values()] : [];
-    if (this.next) sites.push(this.next);
-    return sites;
+  /** Only for a graph that is complete. */
+  successors(): readonly Site[] {
+    this.followers ??= [...(this.targets?.values() ?? []), ...(this.next ? [this.next] : [])];
+    return this.followers;
   }
+}
+
+/** The first site of a statement in a context. If they are new, its sites are added to `sites`. A hint has the next one's. */
+export function sitesOfStatement(statements: Statements, context: Context, index: number, sites: Site[]): Site {
+  let statement = index;
+  while (statements.at(statement).operations.length === 0) statement++;
+  const known = context.sites.get(statement);
+  if (known) return known;
+  const first = sites.length;
+  for (const operation of statements.at(statement).operations) {
+    const site = new Site(sites.length, operation, statement, context);
+    if (sites.length > first) sites[sites.length - 1].next = site;
+    sites.push(site);
+  }
+  context.sites.set(statement, sites[first]);
+  return sites[first];
 }
 
 /** The statement that stands for a site in reports. Code that is not the user's is shown as the call that led to it. */

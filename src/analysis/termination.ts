@@ -40,6 +40,8 @@ export interface Turn {
   readonly spine: readonly Site[];
   readonly others: readonly Site[];
   isPrivate(site: Site): boolean;
+  /** The shared loads that are taken to give the same value in each turn. */
+  readonly bounds?: readonly Site[];
 }
 
 interface Exit {
@@ -87,6 +89,8 @@ class Walk {
       const second = op.second === Register.None ? constant(op.immediate) : this.read(op.second);
       values.set(op.result, computed(op, this.read(op.first), second));
     } else if (op.kind === Kind.Branch) this.noteExit(site);
+    else if (this.turn.bounds?.includes(site))
+      for (const result of variablesSetBy(site)) values.set(result, { kind: 'invariant' });
     else {
       const copy = this.copiedBy(site, this.read(op.kind === Kind.Load ? address : op.first));
       for (const variable of variablesSetBy(site)) values.set(variable, OTHER);

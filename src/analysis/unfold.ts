@@ -5,64 +5,61 @@ import { Register } from '../isa/registers.js';
 import { ADDRESS_LIMIT, objectHolding, readBytes, statementAt, tryInitialBytes } from '../program/layout.js';
 import type { Program } from '../program/program.js';
 import { checkLimit } from '../text/limits.js';
-import { type Assumptions, overlaps, type Range } from './assumptions.js';
+import type { Range } from './assumptions.js';
+import { isSmall } from './callees.js';
 import { Constants } from './constants.js';
-import { COMPUTED, type Context, Site, UNVISITED } from './site.js';
+import type { SetUp } from './set-up.js';
+import { COMPUTED, type Context, newContext, type Site, sitesOfStatement, UNVISITED } from './site.js';
 
 /** Past this many sites, calls share their caller's context, which is slower to search but just as exact. */
 const MOST_UNFOLDED = 50_000;
 
-const newContext = (links: Omit<Context, 'callees' | 'sites'> = {}): Context => ({
-  ...links,
-  callees: new Map(),
-  sites: new Map(),
-});
+/** What the cores' unfolders share. */
+export interface Plan {
+  readonly program: Program;
+  readonly setUp: SetUp | undefined;
+  readonly opensAll: boolean;
+  /** For each jump that has been seen to go somewhere, those statements. */
+  readonly targets: Map<number, readonly number[]>;
+  /** The bytes of stacks that other cores reach. It receives those that a core does at fixed addresses. */
+  readonly exposed: Set<number>;
+  /** Receives the new sites. */
+  readonly sites: Site[];
+}
 
 export class Unfolder {
   readonly entry: Site;
-  /** The accesses to private stack slots, each as its size by its address. Their contents are tracked. */
-  readonly slots: [address: number, size: number][] = [];
+  /** The accesses to private stack slots. Their contents are tracked. */
+  readonly slots = new Map<number, Range>();
+  private readonly program: Program;
+  private readonly sites: Site[];
   private readonly joins = new Map<Site, Constants>();
   private readonly queue = new Set<Site>();
   private readonly firstSite: number;
 
   constructor(
-    private readonly program: Program,
+    private readonly plan: Plan,
     private readonly core: number,
-    private readonly assumptions: Assumptions,
-    /** The parts of stacks that other cores reach. It receives those that this one does at fixed addresses. */
-    private readonly exposed: Range[],
-    /** Receives the new sites. */
-    private readonly sites: Site[],
   ) {
-    this.firstSite = sites.length;
-    const registers = new Array<bigint | undefined>(Register.Vector).fill(0n);
-    registers[Register.HasLse] = undefined;
-    for (const [register, value] of program.cores[core].registers) registers[register] = value;
-    this.entry = this.siteAt(newContext(), program.cores[core].entry);
-    this.follow(this.entry, new Constants(registers));
+    this.program = plan.program;
+    this.sites = plan.sites;
+    this.firstSite = plan.sites.length;
+    const setUp = plan.setUp?.core === core ? plan.setUp : undefined;
+    const context = (setUp?.calls ?? []).reduce((caller, call) => calleeOf(caller, call, true), newContext());
+    this.entry = this.siteAt(context, setUp?.statement ?? plan.program.cores[core].entry);
+    const constants = setUp ? Constants.after(setUp, plan.program) : Constants.atStart(plan.program.cores[core]);
+    this.joins.set(this.entry, constants);
+    this.queue.add(this.entry);
     for (const site of this.queue) {
       this.queue.delete(site);
       this.follow(site, (this.joins.get(site) as Constants).copy());
     }
   }
 
-  private siteAt(context: Context, index: number): Site {
-    let statement = index;
-    while (this.program.statements.at(statement).operations.length === 0) statement++;
-    let first = context.sites.get(statement);
-    if (first) return first;
-    let previous: Site | undefined;
-    for (const operation of this.program.statements.at(statement).operations) {
-      const site = new Site(this.sites.length, operation, statement, context);
-      this.sites.push(site);
-      if (previous) previous.next = site;
-      first ??= site;
-      previous = site;
-    }
+  private siteAt(context: Context, statement: number): Site {
+    const site = sitesOfStatement(this.program.statements, context, statement, this.sites);
     checkLimit('instructions', (this.sites.length - this.firstSite) / 8);
-    context.sites.set(statement, first as Site);
-    return first as Site;
+    return site;
   }
 
   private merge(site: Site, constants: Constants): void {
@@ -101,7 +98,8 @@ export class Unfolder {
     const holder = isInRange ? objectHolding(program.objects, address, op.total) : undefined;
     // A block comes and goes. Threads are unfolded before their parents, so it is too late to expose a later core's stack.
     const object = holder?.isHeap || (holder?.isStack && (holder.owner as number) > this.core) ? undefined : holder;
-    if (object?.isStack && object.owner !== this.core) this.exposed.push([address, op.total]);
+    if (object?.isStack && object.owner !== this.core)
+      for (let byte = address; byte < address + op.total; byte++) this.plan.exposed.add(byte);
     const kind = isInRange && !holder ? program.segmentHolding?.(address, op.total)?.kind : undefined;
     const bytes = kind === 'data' || (kind && !mayWrite(op)) ? tryInitialBytes(program, address, op.total) : undefined;
     const isStackAligned = !op.onStack || (constants.get(Register.Stack) ?? 1n) % 16n === 0n;
@@ -115,9 +113,22 @@ export class Unfolder {
       return;
     }
     const isOwnStack = isValid && object?.isStack === true && object.owner === this.core;
-    const isPrivate = isOwnStack && !this.exposed.some((range) => overlaps(range, address, op.total));
-    if (isPrivate) this.slots.push([address, op.total]);
+    const isPrivate = isOwnStack && !this.isExposed(address, op.total);
+    if (isPrivate) this.slots.set(address * 32 + op.total, [address, op.total]);
     constants.apply(op, isOwnStack ? address : undefined, isPrivate);
+  }
+
+  private isExposed(address: number, size: number): boolean {
+    for (let byte = address; byte < address + size; byte++) if (this.plan.exposed.has(byte)) return true;
+    return false;
+  }
+
+  /** A large function costs nothing until a core is seen to call it from there. The harness calls only what it will run. */
+  private isClosed({ operation, statement }: Site, callee: number): boolean {
+    const { plan, program } = this;
+    if (operation.linkage !== Linkage.Call || plan.opensAll || plan.targets.get(statement)?.includes(callee))
+      return false;
+    return program.statements.at(statement).author === 'user' && !isSmall(callee, program.statements);
   }
 
   private branch(site: Site, constants: Constants): void {
@@ -128,11 +139,15 @@ export class Unfolder {
     if (address === undefined) {
       site.isComputedJump = true;
       if (op.linkage === Linkage.Return) statements.push(site.context.returnsTo);
-      for (const [from, to] of this.assumptions.targets) if (from === site.statement) statements.push(to);
+      statements.push(...(this.plan.targets.get(site.statement) ?? []));
     }
     site.targets ??= new Map();
     for (const statement of statements) {
       if (statement === undefined) continue;
+      if (this.isClosed(site, statement)) {
+        site.isComputedJump = true;
+        continue;
+      }
       const target = site.targets.get(statement) ?? this.siteAt(this.contextAfter(site, op, statement), statement);
       site.targets.set(statement, target);
       if (isDirect) site.target = target;
@@ -149,14 +164,19 @@ export class Unfolder {
     const { statements } = this.program;
     const entersLibrary = statements.at(target).author === 'library' && statements.at(statement).author !== 'library';
     if (!isCall && (!entersLibrary || op.linkage === Linkage.Return)) return context;
-    let callee = context.callees.get(statement);
+    const callee = context.callees.get(statement);
     if (callee) return callee;
+    // A recursion shares the copy that it is in.
     for (let outer: Context | undefined = context; outer; outer = outer.parent)
-      if (outer.calledFrom === statement) return context;
+      if (outer.calledFrom === statement || outer.entry === target) return context;
     if (this.sites.length - this.firstSite > MOST_UNFOLDED) return context;
-    const { caller, returnsTo } = isCall ? { caller: context, returnsTo: statement + 1 } : context;
-    callee = newContext({ calledFrom: statement, parent: context, caller, returnsTo });
-    context.callees.set(statement, callee);
-    return callee;
+    return calleeOf(context, statement, isCall, target);
   }
+}
+
+function calleeOf(context: Context, statement: number, isCall: boolean, entry?: number): Context {
+  const { caller, returnsTo } = isCall ? { caller: context, returnsTo: statement + 1 } : context;
+  const callee = newContext({ entry, calledFrom: statement, parent: context, caller, returnsTo });
+  context.callees.set(statement, callee);
+  return callee;
 }

@@ -8,14 +8,16 @@
 import { type Site, shownStatement } from '../analysis/site.js';
 import { Service } from '../isa/operation.js';
 import { Access, coreOf, isOpen, isWrite } from '../memory/access.js';
-import { Block, blockNear, HEADER, makeBlock, startOf } from '../memory/blocks.js';
+import { Block, HEADER, NO_BLOCK } from '../memory/blocks.js';
 import { Cell, latestTouch } from '../memory/cell.js';
 import { precedes, wasVisited } from '../memory/graph.js';
 import type { AccessHandle, BlockHandle, CoreHandle, TouchHandle } from '../memory/handles.js';
-import { get, NONE, put, set } from '../memory/heap.js';
+import { get, NONE, set } from '../memory/heap.js';
 import { accessOf, cellOf, firstTouch, Touch, touchOf } from '../memory/touch.js';
 import { bigintOf, constant, dependenciesOf, highOf, lowOf, makeValue, picksOf, ValueState } from '../memory/value.js';
 import * as rules from '../model/rules.js';
+import type { Deed } from '../program/execution.js';
+import type { NamedRange } from '../program/layout.js';
 import { objectHolding } from '../program/layout.js';
 import { InputError } from '../text/input-error.js';
 import { grouped } from '../text/numbers.js';
@@ -23,20 +25,19 @@ import { StepResult } from './decision.js';
 import type { Machine } from './machine.js';
 import { Core, readRegister, writeRegister } from './state.js';
 
-const LEAST_ALIGNMENT = 16;
-
 export function allocateBlock(machine: Machine, core: CoreHandle, site: Site): StepResult {
   const op = site.operation;
   const [size, alignment] = [op.first, op.second].map((register) => Number(bigintOf(readRegister(core, register))));
-  const arena = machine.program.cores[get(core, Core.Number)].arena as { address: number; size: number };
-  const block = makeBlock(core, arena, size, Math.max(alignment, LEAST_ALIGNMENT));
-  if (block === NONE) {
+  const [number, count] = [get(core, Core.Number), get(core, Core.Blocks)];
+  const arena = machine.program.cores[number].arena as NamedRange;
+  const ledger = machine.memory.ledgers[number];
+  const statement = shownStatement(machine.program.statements, site);
+  if (!ledger.append(count, arena, { size, alignment, statement, isZeroed: op.service === Service.AllocateZeroed })) {
     const message = `this thread allocates more than the ${grouped(arena.size)} bytes that heddle has for it`;
     return machine.stop(core, { reason: 'unsupported', error: new InputError(message, 'make the test smaller') });
   }
-  put(block, Block.Site, site.number);
-  put(block, Block.IsZeroed, op.service === Service.AllocateZeroed ? 1 : 0);
-  writeRegister(core, op.result, constant(startOf(block), 0));
+  set(core, Core.Blocks, count + 1);
+  writeRegister(core, op.result, constant(ledger.startOf(count), 0));
   return StepResult.Done;
 }
 
@@ -45,21 +46,28 @@ export function describeBlock(machine: Machine, core: CoreHandle, { operation: o
   const pointer = readRegister(core, op.first);
   const arena =
     (highOf(pointer) & 0x00ff_ffff) === 0 ? objectHolding(machine.program.objects, lowOf(pointer), 1) : undefined;
-  const block = arena?.isHeap ? blockNear(machine.cores[arena.owner as number], lowOf(pointer)) : NONE;
-  if (block === NONE || startOf(block) !== lowOf(pointer)) return machine.fault(core, 'InvalidFree', bigintOf(pointer));
-  const answer = op.service === Service.SizeOfBlock ? get(block, Block.Size) : startOf(block) - HEADER;
+  const owner = arena?.isHeap ? (arena.owner as number) : undefined;
+  const ledger = machine.memory.ledgers[owner ?? 0];
+  const block =
+    owner === undefined ? NO_BLOCK : ledger.startingAt(lowOf(pointer), get(machine.cores[owner], Core.Blocks));
+  if (block === NO_BLOCK) return machine.fault(core, 'InvalidFree', bigintOf(pointer));
+  const answer = op.service === Service.SizeOfBlock ? ledger.sizeOf(block) : lowOf(pointer) - HEADER;
   writeRegister(core, op.result, makeValue(answer, 0, ValueState.Known, dependenciesOf(pointer), picksOf(pointer)));
   return StepResult.Done;
 }
 
+export const deedOf = (machine: Machine, access: AccessHandle): Deed => ({
+  core: get(coreOf(access), Core.Number),
+  statement: shownStatement(machine.program.statements, machine.siteOfAccess(access)),
+});
+
 function blame(machine: Machine, core: CoreHandle, access: AccessHandle): void {
   const isFree = machine.operationOf(access).frees;
-  const statement = shownStatement(machine.program.statements, machine.siteOfAccess(access));
   machine.stop(core, {
     reason: 'fault',
     type: isFree ? 'DoubleFree' : 'UseAfterFree',
     address: BigInt(get(access, Access.Address) + (isFree ? HEADER : 0)),
-    by: { core: get(coreOf(access), Core.Number), statement },
+    by: deedOf(machine, access),
   });
 }
 
@@ -100,9 +108,9 @@ function rivalOf({ cores }: Machine, free: AccessHandle, block: BlockHandle): Ac
 /** Called when an access to the heap has been performed. A free is performed only after its core's earlier accesses. */
 export function checkLifetime(machine: Machine, access: AccessHandle): void {
   const block = get(cellOf(firstTouch(access)), Cell.Block);
-  if (get(block, Block.FreedBy) !== NONE) blame(machine, coreOf(access), access);
+  if (get(block, Block.IsFreed) === 1) blame(machine, coreOf(access), access);
   else if (machine.operationOf(access).frees) {
-    set(block, Block.FreedBy, access);
+    machine.memory.markFreed(block, deedOf(machine, access));
     const rival = rivalOf(machine, access, block);
     if (rival !== NONE) blame(machine, coreOf(access), rival);
   }

@@ -1,9 +1,11 @@
 /** The second half of an atomic: decides whether and what it writes, and gives its result the right dependencies. */
 
 import type { Site } from '../analysis/site.js';
+import { alu, combineWords } from '../isa/alu.js';
 import { joinRegisters, splitRegisters, update } from '../isa/atomics.js';
 import { Atomic, Check, isConditional, type Operation } from '../isa/operation.js';
 import { Register } from '../isa/registers.js';
+import { highWord, lowWord } from '../isa/words.js';
 import { Access } from '../memory/access.js';
 import { include, join } from '../memory/graph.js';
 import type { AccessHandle, CoreHandle, DecisionHandle, NodeHandle, ValueHandle } from '../memory/handles.js';
@@ -25,8 +27,6 @@ import {
   valueIn,
 } from '../memory/value.js';
 import * as rules from '../model/rules.js';
-import { highWord, lowWord } from '../program/outcome.js';
-import { alu, combineWords } from './alu.js';
 import { Attempt, type Dataflow } from './dataflow.js';
 import { addOption, Decision, Question, StepResult } from './decision.js';
 import { noteFailure } from './failed-cas.js';

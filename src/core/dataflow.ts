@@ -1,6 +1,7 @@
 /** Works out values: at once when their inputs are known, and otherwise when the reads that they wait for are performed. */
 
 import type { Site } from '../analysis/site.js';
+import { alu, calculateWords } from '../isa/alu.js';
 import { extendLoaded } from '../isa/arithmetic.js';
 import { holds } from '../isa/conditions.js';
 import { Fn, type Operation } from '../isa/operation.js';
@@ -18,20 +19,21 @@ import {
   highOf,
   isKnown,
   isPending,
+  keepUndefined,
   lowMask,
   lowOf,
   makeValue,
   pending,
   picksOf,
   stateOf,
+  undefinedBitsOf,
   ValueState,
   valueIn,
 } from '../memory/value.js';
 import * as rules from '../model/rules.js';
-import { alu, calculateWords } from './alu.js';
 import type { Machine } from './machine.js';
 import { Core, readRegister } from './state.js';
-import { keepUndefined, refineResult, undefinedBitsOf } from './undefined-bits.js';
+import { refineResult } from './undefined-bits.js';
 import type { ValueWatcher } from './watchers.js';
 
 export const enum Attempt {

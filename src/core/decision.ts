@@ -24,6 +24,8 @@ export const enum Question {
   Free,
   /** The same, where both options are. */
   Whim,
+  /** How many operations to emulate. It has one option, and is asked so that the search can pause. */
+  Stretch,
   /** Whether the processor has FEAT_LSE. It is asked first, if at all. */
   Processor,
 }

@@ -82,6 +82,7 @@ function eventsFor(machine: Machine, core: CoreHandle): NodeHandle[] | undefined
 
 export function waitForEvent(machine: Machine, core: CoreHandle, site: Site, choice: Answer): StepResult {
   const maySleep = site.maySleep && lowOf(readRegister(core, Register.Event)) === 0;
+  if (maySleep) machine.requireMonitor(core);
   if (choice === Answer.Undecided && maySleep && eventsFor(machine, core) !== undefined) {
     const decision = machine.beginDecision(Question.Free, core);
     addOption(Answer.Yes);

@@ -1,9 +1,11 @@
 /** Executes a core's operations in program order. */
 
+import { directTarget } from '../analysis/callees.js';
 import type { Site } from '../analysis/site.js';
 import { holds } from '../isa/conditions.js';
 import { Fn, isAlwaysZero, Kind, Role, Test } from '../isa/operation.js';
 import { Register } from '../isa/registers.js';
+import { isZeroTestDefined } from '../isa/undefined-bits.js';
 import type { CoreHandle } from '../memory/handles.js';
 import { get, set } from '../memory/heap.js';
 import {
@@ -26,7 +28,7 @@ import { LoadsAndStores } from './loads-and-stores.js';
 import type { Machine } from './machine.js';
 import { serve } from './services.js';
 import { Core, readRegister, Status, statusOf, writeRegister } from './state.js';
-import { isZeroTestDefined } from './undefined-bits.js';
+import { partsOf } from './undefined-bits.js';
 import type { Observer } from './watchers.js';
 
 /** For an operation whose question has not been answered. */
@@ -158,7 +160,7 @@ export class Executor {
     const op = site.operation;
     const value = readRegister(core, op.first);
     if (isPending(value)) return StepResult.Stalled;
-    if (!isKnown(value) && (op.test === Test.Condition || !isZeroTestDefined(value, op.wide)))
+    if (!isKnown(value) && (op.test === Test.Condition || !isZeroTestDefined(partsOf(value), op.wide)))
       return this.machine.useUnknown(core, site, 'the condition', value);
     this.machine.order.branchOn(core, value);
     let isTaken: boolean;
@@ -171,7 +173,12 @@ export class Executor {
 
   private goTo(core: CoreHandle, site: Site): StepResult {
     this.destination = site.target;
-    return site.target ? StepResult.Done : this.machine.fault(core, 'MMU:Translation', site.operation.immediate);
+    if (site.target) return StepResult.Done;
+    const { machine } = this;
+    const statement = directTarget(site.operation, machine.program.statements);
+    return statement === undefined
+      ? machine.fault(core, 'MMU:Translation', site.operation.immediate)
+      : machine.discover(site, statement);
   }
 
   private jumpToRegister(core: CoreHandle, site: Site): StepResult {
@@ -185,8 +192,6 @@ export class Executor {
     const statement = highOf(value) === 0 ? statementAt(lowOf(value), machine.program.statements) : undefined;
     if (statement === undefined) return machine.fault(core, 'MMU:Translation', bigintOf(value));
     this.destination = site.targets?.get(statement);
-    return this.destination
-      ? StepResult.Done
-      : machine.revise({ targets: [...machine.assumptions.targets, [site.statement, statement]] });
+    return this.destination ? StepResult.Done : machine.discover(site, statement);
   }
 }

@@ -1,12 +1,14 @@
 /** Issues loads and stores: checks the address, and cuts the instruction into single-copy-atomic accesses. */
 
+import { ANYWHERE } from '../analysis/flow.js';
 import type { Site } from '../analysis/site.js';
 import { atomicUnit, MISALIGNED } from '../isa/alignment.js';
 import { extendLoaded } from '../isa/arithmetic.js';
 import { type FaultType, Fn, isPlain, mayWrite, type Operation, Pairing, Role } from '../isa/operation.js';
 import { Register } from '../isa/registers.js';
+import { highWord, lowWord } from '../isa/words.js';
 import { Access, accessesOf, coreOf } from '../memory/access.js';
-import { blockNear, endOf, startOf } from '../memory/blocks.js';
+import { NO_BLOCK } from '../memory/blocks.js';
 import { Cell } from '../memory/cell.js';
 import { join } from '../memory/graph.js';
 import type { AccessHandle, CoreHandle, NodeHandle, ValueHandle } from '../memory/handles.js';
@@ -30,7 +32,6 @@ import {
 import { acquires, hasUnorderedHalves } from '../model/consequences.js';
 import { refusalOfAccess } from '../program/code-access.js';
 import { ADDRESS_LIMIT, type MemoryObject, objectHolding, readBytes, tryInitialBytes } from '../program/layout.js';
-import { highWord, lowWord } from '../program/outcome.js';
 import { Attempt, type Dataflow } from './dataflow.js';
 import { addOption, Question, StepResult } from './decision.js';
 import { checkFailures } from './failed-cas.js';
@@ -76,8 +77,7 @@ export class LoadsAndStores {
   }
 
   private isInBlock({ owner }: MemoryObject, address: number, op: Operation): boolean {
-    const block = blockNear(this.machine.cores[owner as number], address);
-    return block !== NONE && (op.frees || (address >= startOf(block) && address + op.total <= endOf(block)));
+    return op.frees || this.machine.memory.blockHolding(owner as number, address, op.total) !== NO_BLOCK;
   }
 
   private raise(core: CoreHandle, type: FaultType, base: ValueHandle, site: Site): StepResult {
@@ -127,10 +127,18 @@ export class LoadsAndStores {
     const { machine } = this;
     if (site.address < 0 || site.operation.role !== Role.Plain) this.checkCells(address, size);
     const access = machine.memory.issue(core, site.number, writes, address, size);
+    if (writes && site.address < 0 && (get(cellAt(address), Cell.Mask) & ANYWHERE) === 0)
+      this.checkOwnLocals(core, address);
     put(access, Access.First, first);
     put(access, Access.Second, second);
     put(access, Access.Unit, second === NONE ? size : size >> 1);
     return access;
+  }
+
+  private checkOwnLocals(core: CoreHandle, address: number): void {
+    const { machine } = this;
+    if (objectHolding(machine.program.objects, address, 1)?.owner !== get(core, Core.Number))
+      machine.revise({ sharesLocals: true });
   }
 
   private checkCells(address: number, size: number): void {
@@ -301,6 +309,7 @@ export class LoadsAndStores {
     const { machine } = this;
     const op = site.operation;
     const base = readRegister(core, op.base);
+    machine.requireMonitor(core);
     const monitor = readRegister(core, Register.Monitor);
     const isKnownGood = !isPending(base) && !this.faultAt(site, core, base);
     const isMatched = lowOf(monitor) === lowOf(base) && highOf(monitor) === op.total;

@@ -1,22 +1,25 @@
 /** The cores and the memory that they share, in the one execution that is being built. */
 
-import { type Assumptions, type Range, Revision } from '../analysis/assumptions.js';
+import { type Assumptions, inEachAlike, type Range, Revision } from '../analysis/assumptions.js';
 import type { Flow } from '../analysis/flow.js';
+import type { SetUp } from '../analysis/set-up.js';
 import { type Site, shownStatement } from '../analysis/site.js';
 import type { FaultType, Operation, Stop } from '../isa/operation.js';
+import { Register } from '../isa/registers.js';
 import { Access } from '../memory/access.js';
 import { resetWalks } from '../memory/graph.js';
 import type { AccessHandle, CoreHandle, DecisionHandle, ValueHandle } from '../memory/handles.js';
 import { allocate, allocateZeroed, clearHeap, get, heap, NONE, put, set, setWord, words } from '../memory/heap.js';
 import { Memory } from '../memory/memory.js';
-import { constant, constantOf } from '../memory/value.js';
+import { constant, constantOf, highOf, partlyKnown } from '../memory/value.js';
 import { LocalOrder } from '../model/local-order.js';
-import { objectHolding, tryInitialBytes } from '../program/layout.js';
+import { tryInitialBytes } from '../program/layout.js';
 import { errorAt } from '../program/places.js';
-import type { Model, Program, Thread } from '../program/program.js';
+import type { Model, Program } from '../program/program.js';
 import { InputError } from '../text/input-error.js';
 import { Decision, type Question, StepResult } from './decision.js';
-import { Core, Status } from './state.js';
+import { notePrinted } from './services.js';
+import { Core, LOST_MONITOR, readRegister, Status, writeRegister } from './state.js';
 import { originOfUndefined } from './undefined-bits.js';
 
 /** The state that belongs to no core. */
@@ -59,10 +62,12 @@ export class Machine {
   readonly one: ValueHandle;
   readonly lastStage: number;
   decision: DecisionHandle = NONE;
-  /** Threads that have been created and have no core yet. The search must start again before it chooses anything. */
-  readonly newThreads: Thread[] = [];
   /** For each site, whether a core has executed it. Going back does not undo this. */
   readonly ran: Uint8Array;
+  /** Work that makes no steps of the search, in emulated operations. Going back does not undo this either. */
+  unseenWork = 0;
+  /** When a stretch in the emulator is given up, on the clock of `performance.now()`. */
+  deadline = Infinity;
   /** Told of each operation before it is executed. Only the replay of a finding has one. */
   onlooker: ((core: CoreHandle, site: Site) => void) | undefined = undefined;
 
@@ -93,9 +98,24 @@ export class Machine {
     });
     put(this.shared, Shared.Stage, -1);
     this.memory = new Memory(program, this.cores, flow);
+    if (flow.setUp) this.resume(flow.setUp);
     for (const { range, owner } of flow.cells)
       this.memory.makeCell(range[0], range[1], owner === undefined ? NONE : this.cores[owner]);
     this.order = new LocalOrder(model, (access) => this.operationOf(access));
+  }
+
+  private resume({ core: number, registers, origin, layer, ledger, blockCount, hasOpenMonitor }: SetUp): void {
+    const core = this.cores[number];
+    for (let register = 0; register < Math.min(this.flow.registerCount, registers.length); register++)
+      if (register !== Register.Monitor && register !== Register.HasLse)
+        writeRegister(core, register, partlyKnown(registers[register]));
+    if (hasOpenMonitor) writeRegister(core, Register.Monitor, constant(0, LOST_MONITOR));
+    put(core, Core.ForgottenOrigin, origin);
+    put(core, Core.Blocks, blockCount);
+    put(core, Core.Stretches, 1);
+    this.memory.ledgers[number] = ledger;
+    this.memory.addLayer(layer);
+    if (layer.printed.length > 0) notePrinted(this, core);
   }
 
   siteOf(core: CoreHandle): Site {
@@ -148,8 +168,14 @@ export class Machine {
   }
 
   revise(changes: Partial<Assumptions>): never {
-    const threads = [...this.assumptions.threads, ...this.newThreads];
-    throw new Revision({ ...this.assumptions, threads, ...changes });
+    throw new Revision({ ...this.assumptions, ...changes });
+  }
+
+  /** For an instruction whose result depends on the core's monitor. */
+  requireMonitor(core: CoreHandle): void {
+    // What the survey has learnt is of the code after the set-up.
+    if (highOf(readRegister(core, Register.Monitor)) === LOST_MONITOR)
+      this.revise({ keepsMonitors: true, isSurveyed: false });
   }
 
   /** An access ends within a cell. A loop over an array would do so at every turn, so each time more of it is divided. */
@@ -159,22 +185,19 @@ export class Machine {
     const reach = ranges.filter(isEarlierTurn).length >> 1;
     const around = Array.from({ length: reach * 2 + 1 }, (_, index): Range => [address + (index - reach) * size, size]);
     const isMemory = ([start]: Range): boolean => tryInitialBytes(this.program, start, size) !== undefined;
-    return this.revise({ ranges: [...ranges, ...around.flatMap((range) => this.inEachArena(range)).filter(isMemory)] });
-  }
-
-  /** Threads that run the same function will each use their own arena in the same way. */
-  private inEachArena([address, size]: Range): Range[] {
-    const { objects, cores } = this.program;
-    const arena = objectHolding(objects, address, size);
-    const start = arena?.isHeap ? cores[arena.owner as number].thread?.start : undefined;
-    if (!arena || start === undefined) return [[address, size]];
-    const arenas = cores.flatMap((core) => (core.thread?.start === start && core.arena ? [core.arena] : []));
-    return arenas.map((other) => [other.address + address - arena.address, size]);
+    return this.revise({
+      ranges: [...ranges, ...around.flatMap((range) => inEachAlike(this.program, range)).filter(isMemory)],
+    });
   }
 
   /** Part of a stack has turned out not to be private. */
   expose(address: number, size: number): never {
     return this.revise({ exposed: [...this.assumptions.exposed, [address, size]] });
+  }
+
+  /** A jump goes where the analysis has not followed it. */
+  discover({ statement: from }: Site, to: number): never {
+    return this.revise({ targets: [...this.assumptions.targets, [from, to]] });
   }
 
   /** A branch or an address rests on an UNKNOWN. That is a fault if it comes from the heap. */

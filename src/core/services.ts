@@ -6,6 +6,7 @@ import { Register } from '../isa/registers.js';
 import type { CoreHandle } from '../memory/handles.js';
 import { allocate, get, heap, set, words } from '../memory/heap.js';
 import { constant, isKnown, isPending, lowOf } from '../memory/value.js';
+import { ARGUMENT_REGISTERS } from '../runtime/printing.js';
 import { checkLimit } from '../text/limits.js';
 import { allocateBlock, describeBlock } from './allocator.js';
 import { type Answer, StepResult } from './decision.js';
@@ -23,7 +24,8 @@ export const enum Printed {
   Arguments,
 }
 
-export const ARGUMENT_REGISTERS = 8;
+/** In place of a site: what was printed is in a layer, the next one that has any. */
+export const IN_LAYER = -1;
 
 /** An execution that leaves one of these out is the same to every core, or can only hang sooner. A WFE has its own mark. */
 const TRACELESS = [
@@ -37,6 +39,12 @@ function print({ shared }: Machine, core: CoreHandle, site: Site): StepResult {
   words.set([get(shared, Shared.Printed), core, site.number, ...values], record);
   set(shared, Shared.Printed, record);
   return StepResult.Done;
+}
+
+export function notePrinted({ shared }: Machine, core: CoreHandle): void {
+  const record = allocate(Printed.Arguments);
+  words.set([get(shared, Shared.Printed), core, IN_LAYER], record);
+  set(shared, Shared.Printed, record);
 }
 
 /** The kernel's queue for each futex is a doubleword of a table. The search learns which futexes there are. */

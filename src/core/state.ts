@@ -44,8 +44,11 @@ export const enum Core {
   /** Where the heap was when it last passed a WFE, and when a service last did for it what cannot be left out. */
   LastWait,
   LastDeed,
-  /** The uninitialised address behind its latest UNKNOWN, once a sample has forgotten the read. */
+  /** The uninitialised address behind its latest UNKNOWN, if the read is in no graph. */
   ForgottenOrigin,
+  /** How many stretches it has run in the emulator, and their operations in units of 1,024. */
+  Stretches,
+  Emulated,
 
   /** Words for whoever runs the core. */
   Notes,
@@ -85,6 +88,9 @@ export function readOptional(core: CoreHandle, register: number): ValueHandle {
 
 /** The load-exclusive that a monitor's value stands for, or NONE. */
 export const readOfMonitor = (monitor: ValueHandle): AccessHandle => dependenciesOf(monitor) as AccessHandle;
+/** In place of the size that a monitor covers: its load-exclusive is in no graph, since the emulator has run. */
+export const LOST_MONITOR = -1;
+
 export const monitoredRead = (core: CoreHandle): AccessHandle => readOfMonitor(readRegister(core, Register.Monitor));
 
 export function writeRegister(core: CoreHandle, register: number, value: ValueHandle): void {
@@ -101,7 +107,6 @@ declare module '../memory/handles.js' {
           Core.Oldest | Core.Newest | Core.FirstOpen | Core.LastPerformed | Core.AtomicRead | Core.Conditional,
           AccessHandle
         >
-      | Fields<CoreHandle, Core.Blocks, BlockHandle>
       | Fields<CoreHandle, Core.Deciders, NodeHandle>
       | Fields<CoreHandle, Core.Awaited | Core.JoinedBy, CoreHandle>
     >;

@@ -19,15 +19,16 @@ import { Dataflow } from './dataflow.js';
 import { Question, STAYS, StepResult } from './decision.js';
 import { Executor, UNDECIDED, UNLIMITED } from './executor.js';
 import { type Machine, Shared } from './machine.js';
+import { NO_GUARDS, runSolo } from './solo.js';
 import { Core, Status, statusOf, writeRegister } from './state.js';
-import type { Observer } from './watchers.js';
+import type { Guards, Observer } from './watchers.js';
 export class Stepper {
   readonly executor: Executor;
   private readonly dataflow: Dataflow;
 
   constructor(
     readonly machine: Machine,
-    observer: Observer,
+    private readonly observer: Observer,
   ) {
     this.dataflow = new Dataflow(machine, observer.values);
     this.executor = new Executor(machine, this.dataflow, observer);
@@ -45,7 +46,8 @@ export class Stepper {
   /** Gives a core one of the options of its question, and runs it on. */
   answer(core: CoreHandle, question: Question, option: number): StepResult {
     if (question === Question.Limit && option !== STAYS) this.leavePoll(core, this.machine.sites[option]);
-    const step = this.advance(core, question === Question.Limit ? UNDECIDED : option);
+    if (question === Question.Stretch) this.emulate(core, option, this.observer.guards ?? NO_GUARDS);
+    const step = this.advance(core, question === Question.Limit || question === Question.Stretch ? UNDECIDED : option);
     return step === StepResult.Stalled ? StepResult.Done : step;
   }
 
@@ -54,6 +56,13 @@ export class Stepper {
     const { exit, reads } = (limit.limits as LoopHead).poll as Poll;
     set(core, Core.Site, exit.number);
     if (reads) set(core, Core.Hurried, limit.number + 1);
+  }
+
+  /** Runs a core that has no open access in the emulator, for about so many operations. Returns how many. */
+  emulate(core: CoreHandle, operations: number, guards: Guards): number {
+    const executed = runSolo(this.machine, core, operations, guards);
+    this.machine.unseenWork += executed;
+    return executed;
   }
 
   /** Appends to the heap the entries that a touch may take or follow, latest first. `onlyNew` is for a read that has waited. */

@@ -1,65 +1,29 @@
-/**
- * Which bits of a value come from uninitialised heap. Compilers load padding and unset bit fields along with what they
- * want, so a value that is UNKNOWN as a whole must not make its good bits so.
- */
+/** Follows UNKNOWN bits through the values of the graph, and back to the uninitialised heap that they came from. */
 
-import { calculate } from '../isa/arithmetic.js';
 import { Fn } from '../isa/operation.js';
+import type { PartlyKnown } from '../isa/undefined-bits.js';
+import { undefinedResult } from '../isa/undefined-bits.js';
 import { Access, accessesOf, coreOf, isOpen, isWrite, valueAt } from '../memory/access.js';
 import { Cell } from '../memory/cell.js';
 import { isMember } from '../memory/graph.js';
 import type { AccessHandle, CoreHandle, ValueHandle } from '../memory/handles.js';
-import { allocate, get, NONE, put, set, words } from '../memory/heap.js';
+import { get, NONE } from '../memory/heap.js';
 import { accessOf, cellOf, Touch, touchesOf } from '../memory/touch.js';
-import { bigintOf, dependenciesOf, isKnown, stateOf, Value, ValueState } from '../memory/value.js';
-import { highWord, joinWords, lowWord } from '../program/outcome.js';
+import {
+  bigintOf,
+  dependenciesOf,
+  isKnown,
+  keepUndefined,
+  stateOf,
+  undefinedBitsOf,
+  ValueState,
+} from '../memory/value.js';
 import { Core } from './state.js';
 
-export const ALL = 2n ** 64n - 1n;
-
-export function undefinedBitsOf(value: ValueHandle): bigint {
-  if (isKnown(value)) return 0n;
-  const mask = get(value, Value.Undefined);
-  return mask === NONE ? ALL : joinWords(words[mask], words[mask + 1]);
-}
-
-/** Narrows a value that has just been made UNKNOWN to these bits. */
-export function keepUndefined(value: ValueHandle, bits: bigint): void {
-  if (bits === 0n) {
-    set(value, Value.State, ValueState.Known);
-    return;
-  }
-  const mask = allocate(2);
-  words[mask] = lowWord(bits);
-  words[mask + 1] = highWord(bits);
-  put(value, Value.Undefined, mask);
-}
-
-const MOVING_BITS = [
-  Fn.ShiftLeft,
-  Fn.ShiftRight,
-  Fn.ShiftRightSigned,
-  Fn.RotateRight,
-  Fn.SignExtend,
-  Fn.ReverseBits,
-  Fn.ReverseBytes,
-];
-
-function undefinedResult(fn: Fn, wide: boolean, first: ValueHandle, second: ValueHandle): bigint {
-  const [a, b] = [bigintOf(first), bigintOf(second)];
-  const [inA, inB] = [first, second].map((value) => BigInt.asUintN(wide ? 64 : 32, undefinedBitsOf(value)));
-  const either = inA | inB;
-  const ofAnd = either & (a | inA) & (b | inB);
-  if (fn === Fn.Move) return inB;
-  if (fn === Fn.And) return ofAnd;
-  if (fn === Fn.AndFlags) return ofAnd === 0n ? 0n : ALL;
-  if (fn === Fn.Or) return either & (~a | inA) & (~b | inB);
-  if (fn === Fn.Xor) return either;
-  // A carry goes only upwards.
-  if (fn === Fn.Add || fn === Fn.Subtract || fn === Fn.Multiply) return either | -either;
-  if (MOVING_BITS.includes(fn) && inB === 0n) return calculate(fn, wide, inA, b);
-  return either === 0n ? 0n : ALL;
-}
+export const partsOf = (value: ValueHandle): PartlyKnown => ({
+  bits: bigintOf(value),
+  unknown: undefinedBitsOf(value),
+});
 
 export function refineResult(
   result: ValueHandle,
@@ -68,14 +32,7 @@ export function refineResult(
   first: ValueHandle,
   second: ValueHandle,
 ): void {
-  if (fn !== Fn.Unknown)
-    keepUndefined(result, BigInt.asUintN(wide ? 64 : 32, undefinedResult(fn, wide, first, second)));
-}
-
-/** Whether a test for zero comes out the same whatever the undefined bits are. */
-export function isZeroTestDefined(value: ValueHandle, wide: boolean): boolean {
-  const unknown = BigInt.asUintN(wide ? 64 : 32, undefinedBitsOf(value));
-  return unknown === 0n || (BigInt.asUintN(wide ? 64 : 32, bigintOf(value)) & ~unknown) !== 0n;
+  if (fn !== Fn.Unknown) keepUndefined(result, undefinedResult(fn, wide, partsOf(first), partsOf(second)));
 }
 
 /** A core's latest read before the access `end` that gave an UNKNOWN, for choice one that `value` depends on. */

@@ -2,7 +2,7 @@
 
 import type { Site } from '../analysis/site.js';
 import type { Fn } from '../isa/operation.js';
-import type { CoreHandle, ValueHandle } from '../memory/handles.js';
+import type { CellHandle, CoreHandle, ValueHandle } from '../memory/handles.js';
 import type { StepResult } from './decision.js';
 
 export interface Observer {
@@ -12,6 +12,16 @@ export interface Observer {
   reach(core: CoreHandle, site: Site, from: Site | undefined): StepResult;
   readonly values?: ValueWatcher;
   readonly threads?: ThreadWatcher;
+  readonly guards?: Guards;
+}
+
+/** What the observer must see for itself. The emulator stops before it. */
+export interface Guards {
+  isBarred(value: ValueHandle): boolean;
+  /** Whether only an access at a fixed address may touch a cell. */
+  isFixedOnly(cell: CellHandle): boolean;
+  isBarredCell(cell: CellHandle): boolean;
+  onAccess?(site: Site): void;
 }
 
 /** Sees how values are used. */

@@ -1,11 +1,13 @@
 /** Builds the program that `verify` searches: the user's functions, and the cores that call them. */
+
 import { debugViewOf } from '../link/debug-view.js';
 import { Image, type OutlinePaths } from '../link/image.js';
 import type { InputFile } from '../link/inputs.js';
 import type { Patch } from '../link/patches.js';
 import { allocate, type MemoryObject, type NamedRange, statementNumber, writeBytes } from '../program/layout.js';
 import type { Core, Program, Thread } from '../program/program.js';
-import { THREAD_FUNCTION_REGISTER, THREAD_START } from '../runtime/threads.js';
+import { THREAD_FUNCTION_REGISTER } from '../program/program.js';
+import { THREAD_START } from '../runtime/threads.js';
 import { checkLimit } from '../text/limits.js';
 import { Callers } from './callers.js';
 import { Quartermaster, type Role } from './equipment.js';
@@ -105,10 +107,12 @@ function programWith(
     const entry = statementNumber(Number(image.linker.resolve(THREAD_START, false)));
     for (const thread of threads) {
       const number = allCores.length;
-      const work = image.names.nameOfCode(Number(thread.start)).replace('heddle.run_std_thread', 'std::thread');
+      const { start, argument = 0 } = thread;
+      const name = start === undefined ? 'threads' : image.names.nameOfCode(Number(start));
+      const work = name.replace('heddle.run_std_thread', 'std::thread');
       const role = { name: `P${number} ${work}`, entry, stage: allCores[thread.parent].stage, thread, number };
       const core = supplier.equip(allObjects, number, role);
-      core.registers.set(0, BigInt(thread.argument)).set(THREAD_FUNCTION_REGISTER, BigInt(thread.start));
+      core.registers.set(0, BigInt(argument)).set(THREAD_FUNCTION_REGISTER, BigInt(start ?? 0));
       allCores.push(core);
     }
     return programWith(common, image, supplier, allObjects, allCores);
@@ -136,6 +140,7 @@ function commonOf(image: Image, { features }: VerifySettings, observed: Program[
     looseExclusives: features?.cu === true,
     bigEndian: image.linker.bigEndian,
     ignoresTopByte: true,
+    makesThreads: image.linker.symbols.supplied.has(THREAD_START),
   };
 }
 
@@ -181,11 +186,22 @@ export function buildHarness(
   // The main thread runs them itself, since they may set its thread-local variables.
   const [ofMain, ofInit] = isMain && init === undefined ? [constructors, []] : [[], constructors];
   const contenders = isMain
-    ? [{ name: 'P0 main', entry: callers.main(commandLine(objects, bigEndian), ofMain), stage: 1, number: 0 }]
+    ? [
+        {
+          name: 'P0 main',
+          entry: callers.main(commandLine(objects, bigEndian), ofMain),
+          stage: 1,
+          number: 0,
+          isFirst: true,
+        },
+      ]
     : contendersOf(callers, settings);
   checkLimit('cores', contenders.length);
   const supplier = new Quartermaster(image, settings, isMain ? DEFAULTS.stackSizeOfMain : DEFAULTS.stackSize);
-  const roles = [...contenders, ...soloistsOf(callers, init, final, ofInit)];
+  const roles = [
+    ...contenders,
+    ...soloistsOf(callers, init, final, ofInit).map((role) => ({ ...role, isFirst: !isMain && role.stage === 0 })),
+  ];
   const cores = roles.map((role, core) => supplier.equip(objects, core, role));
   const common = commonOf(image, settings, isLock ? [{ address: counter, size: 4 }] : []);
   return {

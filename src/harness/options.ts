@@ -4,7 +4,7 @@ import { MODELS } from '../program/program.js';
 import { checkByRules, isRecord, oneOf, type Rule, SWITCH, within } from '../text/rules.js';
 import { conflictIn, RANGES, type VerifySettings } from './settings.js';
 
-export interface VerifyOptions extends VerifySettings {
+export interface VerifyOptions extends Omit<VerifySettings, 'smallMemory'> {
   /** Give up after this many seconds, with the verdict `inconclusive`. */
   readonly timeout?: number;
 }

@@ -31,6 +31,8 @@ export interface VerifySettings extends Settings {
   readonly lockSize?: number;
   readonly nodeSize?: number;
   readonly stackSize?: number;
+  /** Give stacks and arenas the sizes, and so the addresses, that they have in the shards of 0.2.0 and earlier. */
+  readonly smallMemory?: boolean;
   readonly symmetry?: boolean;
 }
 
@@ -44,7 +46,7 @@ export const DEFAULTS = {
   lockSize: 4096,
   nodeSize: 1024,
   stackSize: 16384,
-  stackSizeOfMain: 262144,
+  stackSizeOfMain: LARGEST_STACK,
 } as const;
 
 /** The lowest and the highest of each count. Two cores are kept for `init` and `final`. */

@@ -98,7 +98,12 @@ export function prepare(source: Source): Subject {
 export function failureQuery({ program, source, litmus, isSingledOut, excusesHang }: Subject): Query {
   // A litmus test's `exists` and a script need their outcomes exactly, and tell their cores apart.
   const isExact = litmus !== undefined || source.script !== undefined;
-  const more = { symmetry: !isExact && source.settings.symmetry !== false, unread: !isExact };
+  const more = {
+    symmetry: !isExact && source.settings.symmetry !== false,
+    unread: !isExact,
+    counts: !isExact,
+    solo: !litmus,
+  };
   const options = searchOptions(source.settings, true, more);
   return { program, options, isSought: litmus?.test.quantifier === 'exists' ? undefined : isSingledOut, excusesHang };
 }

@@ -41,10 +41,12 @@ export const enum Register {
   ExceptionLink = 57,
   /** What a choice that may go any way gave last, while the search checks for a hang. */
   Whim = 58,
+  /** For a core that is used again: how many threads it has run before, times the limit on cores. */
+  Generation = 59,
   /** V0 to V31, as two 64-bit halves each. */
-  Vector = 59,
+  Vector = 60,
   /** After those and their eight temporaries: as many as a harness needs, for what its calls return. */
-  Kept = 131,
+  Kept = 132,
 }
 
 export interface RegisterName {

@@ -52,6 +52,10 @@ export class AddressMap {
     this.placed.sort((a, b) => a.address - b.address || a.section.size - b.section.size);
   }
 
+  get hasHighSections(): boolean {
+    return this.nextHigh > HIGH_BASE;
+  }
+
   addressOf(section: Section): number {
     return this.addresses.get(section) as number;
   }

@@ -7,7 +7,7 @@ export const enum Issuer {
   FirstOpen,
   /** The last of them in program order that has been performed. */
   LastPerformed,
-  /** The latest block that it has allocated. */
+  /** How many blocks it has allocated. */
   Blocks,
   Words,
 }
@@ -17,8 +17,7 @@ declare module './handles.js' {
     issuer: Layout<
       CoreHandle,
       Issuer,
-      | Fields<CoreHandle, Issuer.Oldest | Issuer.Newest | Issuer.FirstOpen | Issuer.LastPerformed, AccessHandle>
-      | Fields<CoreHandle, Issuer.Blocks, BlockHandle>
+      Fields<CoreHandle, Issuer.Oldest | Issuer.Newest | Issuer.FirstOpen | Issuer.LastPerformed, AccessHandle>
     >;
   }
 }

@@ -5,7 +5,7 @@
 import { ADDRESS_LIMIT } from '../program/layout.js';
 import { InputError } from '../text/input-error.js';
 import type { CellHandle } from './handles.js';
-import { FIRST_RECORD, reserve, setWord, words } from './heap.js';
+import { FIRST_RECORD, NONE, reserve, setWord, words } from './heap.js';
 
 const PAGE_BITS = 8;
 const PAGE_SIZE = 1 << PAGE_BITS;
@@ -21,6 +21,16 @@ export function clearPages(): void {
 
 export const cellAt = (address: number): CellHandle =>
   words[pageStarts[address >> PAGE_BITS] + (address & (PAGE_SIZE - 1))] as CellHandle;
+
+/** The cells that have a byte from `start` up to `end`. */
+export function cellsIn(start: number, end: number): CellHandle[] {
+  const cells: CellHandle[] = [];
+  for (let address = start; address < end; address++) {
+    if (pageStarts[address >> PAGE_BITS] === 0) address |= PAGE_SIZE - 1;
+    else if (cellAt(address) !== NONE && cellAt(address) !== cells.at(-1)) cells.push(cellAt(address));
+  }
+  return cells;
+}
 
 export function mapByte(address: number, cell: CellHandle): void {
   const page = address >> PAGE_BITS;

@@ -1,6 +1,8 @@
 /** What a register holds: 64 bits, once they are known, and the reads that they depend on. */
 
-import { highWord, joinWords, lowWord } from '../program/outcome.js';
+import type { PartlyKnown } from '../isa/undefined-bits.js';
+import { ALL_BITS } from '../isa/undefined-bits.js';
+import { highWord, joinWords, lowWord } from '../isa/words.js';
 import type { NodeHandle, ValueHandle } from './handles.js';
 import { allocate, get, NONE, put, set, words } from './heap.js';
 
@@ -65,6 +67,33 @@ export const stateOf = (value: ValueHandle): ValueState => get(value, Value.Stat
 export const isPending = (value: ValueHandle): boolean => get(value, Value.State) === ValueState.Pending;
 export const isKnown = (value: ValueHandle): boolean => get(value, Value.State) === ValueState.Known;
 export const bigintOf = (value: ValueHandle): bigint => joinWords(lowOf(value), highOf(value));
+
+export function undefinedBitsOf(value: ValueHandle): bigint {
+  if (isKnown(value)) return 0n;
+  const mask = get(value, Value.Undefined);
+  return mask === NONE ? ALL_BITS : joinWords(words[mask], words[mask + 1]);
+}
+
+/** Narrows a value that has just been made UNKNOWN to these bits. */
+export function keepUndefined(value: ValueHandle, bits: bigint): void {
+  if (bits === 0n) {
+    set(value, Value.State, ValueState.Known);
+    return;
+  }
+  const mask = allocate(2);
+  words[mask] = lowWord(bits);
+  words[mask + 1] = highWord(bits);
+  put(value, Value.Undefined, mask);
+}
+
+export function fillPartly(value: ValueHandle, { bits, unknown }: PartlyKnown): ValueHandle {
+  fill(value, lowWord(bits), highWord(bits), unknown === 0n ? ValueState.Known : ValueState.Unknown);
+  if (unknown !== 0n) keepUndefined(value, unknown);
+  return value;
+}
+
+/** A value that depends on nothing. */
+export const partlyKnown = (parts: PartlyKnown): ValueHandle => fillPartly(pending(NONE, NONE), parts);
 
 /** The state of something computed from two values that are not pending. */
 export function combinedState(first: ValueHandle, second: ValueHandle): ValueState {

@@ -45,7 +45,7 @@ export async function drive(search: Search, runner: Runner, control: Control, he
     // Lets the messages to the helpers go out.
     await share;
     const milliseconds = share ? TURN_MILLISECONDS : SLICE_MILLISECONDS;
-    runner.advance(search, { milliseconds, pieces: share?.pieces ?? 1, steps: steps - search.steps });
+    runner.advance(search, { milliseconds, deadline, pieces: share?.pieces ?? 1, steps: steps - search.steps });
     if (steps === Infinity) runner.scoutFor(search, milliseconds);
     if (search.isFinished || mustStop()) return;
     control.onProgress?.(search);

@@ -48,6 +48,8 @@ export interface CoreEnd {
   readonly detail?: string;
   /** The address that faulted, or of the object that the core waits on, in decimal. */
   readonly address?: string;
+  /** For a wait whose turns write: the address that they only read, if there is one. */
+  readonly watched?: number;
   /** The access that is to blame for a fault, if that is not at `statement`. */
   readonly by?: Deed;
   /** The core that it is joining. */
@@ -109,6 +111,8 @@ export interface Execution {
   readonly signals?: readonly Deed[];
   /** How many accesses are missing, from a sample that was too long to keep whole. */
   readonly omitted?: number;
+  /** The cores that ran a set-up or a long loop in the emulator, whose accesses are not among the events. */
+  readonly emulated?: readonly number[];
   /** Only for a program with debug information. */
   readonly trace?: Trace;
 }

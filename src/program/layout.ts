@@ -18,7 +18,7 @@ export interface NamedRange {
 }
 
 export interface MemoryObject extends NamedRange {
-  /** The initial contents. An access must start within `size`, but may run on to the end of these. */
+  /** The initial contents, or none for all zeros. An access must start within `size`, but may run on to the end of these. */
   readonly bytes: Uint8Array;
   /** The core that this is the node, the stack or the arena of. */
   readonly owner?: number;
@@ -79,12 +79,15 @@ export function objectHolding(
   if (index < 0 || index >= objects.length) return undefined;
   const object = objects[index];
   const offset = address - object.address;
-  return offset >= 0 && offset < object.size && offset + size <= object.bytes.length ? object : undefined;
+  return offset >= 0 && offset < object.size && offset + size <= (object.bytes.length || object.size)
+    ? object
+    : undefined;
 }
 
 /** The first contents of bytes that lie in one object or segment. */
 export function initialBytes(space: AddressSpace, address: number, length: number): Uint8Array {
   const object = space.objects[objectIndex(address)];
+  if (object?.bytes.length === 0) return new Uint8Array(length);
   if (object) return object.bytes.subarray(address - object.address, address - object.address + length);
   const segment = space.segmentHolding?.(address, 1) as Segment;
   return segment.bytesAt(address, length);
@@ -106,14 +109,13 @@ export const LARGEST_BLANK = 0xc_0000;
 /** As much as Linux gives by default. */
 export const LARGEST_STACK = 8 * 2 ** 20;
 const ROOM_AFTER = 2 ** SLOT_BITS - LEAD - LARGEST_BLANK;
-let blank: Uint8Array | undefined;
+const BLANK = new Uint8Array(0);
 
 /** Adds an object that starts as zeros and costs nothing until it is touched. It is listed once for each slot that it takes. */
 export function allocateBlank(
   objects: MemoryObject[],
   { name, size, owner, isStack, isThreadBlock, isHeap = false }: Omit<MemoryObject, 'address' | 'bytes'>,
 ): MemoryObject {
-  blank ??= new Uint8Array(LARGEST_STACK);
   const object = {
     name,
     size,
@@ -122,7 +124,7 @@ export function allocateBlank(
     isThreadBlock,
     isHeap,
     address: objectAddress(objects.length),
-    bytes: blank.subarray(0, size),
+    bytes: BLANK,
   };
   const slots = Math.ceil((LEAD + size + ROOM_AFTER) / 2 ** SLOT_BITS);
   for (let slot = 0; slot < slots; slot++) objects.push(object);
@@ -135,11 +137,12 @@ export function allocate(
   fields: Omit<MemoryObject, 'address' | 'bytes'>,
   capacity = fields.size,
 ): MemoryObject {
-  checkLimit('locations', objects.length + 1);
+  const given = objects.filter(({ bytes }) => bytes !== BLANK);
+  checkLimit('locations', given.length + 1);
   if (!fields.isThreadBlock) checkLimit('objectBytes', capacity);
   checkLimit(
     'memoryBytes',
-    objects.reduce((sum, object) => sum + (object.bytes.buffer === blank?.buffer ? 0 : object.bytes.length), capacity),
+    given.reduce((sum, { bytes }) => sum + bytes.length, capacity),
   );
   const { name, size, owner, isStack, isThreadBlock } = fields;
   const object = {

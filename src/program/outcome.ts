@@ -1,5 +1,6 @@
 /** Final states, and counting them. */
 import type { FaultType } from '../isa/operation.js';
+import { joinWords } from '../isa/words.js';
 import { checkLimit } from '../text/limits.js';
 
 export interface Fault {
@@ -20,13 +21,6 @@ export interface Outcome {
   /** How many executions end in it. */
   count: number;
 }
-
-export function joinWords(low: number, high: number): bigint {
-  return high === 0 ? BigInt(low >>> 0) : (BigInt(high >>> 0) << 32n) | BigInt(low >>> 0);
-}
-
-export const lowWord = (value: bigint): number => Number(BigInt.asIntN(32, value));
-export const highWord = (value: bigint): number => Number(BigInt.asIntN(32, value >> 32n));
 
 export function observedValue({ words }: Outcome, index: number): bigint {
   return joinWords(words[index * 2], words[index * 2 + 1]);

@@ -50,13 +50,45 @@ export interface Thread {
   readonly parent: number;
   /** How many its parent has created before it. */
   readonly ordinal: number;
-  readonly start: string;
-  readonly argument: string;
+  /** Absent for a core that runs one thread of that parent after another. Then `ordinal` is its number. */
+  readonly start?: string;
+  readonly argument?: string;
   /** The bytes of stack that its attributes ask for, if they do. */
   readonly stackSize?: number;
 }
 
-/** A `pthread_t` is this plus the number of the thread's core. */
+/** The thread that a spawn asks for. */
+export const threadAskedFor = (parent: number, spawn: Operation, read: (register: number) => bigint): Thread => ({
+  parent,
+  ordinal: Number(read(spawn.compare)),
+  start: String(read(spawn.first)),
+  argument: String(read(spawn.second)),
+  stackSize: Number(read(spawn.compare2)) || undefined,
+});
+
+/** Where a thread finds its function. Its argument is in X0. */
+export const THREAD_FUNCTION_REGISTER = 19;
+
+export const isReused = ({ thread }: Core): boolean => thread !== undefined && thread.start === undefined;
+
+/** The core for a thread: its own, or with `isFree` the first that its parent can use again. Otherwise, the one to add. */
+export function findCore(cores: readonly Core[], asked: Thread, isFree?: (core: number) => boolean): number | Thread {
+  const { parent, stackSize } = asked;
+  const fits = ({ thread }: Core, core: number): boolean =>
+    isFree ? thread?.parent === parent && thread.stackSize === stackSize && isFree(core) : isSameThread(asked, thread);
+  const core = cores.findIndex(fits);
+  if (core >= 0) return core;
+  return isFree ? { parent, ordinal: cores.length, stackSize } : asked;
+}
+
+const isSameThread = (a: Thread, b: Thread | undefined): boolean =>
+  a.parent === b?.parent &&
+  a.ordinal === b.ordinal &&
+  a.start === b.start &&
+  a.argument === b.argument &&
+  a.stackSize === b.stackSize;
+
+/** A `pthread_t` is this plus the number of the thread's core, and that core's generation. */
 export const FIRST_THREAD_ID = 100;
 
 export interface Core {
@@ -72,6 +104,8 @@ export interface Core {
   readonly thread?: Thread;
   /** Where it allocates. */
   readonly arena?: NamedRange;
+  /** Its thread-local variables, as they start. */
+  readonly locals?: { readonly address: number; readonly bytes: Uint8Array };
 }
 
 /** A register of a core, or up to eight bytes of memory, whose final value is part of an outcome. */
@@ -93,6 +127,8 @@ export interface Program extends AddressSpace {
   readonly bigEndian: boolean;
   /** The top byte of a data address is a tag, as it is for programs under Linux. */
   readonly ignoresTopByte?: boolean;
+  /** Its code has the means to create a thread. */
+  readonly makesThreads?: boolean;
   /** The same program with a core for each of these threads, after its own. */
   readonly withThreads?: (threads: readonly Thread[]) => Program;
 }

@@ -1,6 +1,8 @@
 /** Lists candidate executions: a trace for each core, and for each cell an order of its writes and a source for each read. */
+
+import { highWord, lowWord } from '../isa/words.js';
 import { readBytes } from '../program/layout.js';
-import { type Fault, highWord, lowWord, type Outcome } from '../program/outcome.js';
+import type { Fault, Outcome } from '../program/outcome.js';
 import type { Model, Program } from '../program/program.js';
 import { type CellChoice, type Effect, readModifyWrites, Structure, violationWithin } from './axioms.js';
 import { Relation } from './relation.js';

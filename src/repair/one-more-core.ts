@@ -2,10 +2,11 @@
  * An ordering in code that runs may be there for the sake of code that does not, as a queue lock's release is for a
  * second waiter. So where one more core runs more of a lock, `relax` checks its changes with that core too.
  */
-import { Flow } from '../analysis/flow.js';
+
 import { DEFAULTS } from '../harness/settings.js';
 import { prepare, type Source, type Subject } from '../harness/subject.js';
 import { isUsers } from '../program/places.js';
+import { reachableCode } from '../search/preparation.js';
 import { InputError } from '../text/input-error.js';
 import type { Attempt } from './change.js';
 import type { Searcher } from './searcher.js';
@@ -32,7 +33,7 @@ export async function oneMoreCoreRunsMore({ subject, result }: Attempt, searcher
   if (subject.rounds === undefined) return false;
   const ran = placesOf(subject, result.ran);
   const hasMore = (places: Set<number>): boolean => [...places].some((place) => !ran.has(place));
-  const reachable = new Flow(subject.program, result.assumptions).sites.map(({ statement }) => statement);
+  const reachable = reachableCode(subject.program, result.assumptions).sites.map(({ statement }) => statement);
   if (!hasMore(placesOf(subject, reachable))) return false;
   try {
     const wider = withOneMoreCore(subject);

@@ -66,6 +66,9 @@ const INTRINSICS: Record<string, Meaning> = {
   print: asking(Service.Print),
 
   core_number: onRegisters((result) => move(true, result, CORE_NUMBER)),
+  // These two differ for each thread that a core runs.
+  thread_number: onRegisters((result) => compute(Fn.Add, true, result, CORE_NUMBER, Register.Generation)),
+  own_holder: onRegisters((result) => compute(Fn.Add, true, result, Register.ThreadPointer, Register.Generation)),
   // The thread's function, its argument, and the size of its stack or zero.
   spawn: onRegisters((result, first, second, compare2) => [
     operation(Kind.Service, { service: Service.Spawn, result, first, second, compare: Register.Spawned, compare2 }),

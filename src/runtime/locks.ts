@@ -8,13 +8,13 @@ import { ENTER, Errno, each, failsWith, LEAVE, perThread, type Routines, returns
 export const Thrd = { Busy: 1, TimedOut: 4 } as const;
 
 /**
- * A mutex is a doubleword with its holder's thread pointer, and above that how often the holder has taken it again. Its
+ * A mutex is a doubleword with its holder's thread pointer and generation, and above that how often the holder has taken it again. Its
  * kind is where glibc's initialisers put it: 1 is recursive, and 2 checks for errors.
  */
 const KIND = 'ldr w11, [x0, #16]; and w11, w11, #3';
 const AGAIN = 'mov x11, #0x100000000';
 
-const acquire = (ifHeld: string, ifHeldBySelf: string): string => `awaits x0; mrs x9, tpidr_el0
+const acquire = (ifHeld: string, ifHeldBySelf: string): string => `awaits x0; own_holder x9
   1: mov x10, #0; casa x10, x9, [x0]; cbnz x10, 2f; ${returns(0)}
   2: cmp w10, w9; b.eq 3f; ${ifHeld}
   3: ${KIND}; cmp w11, #1; b.ne 4f; ${AGAIN}; add x10, x10, x11; str x10, [x0]; ${returns(0)}
@@ -25,7 +25,7 @@ const tryLock = (failure: string): string => acquire(failure, failure);
 const timesOut = (result: number): string => `let_time_pass; ${returns(result)}`;
 
 /** Nobody else writes a mutex that this thread holds, and nobody else's write says that it does. */
-const UNLOCK = `mrs x9, tpidr_el0; load_holder x10, x0; cmp x10, x9; b.ne 1f; stlr xzr, [x0]; ${returns(0)}
+const UNLOCK = `own_holder x9; load_holder x10, x0; cmp x10, x9; b.ne 1f; stlr xzr, [x0]; ${returns(0)}
   1: cmp w10, w9; b.ne 2f; ${AGAIN}; sub x10, x10, x11; str x10, [x0]; ${returns(0)}
   2: ${KIND}; sub w11, w11, #1; cmp w11, #1; b.ls 3f; fails; 3: ${returns(Errno.Permission)}`;
 

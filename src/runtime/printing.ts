@@ -1,6 +1,8 @@
 /** The functions that print. They change nothing, and a witness shows what they were given. */
 import { addressOf, constantZero, each, type Routines, returns } from './snippets.js';
 
+export const ARGUMENT_REGISTERS = 8;
+
 /** A call's arguments, as far as they are known, and the memory that they point to. */
 class Call {
   constructor(

@@ -1,10 +1,9 @@
 /** Making and ending threads, for pthreads, C11 and libstdc++, and what each thread has of its own. */
-import { FIRST_THREAD_ID } from '../program/program.js';
+import { FIRST_THREAD_ID, THREAD_FUNCTION_REGISTER } from '../program/program.js';
 import { addressOf, ENTER, each, LEAVE, perThread, type Routines, returns, threadLocal, zeroed } from './snippets.js';
 
 /** Where a thread's core starts, with its argument in X0 and its function in X19. */
 export const THREAD_START = 'heddle.thread_start';
-export const THREAD_FUNCTION_REGISTER = 19;
 /** What follows `main`. Its other threads go on. */
 export const AFTER_MAIN = 'heddle.after_main';
 
@@ -16,7 +15,7 @@ const LEAST_STACK = 131072;
 const EINVAL = 22;
 const SET_STACK_SIZE = `cmp x1, #${LEAST_STACK}; b.lo 1f; str x1, [x0, #${STACK_SIZE}]; ${returns(0)}; 1: ${returns(EINVAL)}`;
 
-const SELF = `core_number x0; add x0, x0, #${FIRST_THREAD_ID}; ret`;
+const SELF = `thread_number x0; add x0, x0, #${FIRST_THREAD_ID}; ret`;
 /** The address that a thread starts at is named here so that it is linked. */
 const create = (start: string, argument: string, stackSize = 'xzr'): string =>
   `adr x9, ${THREAD_START}; spawn x9, ${start}, ${argument}, ${stackSize}; str x9, [x0]; ${returns(0)}`;

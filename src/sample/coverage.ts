@@ -1,11 +1,11 @@
 /** Which shared accesses the samples made, and which they never reached. */
 import type { Assumptions } from '../analysis/assumptions.js';
-import { Flow } from '../analysis/flow.js';
 import { type Site, shownStatement } from '../analysis/site.js';
 import { Kind } from '../isa/operation.js';
 import { isUsers } from '../program/places.js';
 import type { Program } from '../program/program.js';
 import type { ExploredMachine } from '../search/explored-machine.js';
+import { reachableCode } from '../search/preparation.js';
 
 const isAccess = ({ operation: { kind }, readsConstant }: Site): boolean =>
   (kind === Kind.Load || kind === Kind.Store) && !readsConstant;
@@ -29,7 +29,7 @@ export class AccessesRun {
 
 /** The user's statements that can access shared memory, as far as the code alone shows, and are not among `ran`. */
 export function accessesNotRun(given: Program, assumptions: Assumptions, ran: ReadonlySet<number>): number[] {
-  const { sites, cells, program } = new Flow(given, assumptions);
+  const { sites, cells, program } = reachableCode(given, assumptions);
   const privateCells = new Set(cells.filter(({ owner }) => owner !== undefined).map(({ range }) => range[0]));
   const shared = sites.filter((site) => isAccess(site) && !privateCells.has(site.address));
   const statements = new Set(shared.map((site) => shownStatement(program.statements, site)));

@@ -4,8 +4,8 @@ import { type Assumptions, OPTIMISTIC, Revision } from '../analysis/assumptions.
 import type { Flow } from '../analysis/flow.js';
 import { type Outcome, Tally } from '../program/outcome.js';
 import { OutcomeReader } from '../search/capture.js';
-import { type Finding, flowFor, type Query } from '../search/explorer.js';
-import type { SearchOptions } from '../search/settings.js';
+import type { Finding, Query } from '../search/explorer.js';
+import { firstLessons, flowFor, nextLessons } from '../search/preparation.js';
 import { hasPassed } from '../text/deadline.js';
 import { AccessesRun } from './coverage.js';
 import { type Plan, plansFrom } from './plan.js';
@@ -73,18 +73,22 @@ export function learnFrom(run: number, { ending, sampler }: Sampled, before: Les
 
 export class Runs {
   readonly planOf: (run: number) => Plan;
-  private readonly options: SearchOptions;
+  private readonly query: Query;
   private analysed: { key: string; flow: Flow } | undefined;
   private current: { sampler: Sampler; reader: OutcomeReader } | undefined;
 
   constructor(
-    private readonly query: Query,
+    query: Query,
     readonly seed: number,
     /** No execution is given more moves than this. */
     private readonly mostPatience = MOST_PATIENCE,
   ) {
     this.planOf = plansFrom(seed);
-    this.options = query.options;
+    // A sample keeps every turn that changes something, so it gains nothing by looking into long waits.
+    this.query = {
+      ...query,
+      options: { ...query.options, reductions: { ...query.options.reductions, counts: false } },
+    };
   }
 
   /** Must be called before sampling if anything else may have used the heap since. */
@@ -97,14 +101,14 @@ export class Runs {
     if (current?.sampler.machine.assumptions === assumptions && !current.sampler.isSpent) return current;
     const key = JSON.stringify(assumptions);
     if (this.analysed?.key !== key) this.analysed = { key, flow: flowFor(this.query, assumptions) };
-    const sampler = new Sampler(this.analysed.flow, this.options, assumptions);
+    const sampler = new Sampler(this.analysed.flow, this.query.options, assumptions);
     this.current = { sampler, reader: new OutcomeReader(sampler.machine) };
     return this.current;
   }
 
   /** Follows a plan, and starts again for as long as assumptions fail. The sampler's machine has those that held. */
   follow(plan: Plan, first: Assumptions, bounds: Bounds, tally?: Tally): Sampled {
-    for (let assumptions = first; ; ) {
+    for (let assumptions = firstLessons(this.query, first) ?? first; ; ) {
       const { sampler, reader } = this.samplerFor(assumptions);
       try {
         const ending = hasPassed(bounds.deadline) ? 'stopped' : sampler.sample(plan, bounds);
@@ -115,7 +119,7 @@ export class Runs {
         return { ending, kind: this.query.isSought?.(outcome) ? 'outcome' : undefined, sampler };
       } catch (error) {
         if (!(error instanceof Revision)) throw error;
-        assumptions = error.assumptions;
+        assumptions = nextLessons(this.query, assumptions, error.assumptions);
       }
     }
   }
@@ -130,7 +134,7 @@ export class Runs {
   /** Makes these runs in order, up to the first that fails. Where outcomes are counted, it goes on past that. */
   batch(numbers: Iterable<number>, given: Lessons, { moves = Infinity, deadline = Infinity }: Limits = {}): Batch {
     this.reclaimHeap();
-    const tally = this.options.verifying && this.query.isSought ? undefined : new Tally();
+    const tally = this.query.options.verifying && this.query.isSought ? undefined : new Tally();
     const ran = new AccessesRun();
     const counts = { runs: 0, executions: 0, cut: 0, moves: 0 };
     let lessons = given;
@@ -146,7 +150,7 @@ export class Runs {
       if (sampled.ending === 'cut') counts.cut++;
       if (sampled.kind !== undefined) failure ??= { run, lessons, moves: sampled.sampler.moves };
       lessons = learnFrom(run, sampled, lessons);
-      if (failure && this.options.verifying) break;
+      if (failure && this.query.options.verifying) break;
       if (counts.moves >= moves) break;
     }
     return { ...counts, outcomes: tally?.outcomes ?? [], ran: [...ran.statements], lessons, failure };

@@ -117,7 +117,6 @@ export class Sampler {
     let lastMove = bounds.moves;
     for (let base = this.start; ; length = machine.cores.length * MOVES_PER_CORE_IN_STRETCH) {
       const ending = this.runStretch(Math.min(this.moves + (bounds.stretch ?? length), lastMove)) ?? this.catchUp();
-      if (machine.newThreads.length > 0) machine.revise({});
       if (ending) return ending;
       if (!verifying || arePagesNearlyUsed()) return 'cut';
       if (this.hasProcessEnded) lastMove = Math.min(lastMove, this.moves + movesAfterEnd(plan));

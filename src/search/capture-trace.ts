@@ -38,6 +38,8 @@ class Diary {
   private readonly callCount = allocateZeroed(1);
   private readonly callNumber = allocateZeroed(1);
 
+  private stretches = 0;
+
   constructor(private readonly core: CoreHandle) {}
 
   get calls(): Note[] {
@@ -66,6 +68,9 @@ class Diary {
   }
 
   visit(site: Site): void {
+    // The emulator has made calls and returns that were not seen here.
+    if (get(this.core, Core.Stretches) !== this.stretches) this.call = undefined;
+    this.stretches = get(this.core, Core.Stretches);
     const { kind, linkage, first } = site.operation;
     if (kind === Kind.Jump && linkage !== Linkage.Call && first !== Register.None && this.returnsBy(first)) return;
     const isAccess = kind === Kind.Load || kind === Kind.Store || kind === Kind.Update;

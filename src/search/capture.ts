@@ -8,16 +8,17 @@ import { Register } from '../isa/registers.js';
 import { Access, accessesOf, byteAt, coreOf, holdsInOneValue, isOpen, isWrite, valueAt } from '../memory/access.js';
 import { Cell } from '../memory/cell.js';
 import { Node, NodeState } from '../memory/graph.js';
-import type { AccessHandle, CoreHandle, NodeHandle, ValueHandle } from '../memory/handles.js';
-import { get, NONE } from '../memory/heap.js';
+import type { AccessHandle, ArrivalHandle, CoreHandle, NodeHandle, ValueHandle } from '../memory/handles.js';
+import { get, NONE, words } from '../memory/heap.js';
 import { cellAt } from '../memory/pages.js';
-import { accessOf, cellOf, isPrivate, Touch, touchesOf } from '../memory/touch.js';
+import { accessOf, cellOf, firstTouch, isPrivate, Touch, touchesOf } from '../memory/touch.js';
 import { highOf, isKnown, lowMask, lowOf, valueIn } from '../memory/value.js';
 import type { CoreEnd, Event, Execution } from '../program/execution.js';
 import type { Fault, Outcome } from '../program/outcome.js';
 import { isUsers } from '../program/places.js';
 import { captureCalls } from './capture-calls.js';
 import type { ExploredMachine } from './explored-machine.js';
+import { Arrival } from './turns/arrivals.js';
 
 /** Why a core stopped. If that is code that heddle cannot run, it throws the error. */
 function supportedCause(machine: ExploredMachine, core: CoreHandle): Stop {
@@ -81,7 +82,9 @@ export class OutcomeReader {
         return;
       }
       const byte =
-        write === NONE ? memory.initialByte(address + offset) : byteAt(write, address + offset, program.bigEndian);
+        write === NONE
+          ? memory.firstContents(address + offset, 1).bytes[0]
+          : byteAt(write, address + offset, program.bigEndian);
       const position = program.bigEndian ? size - 1 - offset : offset;
       result[index * 2 + (position >> 2)] |= byte << (position * 8);
     }
@@ -169,6 +172,18 @@ function routineAt({ program: { statements } }: ExploredMachine, site: Site): st
   return routine;
 }
 
+/** The last read of a spinning core's turn that is of a cell that the turn leaves alone, if it writes others. */
+function watchedRead(machine: ExploredMachine, core: CoreHandle): AccessHandle | undefined {
+  const { head } = machine.siteOf(core);
+  const arrival = head ? (words[machine.arrivals + head.number] as ArrivalHandle) : NONE;
+  const turn =
+    arrival === NONE ? [] : accessesOf(core, get(arrival, Arrival.Newest)).filter((access) => !isPrivate(access));
+  const written = turn.filter(isWrite).map((write) => cellOf(firstTouch(write)));
+  const isWatched = (read: AccessHandle): boolean =>
+    !written.includes(cellOf(firstTouch(read))) && !routineAt(machine, machine.siteOfAccess(read));
+  return written.length > 0 ? turn.findLast(isWatched) : undefined;
+}
+
 function describeWait(machine: ExploredMachine, core: CoreHandle): Omit<CoreEnd, 'statement'> {
   const status = statusOf(core);
   const detail = routineAt(machine, machine.siteOf(core));
@@ -176,6 +191,8 @@ function describeWait(machine: ExploredMachine, core: CoreHandle): Omit<CoreEnd,
     return { state: 'joining', detail, awaited: get(get(core, Core.Awaited), Core.Number) };
   if (status === Status.Asleep) return { state: 'asleep' };
   if (status !== Status.Spinning) return { state: status === Status.Finished ? 'finished' : 'running' };
+  const watched = watchedRead(machine, core);
+  if (watched !== undefined) return { state: 'spinning', watched: get(watched, Access.Address) };
   const object =
     detail && machine.flow.registerCount > Register.Awaited ? lowOf(readRegister(core, Register.Awaited)) : 0;
   return object ? { state: 'spinning', detail, address: String(object) } : { state: 'spinning' };

@@ -37,6 +37,8 @@ export const enum Readership {
   /** While several cores run, they only add to it. A core that runs alone, before or after, may do anything. */
   Sum,
   None,
+  /** No core has looked so far, and none will. */
+  Count,
 }
 
 export const readershipAt = (touch: TouchHandle): Readership => get(cellOf(touch), CellNote.Readership);

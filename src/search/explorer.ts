@@ -1,8 +1,9 @@
 /** Walks the scheduler's tree of choices depth first, for a while, from a given path. */
 
 import { type Assumptions, Revision } from '../analysis/assumptions.js';
-import { Flow } from '../analysis/flow.js';
+import type { Flow } from '../analysis/flow.js';
 import { Decision } from '../core/decision.js';
+import { OutOfTime } from '../core/solo.js';
 import type { DecisionHandle } from '../memory/handles.js';
 import { get, heap, rewind } from '../memory/heap.js';
 import type { Execution } from '../program/execution.js';
@@ -13,6 +14,8 @@ import { type Diagnostic, diagnose, InputError } from '../text/input-error.js';
 import { captureExecution, OutcomeReader } from './capture.js';
 import { demand } from './demand.js';
 import { ExploredMachine } from './explored-machine.js';
+import { emulatedAt, type HotSpot, hotSpotsOf } from './hot-spots.js';
+import { flowFor, nextLessons } from './preparation.js';
 import { Reached } from './reached.js';
 import type { Starter } from './reduction.js';
 import { REDUCTIONS } from './reductions/index.js';
@@ -80,10 +83,14 @@ export interface Slice {
   readonly waits: readonly Work[];
   /** The paths that ended in no execution. */
   readonly deadEnds: number;
+  /** Those of the path at which it paused. */
+  readonly hotSpots?: readonly HotSpot[];
 }
 
 export interface Budget {
   readonly milliseconds: number;
+  /** When the whole search ends. A slice may overrun its milliseconds, but not this. */
+  readonly deadline?: number;
   readonly steps?: number;
   /** How many pieces to divide the rest into, at most. */
   readonly pieces: number;
@@ -94,6 +101,8 @@ export interface Budget {
 }
 
 const STEPS_BETWEEN_CLOCKS = 256;
+/** So many emulated operations take about as long as a step. */
+const OPERATIONS_PER_STEP = 256;
 const DEPTH_PER_WEIGHT = 64;
 
 /** How many steps one at this depth counts as, for `Budget.weighsDepth`. */
@@ -102,18 +111,21 @@ export const weightAt = (depth: number): number => 1 + Math.floor(depth / DEPTH_
 /** A slice at the end of a long path runs at least this much longer than it took to get there. */
 const WORK_PER_REPLAY = 3;
 
-function statementsRun({ ran, sites }: ExploredMachine): number[] {
-  const statements = new Set<number>();
+function statementsRun({ ran, sites, flow }: ExploredMachine): number[] {
+  const statements = new Set(flow.setUp?.ran.map(({ statement }) => statement));
   for (let site = 0; site < ran.length; site++) if (ran[site] !== 0) statements.add(sites[site].statement);
   return [...statements].sort((a, b) => a - b);
 }
 
-export function flowFor({ program, options }: Query, assumptions: Assumptions): Flow {
-  const { delays, polls } = options.reductions;
-  return new Flow(program, assumptions, { verifying: options.verifying, delays, polls });
-}
-
 const ENDINGS = { outcome: Reached.Complete, failure: Reached.Failure, hang: Reached.Hang } as const;
+
+const EMPTY_SLICE: Slice = {
+  ...{ outcomes: [], executions: 0, steps: 0, deadEnds: 0, covered: 0, wasCut: false, usedSymmetry: false },
+  ...{ fired: [], ran: [], rest: [], waits: [] },
+};
+
+/** The slice of a pass that only brings lessons. */
+export const sliceTeaching = (revision: Assumptions): Slice => ({ ...EMPTY_SLICE, halt: { path: [], revision } });
 
 export class Explorer {
   private readonly flow: Flow;
@@ -176,6 +188,7 @@ export class Explorer {
     const machine = this.newMachine();
     const scheduler = new Scheduler(machine, this.starters);
     const tally = new Tally();
+    machine.deadline = budget.deadline ?? Infinity;
     this.executions = 0;
     this.steps = 0;
     this.deadEnds = 0;
@@ -186,15 +199,24 @@ export class Explorer {
       const started = performance.now();
       const reached = this.follow(machine, scheduler, work.from);
       for (const level of work.demanded ?? []) demand(this.decisions[level]);
-      const milliseconds = Math.max(budget.milliseconds, (performance.now() - started) * WORK_PER_REPLAY);
+      const worthwhile = Math.min(
+        (performance.now() - started) * WORK_PER_REPLAY,
+        machine.deadline - performance.now(),
+      );
+      const milliseconds = Math.max(budget.milliseconds, worthwhile);
       const [start, end] = [this.share(this.depth, 0), this.share(work.floor, 1)];
       const found = this.walk(machine, scheduler, tally, reached, work.floor, { ...budget, milliseconds });
       if (found) halt = { finding: this.confirmed(found, machine) };
       else if (this.depth > work.floor) rest = this.divide(work.floor, budget.pieces);
       covered = (rest.length > 0 ? this.share(this.depth, 0) : end) - start;
     } catch (error) {
+      if (error instanceof OutOfTime)
+        return { ...EMPTY_SLICE, rest: [work], hotSpots: [emulatedAt(machine, error.site)] };
       if (!(error instanceof Revision || error instanceof InputError)) throw error;
-      halt = error instanceof Revision ? { revision: error.assumptions } : { error: diagnose(error) };
+      halt =
+        error instanceof Revision
+          ? { revision: nextLessons(this.query, this.assumptions, error.assumptions) }
+          : { error: diagnose(error) };
     }
     const { executions, steps, deadEnds } = this;
     const path = this.taken.slice(0, this.depth);
@@ -212,6 +234,7 @@ export class Explorer {
       // After a halt, every wait on the path comes later, and so is not needed.
       waits: halt ? [] : this.waitsAbove(rest[0]?.floor ?? work.floor),
       deadEnds,
+      hotSpots: rest.length > 0 ? hotSpotsOf(machine, this.decisions.slice(0, this.depth)) : undefined,
     };
   }
 
@@ -232,6 +255,7 @@ export class Explorer {
     const reader = new OutcomeReader(machine);
     const deadline = performance.now() + budget.milliseconds;
     const mostSteps = Math.min(budget.steps ?? Infinity, 2 ** 30);
+    machine.unseenWork = 0;
     for (let reached = first; ; ) {
       if (reached === Reached.Choice) this.push(machine.decision, 0);
       else {
@@ -243,6 +267,11 @@ export class Explorer {
         if (depth < floor) return undefined;
         taken[depth]++;
         rewind(tops[depth], trailTops[depth]);
+      }
+      if (machine.unseenWork >= OPERATIONS_PER_STEP * STEPS_BETWEEN_CLOCKS) {
+        this.steps += Math.floor(machine.unseenWork / OPERATIONS_PER_STEP);
+        machine.unseenWork = 0;
+        if (hasPassed(deadline)) return undefined;
       }
       if (++this.steps >= mostSteps) return undefined;
       if (this.steps % STEPS_BETWEEN_CLOCKS === 0) {

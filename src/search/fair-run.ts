@@ -24,7 +24,6 @@ import { type ExploredMachine, isUnordered } from './explored-machine.js';
 import { Reached } from './reached.js';
 import { Arrival, Arrivals, LONGEST_CYCLE } from './turns/arrivals.js';
 import { isUnseen } from './turns/idle-writes.js';
-import { isBlindAddition } from './turns/undone-turns.js';
 
 export interface FairLimits {
   /** Whether a write that changes a value shows well enough that the cores are getting somewhere. */
@@ -40,6 +39,9 @@ const WHIMS = [...'10111000110'].map((bit) => (bit === '1' ? Answer.Yes : Answer
 
 /** Where a core can end its own wait, or another's. */
 const WATCHED_SERVICES = [Service.Spawn, Service.NeverHangs, Service.SendEvent];
+
+/** In emulated operations. */
+const WORK_OF_ACCESS = 32;
 
 export class FairRun implements Observer {
   readonly watched: Uint8Array;
@@ -83,7 +85,7 @@ export class FairRun implements Observer {
       if (this.isLookedAt([...this.skewed, ...this.changedBy(writes)])) {
         if (++changing === MOST_CHANGING_ROUNDS) return Reached.DeadEnd;
       } else if (this.isRepeating) {
-        const isEndless = !this.mayLeaveMidway(writes, -1) && !this.mayLeaveMidway(writes, 1);
+        const isEndless = !this.mayLeaveMidway(writes);
         // The round that only confirms adds nothing to a report.
         rewind(top, trailTop);
         return isEndless ? this.ending() : Reached.DeadEnd;
@@ -93,20 +95,37 @@ export class FairRun implements Observer {
     return Reached.DeadEnd;
   }
 
-  /** Whether a core gets somewhere while each count that these writes raise and lower is at its lowest, or its highest. */
-  private mayLeaveMidway(writes: readonly TouchHandle[], direction: 1 | -1): boolean {
-    const isTurningPoint = (write: TouchHandle): boolean =>
-      directionOf(write) === direction && this.isLookedAt([cellOf(write)]);
-    const writers = new Set(writes.filter(isTurningPoint).map((write) => coreOf(accessOf(write))));
-    if (writers.size === 0) return false;
+  /**
+   * Whether a core gets somewhere while others are in the middle of their turns: with one of them just past each write
+   * that another looks at, or with every count that they raise and lower at its lowest or its highest.
+   */
+  private mayLeaveMidway(round: readonly TouchHandle[]): boolean {
+    const writerOf = (write: TouchHandle): CoreHandle => coreOf(accessOf(write));
+    const isSeenByOther = (write: TouchHandle): boolean =>
+      this.looks.some((look) => cellOf(look) === cellOf(write) && writerOf(look) !== writerOf(write));
+    const changes = round.filter((write) => !this.agree(write, get(write, Touch.Earlier)) && isSeenByOther(write));
+    const siteOf = (write: TouchHandle): number => get(accessOf(write), Access.Site);
+    const leavesAtExtreme = (direction: number): boolean => {
+      const isTurningPoint = (write: TouchHandle): boolean =>
+        directionOf(write) === direction && this.isLookedAt([cellOf(write)]);
+      return this.leavesAtPause([...new Set(changes.filter(isTurningPoint).map(writerOf))], isTurningPoint);
+    };
+    const leavesAfter = (change: TouchHandle): boolean =>
+      this.leavesAtPause([writerOf(change)], (write) => siteOf(write) === siteOf(change));
+    return [-1, 1].some(leavesAtExtreme) || changes.some(leavesAfter);
+  }
+
+  private leavesAtPause(writers: readonly CoreHandle[], pausesAfter: (write: TouchHandle) => boolean): boolean {
+    if (writers.length === 0) return false;
     const spinners = this.machine.cores.filter((core) => statusOf(core) === Status.Spinning);
-    const goesOn = (core: CoreHandle, pausesAfter?: (write: TouchHandle) => boolean): boolean => {
+    const others = writers.length === 1 ? spinners.filter((core) => core !== writers[0]) : spinners;
+    const goesOn = (core: CoreHandle, pause?: typeof pausesAfter): boolean => {
       this.roundStart = heap.top;
       set(core, Core.Status, Status.Running);
-      return !this.runUntilStuck(core, pausesAfter);
+      return !this.runUntilStuck(core, pause);
     };
     const goesOnAlone = (core: CoreHandle): boolean => this.briefly(() => goesOn(core));
-    return this.briefly(() => [...writers].some((core) => goesOn(core, isTurningPoint)) || spinners.some(goesOnAlone));
+    return this.briefly(() => writers.some((core) => goesOn(core, pausesAfter)) || others.some(goesOnAlone));
   }
 
   /** Asks something, and takes back the steps that it made. */
@@ -179,6 +198,7 @@ export class FairRun implements Observer {
   private perform(access: AccessHandle): boolean {
     const { machine, stepper } = this;
     const isShared = !isPrivate(access);
+    machine.unseenWork += WORK_OF_ACCESS;
     const needsCheck = get(coreOf(access), Core.Ahead) !== 0 || (isWrite(access) && get(access, Access.Read) !== NONE);
     for (let touch = firstTouch(access); touch < endOfTouches(access); touch = nextTouch(touch)) {
       const last = get(cellOf(touch), Cell.Last);
@@ -237,7 +257,8 @@ export class FairRun implements Observer {
   /** The latest of a head's arrivals in this round that has the present values, or NONE. */
   private findSame(core: CoreHandle, head: LoopHead, latest: ArrivalHandle): ArrivalHandle {
     let earlier = latest;
-    for (let age = 0; earlier >= this.roundStart && age < LONGEST_CYCLE * WHIMS.length; age++) {
+    const longest = LONGEST_CYCLE * (head.live.registers.includes(Register.Whim) ? WHIMS.length : 1);
+    for (let age = 0; earlier >= this.roundStart && age < longest; age++) {
       if (this.arrivals.hasSameValues(core, head, earlier)) return earlier;
       earlier = get(earlier, Arrival.Previous);
     }
@@ -274,6 +295,6 @@ export function mayHang(machine: ExploredMachine): boolean {
   return machine.options.verifying && isSound && machine.cores.every(isLooping);
 }
 
-/** The search takes any change of a value for progress, unless the write may be part of an idle turn. */
+/** The search takes any change of a value for progress, unless the write may be part of an idle turn, as any in a loop may. */
 export const showsProgress = (machine: ExploredMachine, write: AccessHandle): boolean =>
-  !isUnseen(write) && !isBlindAddition(machine, write) && !machine.hooks.isHidden(write);
+  !isUnseen(write) && !machine.siteOfAccess(write).inLoop;

@@ -18,6 +18,8 @@ import type { LoopWatch } from './turns/loop-watch.js';
 export interface Reduction extends Pick<Observer, 'values' | 'threads'> {
   /** A core is about to execute one of the sites that this reduction has asked `LoopWatch.watch` for. */
   visit?(core: CoreHandle, site: Site): void;
+  /** The same, where it may say that nothing is left for the core but to end. */
+  ends?(core: CoreHandle, site: Site): boolean;
   /** A core is back at the top of a loop. Undefined leaves the turn to the next reduction, and in the end keeps it. */
   judgeTurn?(core: CoreHandle, site: Site, head: LoopHead, latest: ArrivalHandle): StepResult | undefined;
   /** A touch of a shared cell is about to be offered its options. */
@@ -54,6 +56,7 @@ type Having<Hook extends keyof Reduction> = Required<Pick<Reduction, Hook>>[];
 export class Hooks {
   readonly all: Reduction[] = [];
   readonly visit: Having<'visit'> = [];
+  readonly ends: Having<'ends'> = [];
   readonly judgeTurn: Having<'judgeTurn'> = [];
   readonly offer: Having<'offer'> = [];
   readonly narrow: Having<'narrow'> = [];
@@ -79,7 +82,7 @@ export class Hooks {
   }
 }
 
-const LISTED = ['visit', 'judgeTurn', 'offer', 'narrow', 'take', 'performed', 'hides', 'mirrors'] as const;
+const LISTED = ['visit', 'ends', 'judgeTurn', 'offer', 'narrow', 'take', 'performed', 'hides', 'mirrors'] as const;
 
 /** Takes out the options that fail a test, and says whether there were any. The option of waiting stays. */
 export function keepOptions<Option extends number>(

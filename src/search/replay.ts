@@ -10,8 +10,10 @@ import { Decision, optionAt, StepResult } from '../core/decision.js';
 import { UNDECIDED } from '../core/executor.js';
 import { Shared } from '../core/machine.js';
 import { hasCore, isOver } from '../core/progress.js';
+import { NO_GUARDS } from '../core/solo.js';
 import { Core, Status } from '../core/state.js';
 import { Stepper } from '../core/stepper.js';
+import type { Guards } from '../core/watchers.js';
 import { accessesOf, coreOf } from '../memory/access.js';
 import { Cell } from '../memory/cell.js';
 import type { AccessHandle, CellHandle, CoreHandle, DecisionHandle, TouchHandle } from '../memory/handles.js';
@@ -64,6 +66,12 @@ class Recorder extends Stepper {
   override leavePoll(core: CoreHandle, limit: Site): void {
     this.moves.push((stepper) => stepper.leavePoll(core, limit));
     super.leavePoll(core, limit);
+  }
+
+  override emulate(core: CoreHandle, operations: number, guards: Guards): number {
+    const executed = super.emulate(core, operations, guards);
+    this.moves.push((stepper) => executed === 0 || stepper.emulate(core, executed, NO_GUARDS) === executed);
+    return executed;
   }
 
   override chooseProcessor(hasLse: number): void {

@@ -15,7 +15,7 @@ import type { Stepper } from '../core/stepper.js';
 import { Access, coreOf, isOpen, isWrite } from '../memory/access.js';
 import { Cell } from '../memory/cell.js';
 import type { AccessHandle, CoreHandle, DecisionHandle, TouchHandle } from '../memory/handles.js';
-import { get, heap, NONE, put, set, setWord, words } from '../memory/heap.js';
+import { get, heap, NONE, put, set, setWord } from '../memory/heap.js';
 import { accessOf, cellOf, endOfTouches, firstTouch, nextTouch, Touch } from '../memory/touch.js';
 import { demandAll, demandOfForwarded, demandParking, Offer } from './demand.js';
 import { CoreNote, type ExploredMachine, isUnordered } from './explored-machine.js';
@@ -66,11 +66,9 @@ export class Scheduler {
     this.ending = Reached.DeadEnd;
     for (let step = first; step !== StepResult.Dead; ) {
       if (step !== StepResult.Decide) step = this.next();
-      else if (words[machine.decision + (machine.newThreads.length > 0 ? Decision.Count : Decision.Listed)] === 1)
-        step = this.take(machine.decision, 0);
+      else if (isForced(machine.decision)) step = this.take(machine.decision, 0);
       else step = this.end(Reached.Choice);
     }
-    if (machine.newThreads.length > 0) machine.revise({});
     return this.ending;
   }
 
@@ -232,6 +230,10 @@ export class Scheduler {
   }
 }
 
+/** A stretch in the emulator has one option too, but the walk may want to pause before it. */
+const isForced = (decision: DecisionHandle): boolean =>
+  get(decision, Decision.Listed) === 1 && get(decision, Decision.Question) !== Question.Stretch;
+
 const limitsOfSearch = (machine: ExploredMachine): FairLimits => ({
   isProgress: (write) => showsProgress(machine, write),
   mayGoRound: (site, arrival) => !site.head?.isCounted || limitLoop(machine, site, arrival) === StepResult.Done,
@@ -249,6 +251,7 @@ function firstEnabled(machine: ExploredMachine, firstOpen: AccessHandle): Access
 function weighChoice(decision: DecisionHandle, index: number): void {
   // A loop that stays as it is though such a choice goes the fair way really spins.
   if (get(decision, Decision.Question) === Question.Free && index === 0) return;
+  if (get(decision, Decision.Question) === Question.Stretch) return;
   const core =
     get(decision, Decision.Question) <= Question.Place ? coreOf(accessOf(touchAsked(decision))) : coreAsked(decision);
   const isOnlyOnDemand =

@@ -12,10 +12,13 @@ import {
   type Path,
   type Query,
   type Slice,
+  sliceTeaching,
   WHOLE_TREE,
   type Work,
 } from './explorer.js';
 import { comparePaths, Frontier } from './frontier.js';
+import { addHotSpots, type HotSpot } from './hot-spots.js';
+import { firstLessons } from './preparation.js';
 import { Scout, type Sighting } from './scout.js';
 import type { Reductions } from './switches.js';
 
@@ -33,6 +36,8 @@ export interface SearchResult {
   readonly usedSymmetry: boolean;
   /** The statements that some explored execution ran, in order. The first release's shards do not say. */
   readonly ran?: readonly number[];
+  /** For a search that was stopped: where its work went. */
+  readonly hotSpots?: readonly HotSpot[];
   readonly finding?: Finding;
   /** The path of the finding. */
   readonly path?: Path;
@@ -75,8 +80,11 @@ export class Search {
   private usedSymmetry = false;
   private readonly ran = new Set<number>();
   private deadEnds = 0;
+  private hotSpots: readonly HotSpot[] = [];
   /** The reductions that have had an effect, for the fuzzer. */
   readonly fired = new Set<keyof Reductions>();
+  /** How often it has begun. */
+  passes = 1;
   executions = 0;
   steps = 0;
   covered = 0;
@@ -118,6 +126,7 @@ export class Search {
     this.count(slice, assignment);
     this.steps += slice.steps;
     this.covered += slice.covered;
+    if (slice.hotSpots) this.hotSpots = addHotSpots(this.hotSpots, slice.hotSpots);
     this.wasCut ||= slice.wasCut;
     this.usedSymmetry = slice.usedSymmetry;
     for (const statement of slice.ran) this.ran.add(statement);
@@ -155,6 +164,7 @@ export class Search {
   }
 
   protected restart(assumptions: Assumptions): void {
+    this.passes++;
     this.assumptions = assumptions;
     this.frontier = new Frontier();
     this.frontier.add({ work: WHOLE_TREE, assumptions });
@@ -181,6 +191,7 @@ export class Search {
       isFinished,
       usedSymmetry,
       ran: [...this.ran].sort((a, b) => a - b),
+      hotSpots: isFinished ? undefined : this.hotSpots,
       finding: halt?.finding,
       path: halt?.path,
       assumptions,
@@ -188,22 +199,28 @@ export class Search {
   }
 }
 
+export type Pass = Pick<Explorer, 'explore'>;
+
 /** Explores assignments of one query, keeping the analysis of the program from one to the next. */
 export class Runner {
-  private cached: { key: string; explorer: Explorer } | undefined;
+  private cached: { key: string; explorer: Pass } | undefined;
   private scout: Scout | undefined;
 
   /** The analysis may be long and never pauses. It runs within `guard`, so that a caller can say so. */
   constructor(
     private readonly query: Query,
-    private readonly guard = (analyse: () => Explorer): Explorer => analyse(),
+    private readonly guard = <Made>(analyse: () => Made): Made => analyse(),
   ) {}
 
-  explorerFor(assumptions: Assumptions): Explorer {
+  explorerFor(assumptions: Assumptions): Pass {
     const key = assumptions === OPTIMISTIC ? '' : JSON.stringify(assumptions);
-    if (this.cached?.key !== key)
-      this.cached = { key, explorer: this.guard(() => new Explorer(this.query, assumptions)) };
+    if (this.cached?.key !== key) this.cached = { key, explorer: this.guard(() => this.begin(assumptions)) };
     return this.cached.explorer;
+  }
+
+  private begin(assumptions: Assumptions): Pass {
+    const lessons = firstLessons(this.query, assumptions);
+    return lessons ? { explore: () => sliceTeaching(lessons) } : new Explorer(this.query, assumptions);
   }
 
   /** Runs one slice of the next assignment on this thread. */
@@ -243,7 +260,7 @@ export function search(
   do {
     const milliseconds =
       steps === undefined ? Math.min(SLICE_MILLISECONDS, deadline - performance.now()) : deadline - performance.now();
-    runner.advance(state, { milliseconds, pieces: 1, steps: steps && steps - state.steps, ...rest });
+    runner.advance(state, { milliseconds, deadline, pieces: 1, steps: steps && steps - state.steps, ...rest });
     if (steps === undefined) runner.scoutFor(state, milliseconds);
     if (!state.isFinished) onProgress?.(state);
   } while (!state.isFinished && !hasPassed(deadline) && state.steps < (steps ?? Infinity));

@@ -19,7 +19,20 @@ export interface SearchOptions {
   /** Look for failures, including cores that spin for ever, instead of counting outcomes. */
   readonly verifying: boolean;
   readonly reductions: Reductions;
+  readonly emulation: Emulation;
 }
+
+/** How long a core runs before the emulator takes over. What is shorter stays in the graph, and so shows in reports. */
+export interface Emulation {
+  /** The operations of a set-up, the turns of a loop, and the sites of a tear-down. */
+  readonly setUp: number;
+  readonly turns: number;
+  readonly tearDown: number;
+  /** After so many operations a loop is left to the search, which cuts it. */
+  readonly most: number;
+}
+
+export const USUAL_EMULATION: Emulation = { setUp: 1000, turns: 256, tearDown: 200, most: 2 ** 31 };
 
 export const DEFAULT_UNROLL = 2;
 
@@ -34,6 +47,8 @@ const FOR_COUNTING: Reductions = {
   retries: false,
   detours: false,
   unread: false,
+  counts: false,
+  solo: false,
   symmetry: false,
 };
 
@@ -44,6 +59,7 @@ const FOR_VERIFYING: Reductions = {
   undoing: true,
   retries: true,
   detours: true,
+  solo: true,
 };
 
 /** `more` switches further reductions. */
@@ -53,5 +69,5 @@ export function searchOptions(
   more?: Partial<Reductions>,
 ): SearchOptions {
   const usual = verifying ? FOR_VERIFYING : FOR_COUNTING;
-  return { model, unroll, verifying, reductions: more ? { ...usual, ...more } : usual };
+  return { model, unroll, verifying, reductions: more ? { ...usual, ...more } : usual, emulation: USUAL_EMULATION };
 }

@@ -12,7 +12,7 @@ export interface Reductions {
   readonly delays: boolean;
   /** Let a loop that counts its turns give up after an idle one. */
   readonly polls: boolean;
-  /** Drop turns that undo their own addition. */
+  /** Drop turns that leave memory as they found it. */
   readonly undoing: boolean;
   /** Drop tries that only fetch a newer value for the next. */
   readonly retries: boolean;
@@ -20,6 +20,10 @@ export interface Reductions {
   readonly detours: boolean;
   /** Leave unordered the writes to cells that no core looks at. */
   readonly unread: boolean;
+  /** In a wait that is never idle, ignore a count that is only printed, and trust the limits that it reads. */
+  readonly counts: boolean;
+  /** Emulate a long set-up, and a long loop of a core that runs alone. */
+  readonly solo: boolean;
   /** Explore one of each set of executions that differ only in which of some identical cores did what. */
   readonly symmetry: boolean;
 }

@@ -1,7 +1,6 @@
 /** What a verdict rests on, and what makes it worth less than it seems. */
 
 import type { Assumptions } from '../analysis/assumptions.js';
-import { Flow } from '../analysis/flow.js';
 import type { Subject } from '../harness/subject.js';
 import { eventMnemonic } from '../isa/events.js';
 import { Kind, type Operation, Role, Service } from '../isa/operation.js';
@@ -10,6 +9,7 @@ import { THREAD_POINTERS } from '../isa/system-registers.js';
 import { isLinked } from '../link/symbols.js';
 import type { Statement } from '../program/program.js';
 import type { Unit } from '../program/unit.js';
+import { analysedCode } from '../search/preparation.js';
 import { reachedStatements } from './reach.js';
 import { warningsOf } from './warnings.js';
 
@@ -98,8 +98,10 @@ const ASSUMPTIONS: readonly (readonly [string, (statement: Statement) => boolean
 /** `learnt` is what the search of `subject` ended with. The rest is static, so how that search was divided has no effect. */
 export function caveatsOf(subject: Subject, learnt: Assumptions): Caveats {
   const { lse2From } = subject;
-  const { sites, program } = new Flow(subject.program, learnt);
-  const reached = [...reachedStatements(program, sites)].map((index) => program.statements.at(index));
+  const { sites, program, setUp } = analysedCode(subject.program, learnt);
+  const reached = [...reachedStatements(program, [...(setUp?.ran ?? []), ...sites])].map((index) =>
+    program.statements.at(index),
+  );
   const assumptions = ASSUMPTIONS.filter(([, reliesOnIt]) => reached.some(reliesOnIt)).map(([text]) => text);
   if (subject.image?.linker.symbols.units.some(listsDestructors) && !assumptions.includes(NOTHING_AT_EXIT))
     assumptions.push(NOTHING_AT_EXIT);
@@ -111,9 +113,9 @@ export function caveatsOf(subject: Subject, learnt: Assumptions): Caveats {
     assumptions.push('the constructors, which were not run, change nothing that matters');
   if (learnt.watchesCounts)
     assumptions.push(
-      'a core that waits on a count, which another raises and lowers in each turn of its own wait, sees it lowered in the end',
+      'a core that waits on a count or a lock, which another changes and restores in each turn of its own wait, sees the value that it wants in the end',
     );
   if (lse2From)
     assumptions.push(`the processor has LSE2, as the code was built for ${lse2From}; --feature no-lse2 drops this`);
-  return { assumptions, warnings: warningsOf({ ...subject, program }, sites, learnt) };
+  return { assumptions, warnings: warningsOf({ ...subject, program }, sites, setUp?.ran ?? [], learnt) };
 }

@@ -1,13 +1,13 @@
 /** Which code the cores can get to, going by their graph of sites. */
 
 import { OPTIMISTIC } from '../analysis/assumptions.js';
-import { Flow } from '../analysis/flow.js';
+import { directTarget, neverReturns } from '../analysis/callees.js';
 import { type Site, shownStatement } from '../analysis/site.js';
 import { Kind, Linkage } from '../isa/operation.js';
-import { Register } from '../isa/registers.js';
-import { codeAddress, statementAt } from '../program/layout.js';
+import { codeAddress } from '../program/layout.js';
 import { formatOrigin, formatPlace, placeOf } from '../program/places.js';
 import type { Program } from '../program/program.js';
+import { reachableCode } from '../search/preparation.js';
 
 /** The statements that may run. Hints are among them, though they have no operation and so no site. */
 export function reachedStatements({ statements, cores }: Program, sites: readonly Site[]): Set<number> {
@@ -29,19 +29,19 @@ function statementsAfter({ statements }: Program, index: number): number[] {
   const last = operations.at(-1);
   if (last?.kind === Kind.Stop) return [];
   if (last?.kind !== Kind.Branch && last?.kind !== Kind.Jump) return [index + 1];
-  const isDirect = last.kind === Kind.Branch || last.first === Register.None;
-  const target = isDirect ? statementAt(Number(last.immediate), statements) : undefined;
-  // What follows a call of `abort` or the like may be another function.
-  const neverReturns = target !== undefined && statements.at(target).operations[0]?.kind === Kind.Stop;
-  const goesOn = last.kind === Kind.Branch || (last.linkage === Linkage.Call && !neverReturns);
+  const target = directTarget(last, statements);
+  const returns = last.linkage === Linkage.Call && (target === undefined || !neverReturns(target, statements));
+  const goesOn = last.kind === Kind.Branch || returns;
   return [...(target === undefined ? [] : [target]), ...(goesOn ? [index + 1] : [])];
 }
 
 /** The statements that may run, and those behind branches that are known to go the other way. */
-export function guardedStatements(program: Program, sites: readonly Site[]): Set<number> {
+export function* guardedStatements(program: Program, sites: readonly Site[]): Generator<number> {
   const found = new Set(sites.map(({ statement }) => statement));
-  for (const index of found) for (const next of statementsAfter(program, index)) found.add(next);
-  return found;
+  for (const index of found) {
+    yield index;
+    for (const next of statementsAfter(program, index)) found.add(next);
+  }
 }
 
 /** Where a site is in the user's code, as `line 12`. What heddle supplies has no place, so it takes that of its call. */
@@ -55,7 +55,8 @@ export function lineOf({ statements }: Program, site: Site): string {
 
 /** The statements that the cores may get to as far as can be seen before a search, and those behind known branches. */
 export function staticallyReachable(program: Program, assumptions = OPTIMISTIC): number[] {
-  return [...guardedStatements(program, new Flow(program, assumptions).sites)].sort((a, b) => a - b);
+  const { sites, setUp } = reachableCode(program, assumptions);
+  return [...guardedStatements(program, [...(setUp?.ran ?? []), ...sites])].sort((a, b) => a - b);
 }
 
 /** Whether the cores may get to a line of text that was refused, and that an assembler might make sense of. */

@@ -13,9 +13,11 @@ import { overflowWarnings } from '../witness/overflow.js';
 import { type Witness, witnessOf } from '../witness/witness.js';
 import { type Caveats, caveatsOf } from './caveats.js';
 import { clearestFailure } from './clearest.js';
+import { searchDeeper } from './deeper.js';
 import { type Failure, failureOf } from './failure.js';
 import { describeFinding } from './message.js';
 import { mismatchWarnings } from './mismatch.js';
+import { describeWorkload } from './workload.js';
 
 export { type Failure, failureOf };
 
@@ -120,6 +122,16 @@ export function plainFailure(subject: Subject, finding: Finding, search: Searche
   return { ...bareFailure(subject, finding, search), message: describeFinding(subject, finding, witness), witness };
 }
 
+/** A set-up that ends before the threads begin is missed by nobody. The core that fails may need its own steps. */
+function emulationGaps({ execution: { emulated = [], ends } }: Finding): string[] {
+  return emulated
+    .filter((core) => ends[core].state !== 'finished' && ends[core].state !== 'joining')
+    .map(
+      (core) =>
+        `the schedule lacks the long stretches that P${core} ran alone, and shows what they wrote as first values`,
+    );
+}
+
 export function reportFailure(subject: Subject, first: Finding, learnt: Assumptions, deadline: number): FailureReport {
   const { omitted } = first.execution;
   // No search gets to the end of an execution that was too long to keep.
@@ -137,7 +149,13 @@ export function reportFailure(subject: Subject, first: Finding, learnt: Assumpti
     verdict: failureOf(shown, finding),
     message: describeFinding(shown, finding, witness),
     assumptions,
-    warnings: [...warnings, ...overflowWarnings(shown.program, finding.execution), ...mismatches, ...gaps],
+    warnings: [
+      ...warnings,
+      ...overflowWarnings(shown.program, finding.execution),
+      ...mismatches,
+      ...gaps,
+      ...emulationGaps(finding),
+    ],
     failsUnderSc,
     failsOn: pathOf(finding),
     witness,
@@ -154,6 +172,8 @@ export function conclude(
 ): Verification {
   if (result.finding)
     return verificationOf(subject, result, reportFailure(subject, result.finding, result.assumptions, deadline));
+  const deeper = result.isFinished && result.wasCut ? searchDeeper(subject, result, deadline) : undefined;
+  if (deeper) return conclude(subject, deeper, stoppedBy, deadline);
   const report = (verdict: Verification['verdict'], message: string): Verification => ({
     verdict,
     message,
@@ -166,8 +186,10 @@ export function conclude(
     witness: null,
     shownWith: null,
   });
-  const advice =
-    !result.isFinished && stoppedBy === 'timeout' ? '; heddle fuzz can sample what is too large to search' : '';
+  const hasTimedOut = !result.isFinished && stoppedBy === 'timeout';
+  const advice = hasTimedOut
+    ? `${describeWorkload(subject, result)}; heddle fuzz can sample what is too large to search`
+    : '';
   if (!result.isFinished || result.wasCut)
     return report(
       'inconclusive',

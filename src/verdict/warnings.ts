@@ -19,8 +19,8 @@ function isAssertion({ stop }: Operation): boolean {
 function missingAssertion({ program, litmus, rounds, source }: Subject, sites: readonly Site[]): string[] {
   const isProgramMode = !litmus && !source.script && rounds === undefined;
   if (!isProgramMode) return [];
-  const statements = [...guardedStatements(program, sites)].map((index) => program.statements.at(index));
-  if (statements.some(({ operations }) => operations.some(isAssertion))) return [];
+  for (const index of guardedStatements(program, sites))
+    if (program.statements.at(index).operations.some(isAssertion)) return [];
   return [
     'no assertion can be reached, so only faults and hangs are looked for; check for -DNDEBUG or a missing --final',
   ];
@@ -77,10 +77,15 @@ function storesWithinPairs(program: Program, sites: readonly Site[]): string[] {
   return [...byPair.values()];
 }
 
-export function warningsOf(subject: Subject, sites: readonly Site[], { exposed }: Assumptions): string[] {
+export function warningsOf(
+  subject: Subject,
+  sites: readonly Site[],
+  ofSetUp: readonly Site[],
+  { exposed }: Assumptions,
+): string[] {
   return [
     ...(subject.litmus?.warnings ?? []),
-    ...missingAssertion(subject, sites),
+    ...missingAssertion(subject, [...ofSetUp, ...sites]),
     ...unrunMain(subject),
     ...storesWithinPairs(subject.program, sites),
     ...staleRegisterWarnings(subject, sites, exposed),

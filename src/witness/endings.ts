@@ -81,8 +81,9 @@ class Teller {
     return new TextDecoder().decode(Uint8Array.from(bytes));
   }
 
-  private lastRead(core: number): Event | undefined {
-    return this.execution.events.findLast((event) => event.core === core && !event.isWrite);
+  private lastRead(core: number, address?: number): Event | undefined {
+    const reads = this.execution.events.filter((event) => event.core === core && !event.isWrite);
+    return reads.findLast((read) => address === undefined || read.address === address);
   }
 
   private holder(core: number): string {
@@ -99,7 +100,7 @@ class Teller {
       const routine = detail === 'syscall' || detail.startsWith('heddle.') ? 'a futex wait' : plainName(detail);
       return `waits for ever${at} on ${this.names.object(Number(address))}${this.holder(core)}${this.isBrief ? '' : ` (in ${routine})`}`;
     }
-    const read = this.lastRead(core);
+    const read = this.lastRead(core, end.watched);
     if (!read || this.isBrief) return `spins for ever${at}`;
     const name = this.names.via(read) ?? this.names.location(read.address, read.bytes.length, read);
     return `spins for ever${at} on ${name} = ${this.names.value(read.address, read.bytes, read)}`;

@@ -1,10 +1,12 @@
 /** Tells the accesses of heddle's own locks, queues and heap by what they mean, since no user knows their bits. */
+
 import { Register } from '../isa/registers.js';
 import { nameOfBlockAt, nameOfLocation } from '../naming/locations.js';
 import type { Names } from '../naming/names.js';
 import type { Event, Execution } from '../program/execution.js';
-import { readBytes } from '../program/layout.js';
+import { readBytes, SLOT_BITS } from '../program/layout.js';
 import type { Program } from '../program/program.js';
+import { isReused } from '../program/program.js';
 import { headerOf } from './late-use.js';
 
 const OF_MUTEX = /^(pthread_mutex|mtx)_/;
@@ -17,7 +19,10 @@ const WOKEN = 'is woken';
 /** The core whose thread pointer a mutex holds, or -1. */
 export function holderOf({ cores, bigEndian }: Program, bytes: readonly number[]): number {
   const pointer = BigInt.asUintN(32, readBytes(bytes, 0, bytes.length, bigEndian));
-  return cores.findIndex(({ registers }) => registers.get(Register.ThreadPointer) === pointer);
+  return cores.findIndex((core) => {
+    const generation = pointer - (core.registers.get(Register.ThreadPointer) ?? -1n);
+    return generation === 0n || (isReused(core) && generation > 0n && generation < 2 ** SLOT_BITS);
+  });
 }
 
 /** An access, with the number that was there before it and the number that is there after. */

@@ -3,15 +3,14 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { join, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { search } from '../../build/src/search/search.js';
 import { smallAndLarge } from './large-file.js';
 import { estimate, queryOf } from './many-cores.js';
 import { measure, medians as mediansOf } from './measure.js';
 import { growthWithoutEach, MOST_GROWTH } from './reductions.js';
+import { coldCallTree, dataStructures, growth, mostPasses, setUp } from './scale.js';
+import { ROOT, WORKLOADS } from './workloads.js';
 
-const ROOT = fileURLToPath(new URL('../..', import.meta.url));
-const WORKLOADS = resolve(process.env.WORKLOADS ?? join(ROOT, '../shared'));
 const { HERD7, GENMC, BASELINE } = process.env;
 const REPEATS = Number(process.env.REPEATS ?? 3);
 const [HERD7_LIMIT, GENMC_LIMIT] = [1200, 50];
@@ -161,10 +160,32 @@ const manyCores = (file, settings) => () => {
   return [slices, seconds(one), seconds(many), times(one.seconds / many.seconds)];
 };
 
+function pairOf(commands) {
+  const [small, large] = mediansOf(commands, REPEATS);
+  const ratios = `${times(large.seconds / small.seconds)} as long, ${times(large.megabytes / small.megabytes)} the memory`;
+  return [`${seconds(small)}, ${memory(small)}`, `${seconds(large)}, ${memory(large)}`, ratios];
+}
+
+const geometricMean = (ratios) => Math.exp(ratios.reduce((sum, ratio) => sum + Math.log(ratio), 0) / ratios.length);
+
+function tableOfDataStructures() {
+  const gains = [];
+  console.log('\n| data structure | time | memory | executions | passes | analysis | baseline |');
+  console.log(`|${' --- |'.repeat(7)}`);
+  for (const { name, run, baseline, work } of dataStructures(BASELINE)) {
+    const executions = `${work.isFinished ? '' : 'over '}${work.executions}`;
+    const analysis = `${work.analysis.toPrecision(2)} s`;
+    if (baseline && !baseline.wasStopped) gains.push(baseline.seconds / run.seconds);
+    const before = baseline && (baseline.wasStopped ? 'inconclusive' : seconds(baseline));
+    console.log(`| ${[name, seconds(run), memory(run), executions, work.passes, analysis, before].join(' | ')} |`);
+  }
+  if (gains.length > 0)
+    console.log(`On the ${gains.length} that the baseline finishes: ${times(geometricMean(gains))} as fast.`);
+}
+
 function savings(growths) {
   const finished = growths.filter((growth) => growth < Infinity);
-  const mean = Math.exp(finished.reduce((sum, growth) => sum + Math.log(growth), 0) / finished.length);
-  return [growths.length, growths.length - finished.length, finished.length > 0 ? times(mean) : ''];
+  return [growths.length, growths.length - finished.length, finished.length > 0 ? times(geometricMean(finished)) : ''];
 }
 
 if (!existsSync(join(WORKLOADS, 'scaling'))) {
@@ -232,11 +253,18 @@ table(['64 workers', 'slices', 'their sum', 'estimate', 'ratio'], {
   'estimate umax-10': manyCores(scaling('umax-10'), {}),
   'estimate MCS, 7 cores': manyCores(lockFile('mcs'), { threads: 7, symmetry: false }),
 });
+table(['work', 'small', 'large', 'ratio'], {
+  'scale: a call tree that never runs, 2 and 20 levels': () => pairOf(coldCallTree()),
+  'scale: 100 million instructions of set-up, qemu and heddle': () => pairOf(setUp()),
+  'scale: an array of 1 and 10 million': () => pairOf(growth('init-array.c', 1_000_000)),
+  'scale: 100,000 and a million blocks': () => pairOf(growth('mallocs.c', 100_000)),
+});
+if (wanted.test('data structures')) tableOfDataStructures();
+if (wanted.test('passes'))
+  for (const [passes, names] of mostPasses())
+    console.log(`${passes} passes: ${names.length} programs${names.length <= 5 ? `: ${names.join('; ')}` : ''}`);
 if (wanted.test('reductions')) {
-  const rows = [...growthWithoutEach(WORKLOADS)].map(([name, growths]) => [
-    `reductions: ${name}`,
-    () => savings(growths),
-  ]);
+  const rows = [...growthWithoutEach()].map(([name, growths]) => [`reductions: ${name}`, () => savings(growths)]);
   table(
     ['switched off', 'searches', `cut, or over ${MOST_GROWTH}× the steps`, 'steps of the rest'],
     Object.fromEntries(rows),

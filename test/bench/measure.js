@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 
 const GNU_TIME = '/usr/bin/time';
 const hasGnuTime = spawnSync(GNU_TIME, ['--version']).status === 0;
-const TIMED_OUT = 124;
+const [TIMED_OUT, INCONCLUSIVE] = [124, 3];
 /** Node reads extra certificates at every start, which can take longer than a small test. */
 const { NODE_EXTRA_CA_CERTS: _, ...env } = process.env;
 
@@ -13,7 +13,7 @@ export function measure(command, { cwd, limit } = {}) {
   const started = performance.now();
   const run = spawnSync(program, args, { cwd, env, encoding: 'utf8', stdio: ['ignore', 'ignore', 'pipe'] });
   const seconds = (performance.now() - started) / 1000;
-  const wasStopped = limit !== undefined && run.status === TIMED_OUT;
+  const wasStopped = limit !== undefined && [TIMED_OUT, INCONCLUSIVE].includes(run.status);
   if (run.status !== 0 && !wasStopped) throw new Error(`${command[0]} failed: ${run.error?.message ?? run.stderr}`);
   const megabytes = hasGnuTime ? Number(run.stderr.trim().split('\n').at(-1)) / 1024 : undefined;
   return { seconds, megabytes, wasStopped };

@@ -1,9 +1,10 @@
 // What each reduction saves: the steps of each search that it has an effect on, with it off and with it on.
-import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { sourceOf } from '../../build/src/harness/given.js';
 import { failureQuery, prepare } from '../../build/src/harness/subject.js';
 import { Search, search } from '../../build/src/search/search.js';
+import { programsOf, rowsOf, WORKLOADS } from './workloads.js';
 
 /** A search without a reduction is stopped at this many times the steps of the one with it. */
 export const MOST_GROWTH = 10;
@@ -17,38 +18,22 @@ const WAITS = [
   `lock: mov w3, #1; ${TRY}; mov w5, w3; 2: subs w5, w5, #1; b.ne 2b; add w3, w3, #1; b 1b; 3: ret`,
   `lock: ${TRY}; mov w5, #1000; 2: ldr w4, [x0]; cbz w4, 1b; subs w5, w5, #1; b.ne 2b; yield; b 1b; 3: ret`,
   `lock: add x6, x0, #4; ${TRY}; stadd w4, [x6]; neg w4, w4; stadd w4, [x6]; b 1b; 3: ldr w4, [x6]; str w4, [x0, #8]; ret`,
+  `lock: ${TRY}; ldr w5, [x1]; add w5, w5, #1; str w5, [x1]; b 1b; 3: ret`,
 ].map((lock) => ({ text: `${lock}\n${UNLOCK}`, settings: { threads: 2 } }));
 
-const soundRowsOf = (table) =>
-  readFileSync(table, 'utf8')
-    .split('\n')
-    .map((row) => row.split('\t'))
-    .filter(([, , verdict]) => verdict === 'verified');
-
-function* locksIn(workloads) {
-  for (const [path, flags] of soundRowsOf(join(workloads, 'locks/expected.tsv'))) {
+function* locks() {
+  for (const [path, flags] of rowsOf('locks').filter(([, , verdict]) => verdict === 'verified')) {
     const threads = /^--threads (\d+)$/.exec(flags)?.[1];
     if (!path.endsWith('.s') || !threads) continue;
-    const text = readFileSync(join(workloads, 'locks', path), 'utf8');
+    const text = readFileSync(join(WORKLOADS, 'locks', path), 'utf8');
     yield { text, settings: { threads: Number(threads) } };
   }
 }
 
-function* programsIn(workloads) {
-  const sources = execFileSync(process.execPath, [join(workloads, 'outside.mjs')], { encoding: 'utf8' }).trim();
-  const usual = [
-    '-O2',
-    '-w',
-    '-march=armv8.1-a',
-    `-I${join(workloads, 'programs/include')}`,
-    '-include',
-    'annotations.h',
-  ];
-  for (const [path, flags] of soundRowsOf(join(workloads, 'programs/expected.tsv'))) {
-    const options = [...usual, ...flags.split(' ').filter(Boolean), '-S', '-o', '-', path];
-    const text = execFileSync('aarch64-linux-gnu-gcc', options, { cwd: sources, encoding: 'utf8' });
-    yield { text, settings: { main: true } };
-  }
+function* programs() {
+  for (const { verdict, compile } of programsOf('programs'))
+    if (verdict === 'verified')
+      yield { ...sourceOf(readFileSync(compile('-march=armv8.1-a'))), settings: { main: true } };
 }
 
 function stepsOf(query, steps) {
@@ -58,10 +43,10 @@ function stepsOf(query, steps) {
 }
 
 /** For each reduction, the growth of each search on which it fired. It is Infinity for one that stopped or was cut. */
-export function growthWithoutEach(workloads) {
+export function growthWithoutEach() {
   const growths = new Map();
-  for (const { text, settings } of [...WAITS, ...locksIn(workloads), ...programsIn(workloads)]) {
-    const query = failureQuery(prepare({ language: 'assembly', text, settings }));
+  for (const source of [...WAITS, ...locks(), ...programs()]) {
+    const query = failureQuery(prepare({ language: 'assembly', ...source }));
     const usual = stepsOf(query, MOST_STEPS);
     if (usual.steps === Infinity) continue;
     for (const reduction of usual.fired) {

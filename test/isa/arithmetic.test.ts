@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { alu, calculateWords, combineWords } from '../../src/core/alu.js';
+import { alu, calculateWords, combineWords } from '../../src/isa/alu.js';
 import { calculate } from '../../src/isa/arithmetic.js';
 import { update } from '../../src/isa/atomics.js';
 import { Atomic, Check, Fn } from '../../src/isa/operation.js';
-import { highWord, joinWords, lowWord } from '../../src/program/outcome.js';
+import { highWord, joinWords, lowWord } from '../../src/isa/words.js';
 import { litmus, run } from '../support/programs.js';
 
 const edges = [

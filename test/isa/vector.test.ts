@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { alu, calculateWords } from '../../src/core/alu.js';
 import { atomicUnit } from '../../src/isa/alignment.js';
+import { alu, calculateWords } from '../../src/isa/alu.js';
 import { calculate } from '../../src/isa/arithmetic.js';
 import { Fn, Kind } from '../../src/isa/operation.js';
 import { Register } from '../../src/isa/registers.js';
@@ -11,7 +11,7 @@ import { allForms, formatForm } from '../../src/isa/vector/forms.js';
 import { vectorMeaning, vectorMnemonics } from '../../src/isa/vector/index.js';
 import { Lane, laneFn } from '../../src/isa/vector/lanes.js';
 import { bothHalves, range } from '../../src/isa/vector/values.js';
-import { highWord, joinWords, lowWord } from '../../src/program/outcome.js';
+import { highWord, joinWords, lowWord } from '../../src/isa/words.js';
 import { InputError } from '../../src/text/input-error.js';
 import { read } from '../support/cli.js';
 import { verify } from '../support/programs.js';

@@ -142,7 +142,7 @@ describe('a count of waiters', () => {
     const unlock = 'unlock: ldr w4, [x0, #4]; cbnz w4, unlock; stlr wzr, [x0]; ret';
     const { verdict, assumptions } = verify(`${UNDOING}\n${unlock}`);
     expect(verdict).toBe('verified');
-    expect(assumptions.join()).toMatch(/sees it lowered in the end/);
+    expect(assumptions.join()).toMatch(/sees the value that it wants in the end/);
   });
 });
 
@@ -263,5 +263,31 @@ describe('a second look at a cell', () => {
 
   it('still hangs if nothing is written', () => {
     expect(verdictOf(reader('ldar', 'nop', 'ldar'), { cores: ['f'] })).toBe('hang');
+  });
+});
+
+describe('a first look that has been moved out of its wait', () => {
+  const rotated = (first, second) =>
+    `lock: mov w8, #1; 1: ${first} w9, [x0]; cbz w9, 3f; 2: ${second} w9, [x0]; cbnz w9, 2b; 3: swpa w8, w9, [x0]; cbnz w9, 1b; ret`;
+  const deadEnds = (text, detours) => {
+    const query = failureQuery(subjectOf(text, { threads: 2, rounds: 3 }));
+    return search({ ...query, options: { ...query.options, reductions: { ...query.options.reductions, detours } } })
+      .deadEnds;
+  };
+
+  it('waits in place of the loop', () => {
+    const text = `${rotated('ldr', 'ldr')}\n${UNLOCK}`;
+    expect(deadEnds(text, true) * 3).toBeLessThan(deadEnds(text, false));
+  });
+
+  it('still finds a hang in the loop', () => {
+    expect(verdictOf(`${rotated('ldr', 'ldr')}\nunlock: ret`)).toBe('hang');
+  });
+
+  it('enters the loop if that acquires less', () => {
+    const text = `reader: mov w5, #2; 1: ldar w9, [x0]; cbnz w9, 3f; 2: ldr w9, [x0]; cbz w9, 2b
+      3: ldr w9, [x0, #4]; cbnz w9, 4f; brk #0; 4: subs w5, w5, #1; b.ne 1b; ret
+      writer: mov w8, #1; str w8, [x0, #4]; stlr w8, [x0]; ret`;
+    expect(verdictOf(text, { cores: ['reader', 'writer'] })).toBe('assertion');
   });
 });

@@ -11,7 +11,7 @@ const { mutation, fc, programOf, checkProgram, checkBatch, verify } = await buil
 /** FROM_START=1 hunts from the first run, and prints where each fault shows. That is needed when a generator changes. */
 const { FROM_START } = process.env;
 const MOST_RUNS = 3000;
-const OF_EVERY_PROGRAM = ['threads', 'verify', 'unrolled', 'sampled'];
+const OF_EVERY_PROGRAM = ['solo', 'threads', 'verify', 'unrolled', 'sampled'];
 
 /** Each makes the input of a run, and gives the check that finds a difference in it. */
 function checkOf(finder, run) {

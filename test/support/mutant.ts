@@ -12,7 +12,7 @@ function withFaults(code, id) {
   const faults = Object.entries(FAULTS).filter(([, { file }]) => id === built(file));
   return faults.reduce(
     (changed, [name, { original, plant }]) => {
-      if (!changed.includes(original)) throw new Error(`the fault "${name}" no longer fits the code`);
+      if (changed.replace(original, '') === changed) throw new Error(`the fault "${name}" no longer fits the code`);
       return changed.replace(original, plant(`mutation.removed === ${JSON.stringify(name)}`));
     },
     `import { mutation } from '${built('model/rules.js')}';\n${code}`,

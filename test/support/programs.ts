@@ -31,9 +31,16 @@ export function errorOf(action) {
 export const subjectOf = (text, settings = {}) =>
   prepare({ language: text.startsWith('AArch64') ? 'litmus' : 'assembly', text, settings });
 
+/** A query with other thresholds for the emulator. */
+export const emulating = (query, thresholds) => ({
+  ...query,
+  options: { ...query.options, emulation: { ...query.options.emulation, ...thresholds } },
+});
+
+/** An endless loop is given up sooner than for users. */
 export function verify(text, settings) {
   const subject = subjectOf(text, settings);
-  return conclude(subject, search(failureQuery(subject)));
+  return conclude(subject, search(emulating(failureQuery(subject), { most: 2 ** 22 })));
 }
 
 /** `cores` cores that each add to one counter, which has that factorial of executions. */

@@ -1,5 +1,5 @@
+import { highWord, lowWord } from '../../src/isa/words.js';
 import { initialBytes, readBytes } from '../../src/program/layout.js';
-import { highWord, lowWord } from '../../src/program/outcome.js';
 import { isAccess } from '../../src/reference/trace.js';
 import { tracesOf } from '../../src/reference/tracer.js';
 

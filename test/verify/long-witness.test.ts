@@ -9,7 +9,7 @@ import { search } from '../../src/search/search.js';
 import { RankedSet } from '../../src/witness/ranked-set.js';
 import { schedule } from '../../src/witness/schedule.js';
 import { witnessOf } from '../../src/witness/witness.js';
-import { subjectOf } from '../support/programs.js';
+import { emulating, subjectOf } from '../support/programs.js';
 
 const { program } = subjectOf('f: str w1, [x0]; ldr w2, [x0]; ret', { cores: ['f'] });
 const [{ address }] = program.objects;
@@ -68,8 +68,11 @@ describe('the work grows in step with the length of a witness', () => {
 it('an execution has edges in step with its length, even across a barrier', () => {
   const [short, long] = [200, 800].map((count) => {
     const fill = `mov w1, #${count}; 1: strb w1, [x0], #1; subs w1, w1, #1; b.ne 1b`;
-    const { events, joins } = search(failureQuery(subjectOf(`f: ${fill}; dmb ish; ${fill}; brk #0`, { cores: ['f'] })))
-      .finding.execution;
+    const query = emulating(failureQuery(subjectOf(`f: ${fill}; dmb ish; ${fill}; brk #0`, { cores: ['f'] })), {
+      setUp: Infinity,
+      turns: Infinity,
+    });
+    const { events, joins } = search(query).finding.execution;
     return [...events.map(({ after }) => after), ...joins].flat().length;
   });
   expect(long / short).toBeLessThan(5);

@@ -75,6 +75,7 @@ const wait = (body: Actions, tries: fc.Arbitrary<number | undefined> = fc.consta
     probe: mostly(PROBES),
     shape: oneOf(SHAPES),
     tries,
+    more: fc.constant(undefined),
     body: upTo(3, body),
   });
 
@@ -211,6 +212,7 @@ const carryingWait = step('wait', {
   probe: mostly(PROBES),
   shape: oneOf(SHAPES),
   tries: mostly([undefined, undefined, 4]),
+  more: fc.constant(undefined),
   body: carryingTurn,
 });
 
@@ -316,7 +318,60 @@ const counted: fc.Arbitrary<ProgramPlan> = fc
   )
   .map(([waits, looks]) => ({ functions: [[waits], [...looks, SIGNAL]], hasTwins: false }));
 
-export const programPlans: fc.Arbitrary<ProgramPlan> = weighted(
+/** A wait on the flag whose turns each take one of these steps, and perhaps another. */
+const waitWith = (
+  main: Actions,
+  tries?: number,
+  more: fc.Arbitrary<Counter | undefined> = fc.constant(undefined),
+): Actions =>
+  step('wait', {
+    place: fc.constant('flag'),
+    probe: mostly(PROBES),
+    shape: oneOf(SHAPES),
+    tries: fc.constant(tries),
+    more,
+    body: fc.tuple(main, upTo(1, simpleTurn)).map(([first, others]) => [first, ...others]),
+  });
+
+/** Message passing or load buffering around a wait. The other core takes further steps before and after its signal. */
+const around = (middle: Actions, more: Actions): fc.Arbitrary<ProgramPlan> =>
+  fc.boolean().chain((lastReads) =>
+    fc
+      .tuple(
+        ends('x', 'y', true, lastReads),
+        middle,
+        upTo(1, more),
+        upTo(2, more),
+        signalling(ends('y', 'x', !lastReads, false)),
+      )
+      .map(([[first, last], waits, after, before, signaller]) => ({
+        functions: [
+          [first, waits, ...after, last],
+          [...before, ...signaller],
+        ],
+        hasTwins: false,
+      })),
+  );
+
+const storeCount = step('store count', { how: mostly(['str', 'stlr', 'stadd'] as const), dependency });
+const readCount = step('read count', { how: mostly(READS), into: mostly(['w15', 'w4'] as const) });
+const phase = step('phase', { limit: counter, how: mostly(READS) });
+const hold = step('hold', {
+  place: oneOf(['x', 'y']),
+  how: oneOf(['str', 'stlr', 'swpal'] as const),
+  body: upTo(1, simpleTurn),
+});
+
+/** Waits whose turns change something: a count that is stored, a phase, or what is held and let go. */
+const restlessPlans: fc.Arbitrary<ProgramPlan> = weighted(
+  [3, around(waitWith(storeCount), weighted([2, readCount], [1, local]))],
+  [3, around(waitWith(phase), weighted([2, local], [1, unread]))],
+  [2, around(waitWith(local, 14, counter), weighted([1, local], [1, unread]))],
+  [3, around(waitWith(hold), weighted([2, access], [1, local]))],
+  [1, around(waitWith(lock), weighted([1, lock], [1, local]))],
+);
+
+const programPlans: fc.Arbitrary<ProgramPlan> = weighted(
   [20, cycles(false)],
   [1, cycles(true)],
   [9, carried(false)],
@@ -331,3 +386,6 @@ export const programPlans: fc.Arbitrary<ProgramPlan> = weighted(
   [2, sleeping],
   [7, counted],
 );
+
+/** One run in six has a wait whose turns change something. */
+export const plansFor = (run: number): fc.Arbitrary<ProgramPlan> => (run % 6 === 4 ? restlessPlans : programPlans);

@@ -16,7 +16,22 @@ function wrappers(name: string, index: number): string {
     ldr x11, =${SHARED} + ${FIRST_TALLY + index * 4}; ${TALLY}; ldr x30, [sp, #8]; add sp, sp, #16; mov x0, #0; ret`;
 }
 
-export function withMain(text: string, cores: readonly string[]): string {
+/** What `main` does before it starts the threads, and after it has joined them. */
+export interface Surroundings {
+  readonly before: string;
+  readonly after: string;
+}
+
+const runAlone = (name: string): string => `mov x2, #0; mov x3, #0; mov x4, #0; bl ${wrapperOf(name)}; mov x3, #0`;
+
+/** `main` runs the last function first, and the first function last. With `bit`, it then fails if a tally has that bit. */
+export function runningAlone(cores: readonly string[], bit?: number): Surroundings {
+  const check =
+    bit === undefined ? '' : `ldr x0, =${SHARED} + ${FIRST_TALLY}; ldr w0, [x0]; tbz w0, #${bit}, 1f; brk #0; 1:`;
+  return { before: runAlone(cores[cores.length - 1]), after: `${runAlone(cores[0])}; ${check}` };
+}
+
+export function withMain(text: string, cores: readonly string[], around?: Surroundings): string {
   const creations = cores.map(
     (name, slot) => `add x0, sp, #${slot * 8}; mov x1, #0; adr x2, thread_${name}; bl pthread_create`,
   );
@@ -24,10 +39,12 @@ export function withMain(text: string, cores: readonly string[]): string {
   return [
     text,
     ...[...new Set(cores)].map(wrappers),
-    'main: mov x19, x30; sub sp, sp, #64; mov x3, #0',
+    'main: sub sp, sp, #64; str x30, [sp, #56]; mov x3, #0',
+    around?.before ?? '',
     ...creations,
     ...joins,
-    'mov x0, #0; ret x19',
+    around?.after ?? '',
+    'mov x0, #0; ldr x30, [sp, #56]; ret',
     `.bss; .balign 16; ${SHARED}: .zero 64`,
   ].join('\n');
 }

@@ -4,7 +4,7 @@ import type { Settings } from '../../search/settings.js';
 import type { Failure, Trial } from '../campaign.js';
 import { parametersOf, smallestFailure } from '../runs.js';
 import { checkEach } from '../verdicts.js';
-import { programPlans } from './arbitraries.js';
+import { plansFor } from './arbitraries.js';
 import { GeneratedProgram } from './findings.js';
 import type { ProgramPlan } from './plan.js';
 import { PROGRAM_PROPERTIES } from './properties.js';
@@ -29,7 +29,7 @@ const DRAWS_PER_RUN = 2;
 function drawFor(seed: number, run: number): { parameters: ReturnType<typeof parametersOf>; text: string } {
   for (let draw = 0; ; draw++) {
     const parameters = parametersOf(seed, run * DRAWS_PER_RUN + draw);
-    const text = writeProgram(fc.sample(programPlans, parameters)[0]);
+    const text = writeProgram(fc.sample(plansFor(run), parameters)[0]);
     if (draw === DRAWS_PER_RUN - 1 || isWeakOrCrashes(text)) return { parameters, text };
   }
 }
@@ -51,6 +51,6 @@ export function programTrial(seed: number, run: number, properties: readonly str
   if (!failure) return verdicts;
   const failureOf = (plan: ProgramPlan): Failure | undefined =>
     checkProgram(writeProgram(plan), [failure.property], settings).failure;
-  const smallest = smallestFailure(programPlans, parameters, writeProgram, failureOf);
+  const smallest = smallestFailure(plansFor(run), parameters, writeProgram, failureOf);
   return { ...verdicts, failure: smallest ?? failure };
 }

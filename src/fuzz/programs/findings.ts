@@ -10,10 +10,10 @@ import type { Explored } from '../../run/result.js';
 import { Runs, runsFrom } from '../../sample/runs.js';
 import type { Query } from '../../search/explorer.js';
 import { Search, search } from '../../search/search.js';
-import { type Settings, searchOptions } from '../../search/settings.js';
+import { type Emulation, type Settings, searchOptions } from '../../search/settings.js';
 import type { Reductions } from '../../search/switches.js';
 import { InputError } from '../../text/input-error.js';
-import { FIRST_TALLY, SHARED, withMain, wrapperOf } from './as-threads.js';
+import { FIRST_TALLY, runningAlone, SHARED, type Surroundings, withMain, wrapperOf } from './as-threads.js';
 import { PLACES } from './plan.js';
 
 export const FAILURE = 'a failure';
@@ -40,6 +40,9 @@ const SAMPLED_MOVES = 600;
 const UNREDUCED_TURNS = 3;
 const REFERENCE_TURNS = 1;
 
+/** The emulator takes over wherever it can. */
+const AT_ONCE: Emulation = { setUp: 0, turns: 2, tearDown: 0, most: 2 ** 10 };
+
 const OBSERVED_REGISTERS = [3, 4];
 /** Small, because the reference tries every address in an object. */
 const SIZES = { lockSize: 24, nodeSize: 4, stackSize: 32 };
@@ -63,6 +66,10 @@ export class GeneratedProgram {
     ];
     this.functions = cores;
     this.program = { ...program, observed };
+  }
+
+  get size(): number {
+    return this.text.length;
   }
 
   /** The same for cores with the same code, whichever did what. */
@@ -98,8 +105,8 @@ export class GeneratedProgram {
   }
 
   /** With its functions called by the harness, or started as threads by a `main`. Only memory is observed. */
-  verifyWrapped(asThreads: boolean): Findings {
-    const files = [{ name: 'program', content: withMain(this.text, this.functions) }];
+  verifyWrapped(asThreads: boolean, around?: Surroundings, switches: Partial<Reductions> = {}): Findings {
+    const files = [{ name: 'program', content: withMain(this.text, this.functions, around) }];
     const how = asThreads ? { main: true } : { cores: this.functions.map(wrapperOf) };
     const { program } = buildHarness(files, { ...this.settings, ...how });
     const { address } = program.symbols.find(({ name }) => name === SHARED) as NamedRange;
@@ -110,9 +117,18 @@ export class GeneratedProgram {
       ...observing(program),
       withThreads: (threads: readonly Thread[]) => observing(withThreads(program, threads)),
     };
-    return this.verifyProgram(whole, {}, ({ words, faults }) =>
+    return this.verifyProgram(whole, switches, ({ words, faults }) =>
       faults ? FAILURE : `the words ${words.filter((_, index) => index % 2 === 0)}`,
     );
+  }
+
+  /** With a `main` that also runs some of its functions alone. With `failsOnBit`, only failures and hangs are observed. */
+  verifyAlone(solo: boolean, failsOnBit?: number): Findings {
+    const around = runningAlone(this.functions, failsOnBit);
+    if (failsOnBit === undefined) return this.verifyWrapped(true, around, { solo });
+    const files = [{ name: 'program', content: withMain(this.text, this.functions, around) }];
+    const { program } = buildHarness(files, { ...this.settings, main: true });
+    return this.verifyProgram(program, { solo }, () => 'an end');
   }
 
   private verifyProgram(
@@ -120,10 +136,13 @@ export class GeneratedProgram {
     switches: Partial<Reductions>,
     describe?: (outcome: Outcome) => string,
   ): Findings {
-    const usual = searchOptions(this.settings, true, { symmetry: true, unread: true });
+    const usual = searchOptions(this.settings, true, { symmetry: true, unread: true, counts: true });
     const reductions = { ...usual.reductions, ...switches };
     const unroll = reductions.spins ? usual.unroll : UNREDUCED_TURNS;
-    const query: Query = { program, options: { ...usual, reductions, unroll } };
+    const query: Query = {
+      program,
+      options: { ...usual, reductions, unroll, emulation: switches.solo ? AT_ONCE : usual.emulation },
+    };
     const limits = { steps: reductions.spins ? SEARCH_STEPS : UNREDUCED_STEPS, weighsDepth: true };
     const [state, pastHangs] = [new Search(), new Search()];
     const first = search(query, { ...limits, state });

@@ -55,6 +55,19 @@ export type Action =
   /** A branch to the next instruction, which is reached on some turns only. */
   | { readonly kind: 'branch'; readonly on: Result | Carrier; readonly when: 'always' | 'first' | 'later' }
   | { readonly kind: 'count'; readonly onStack: boolean }
+  /** Stores the count of turns in the spare word, through a computed pointer if it has a dependency. */
+  | { readonly kind: 'store count'; readonly how: 'str' | 'stlr' | 'stadd'; readonly dependency?: Dependency }
+  /** Reads the spare word, into a result or to no purpose. */
+  | { readonly kind: 'read count'; readonly how: (typeof READS)[number]; readonly into: Result | 'w15' }
+  /** From the second turn on, it loads a limit, and yields once it has made that many turns. */
+  | { readonly kind: 'phase'; readonly limit: Counter; readonly how: (typeof READS)[number] }
+  /** Sets a word before its body, and clears it afterwards. */
+  | {
+      readonly kind: 'hold';
+      readonly place: Place;
+      readonly how: 'str' | 'stlr' | 'swpal';
+      readonly body: readonly Action[];
+    }
   /** Every third turn yields. */
   | { readonly kind: 'yield' }
   /** Adds one before its body, and takes it off afterwards if it `undoes`. */
@@ -107,6 +120,8 @@ export type Action =
       readonly shape: (typeof SHAPES)[number];
       /** It gives up after so many turns. */
       readonly tries?: number;
+      /** In each turn it adds this word to its tries. */
+      readonly more?: Counter;
       readonly body: readonly Action[];
     }
   | {

@@ -38,12 +38,28 @@ const without =
 /** `run` and the reference list only the executions in which every core ends. After a failure, another may spin. */
 const UNFINISHED = [HANG, FAILURE];
 
-const threads: ProgramCheck = (program) => {
-  const asCores: Named = ['verify', program.verifyWrapped(false)];
-  const asThreads: Named = ['verify from a main', program.verifyWrapped(true)];
-  const isWhole = asCores[1].isFinished && asThreads[1].isFinished;
-  return missed(asThreads, asCores, []) ?? missed(asCores, asThreads, []) ?? (isWhole ? undefined : 'gave-up');
-};
+function agree(one: Named, other: Named): Verdict {
+  const isWhole = one[1].isFinished && other[1].isFinished;
+  return missed(one, other, []) ?? missed(other, one, []) ?? (isWhole ? undefined : 'gave-up');
+}
+
+const threads: ProgramCheck = (program) =>
+  agree(['verify from a main', program.verifyWrapped(true)], ['verify', program.verifyWrapped(false)]);
+
+/** The low bits of W4 and of W3, in a tally. A tear-down is emulated only where nothing is observed after it. */
+const FAILING_BITS = [undefined, 0, undefined, 4];
+
+function solo(program: GeneratedProgram): Verdict {
+  const bit = FAILING_BITS[program.size % FAILING_BITS.length];
+  return agree(
+    ['verify with its emulator', program.verifyAlone(true, bit)],
+    ['verify without it', program.verifyAlone(false, bit)],
+  );
+}
+
+/** Without it most such waits never end, and are cut after a few turns. A poll ends, and needs all of its turns. */
+const counts: ProgramCheck = (program) =>
+  program.verify().fired?.has('polls') ? without('counts')(program) : without('counts', { spins: false })(program);
 
 export const PROGRAM_PROPERTIES: Record<string, ProgramCheck> = {
   spins: without('spins'),
@@ -56,7 +72,9 @@ export const PROGRAM_PROPERTIES: Record<string, ProgramCheck> = {
   retries: without('retries'),
   detours: without('detours'),
   unread: without('unread'),
+  counts,
   twins: without('symmetry'),
+  solo,
   threads,
   verify: (program) => compare(program, ['run', program.run()], UNFINISHED),
   unrolled: (program) => compare(program, ['the reference', program.reference()], UNFINISHED),

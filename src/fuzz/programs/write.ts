@@ -61,6 +61,18 @@ class Writer {
         return step.onStack
           ? [`ldr w15, [sp, #${COUNT}]`, 'add w15, w15, #1', `str w15, [sp, #${COUNT}]`]
           : ['add w22, w22, #1'];
+      case 'store count': {
+        const [setUp, base] = addressOf('spare', step.dependency, false);
+        return ['add w22, w22, #1', ...setUp, `${step.how} w22, [${base}]`];
+      }
+      case 'read count':
+        return [`${step.how} ${step.into}, [${pointerTo('spare')}]`];
+      case 'phase': {
+        const late = this.unless([`${step.how} w15, [${pointerTo(step.limit)}]`, 'cmp w22, w15'], 'b.lo', ['yield']);
+        return this.unless(['add w22, w22, #1', 'cmp w22, #2'], 'b.lo', late);
+      }
+      case 'hold':
+        return [...hold(step, 1), ...this.steps(step.body), ...hold(step, 0)];
       case 'yield':
         return this.unless(['add w22, w22, #1', 'cmp w22, #3'], 'b.lo', ['yield', 'mov w22, #0']);
       case 'add':
@@ -228,7 +240,10 @@ class Writer {
   private wait(step: ActionOf<'wait'>): string[] {
     if (step.tries === undefined) return this.waitAround(step, this.steps(step.body));
     const [gaveUp, end] = [this.label(), this.label()];
-    const poll = this.waitAround(step, [...this.steps(step.body), 'sub w19, w19, #1', `cbz w19, ${gaveUp}`]);
+    const test = step.more
+      ? [`ldr w15, [${pointerTo(step.more)}]`, 'neg w15, w15', 'cmp w19, w15', `b.le ${gaveUp}`]
+      : [`cbz w19, ${gaveUp}`];
+    const poll = this.waitAround(step, [...this.steps(step.body), 'sub w19, w19, #1', ...test]);
     return [`mov w19, #${step.tries}`, ...poll, `b ${end}`, `${gaveUp}:`, 'add w3, w3, #4', `${end}:`];
   }
 
@@ -255,6 +270,11 @@ class Writer {
     return [...acquire[how](), ...this.steps(body), ...release];
   }
 }
+
+const hold = ({ place, how }: ActionOf<'hold'>, value: number): string[] => [
+  `mov w15, #${value}`,
+  `${how} w15, ${how === 'swpal' ? 'w16, ' : ''}[${pointerTo(place)}]`,
+];
 
 function shift({ count, rotates, viaStack }: ActionOf<'shift'>): string[] {
   const moves = CARRIERS.slice(1, count).map((next, index) => `mov ${CARRIERS[index]}, ${next}`);

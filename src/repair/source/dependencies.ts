@@ -2,11 +2,12 @@
  * Finds where only a dependency orders a relaxed read before a later access. Arm keeps that order, but the language
  * does not, and a compiler may remove the dependency. It goes by the code alone, so it may find more than there is.
  */
-import { Flow } from '../../analysis/flow.js';
+
 import { type Site as Node, shownStatement } from '../../analysis/site.js';
 import { Barrier, Kind, type Operation, Order, Role } from '../../isa/operation.js';
 import { Register } from '../../isa/registers.js';
 import { runsAlone, type Statement } from '../../program/program.js';
+import { reachableCode } from '../../search/preparation.js';
 import type { Attempt } from '../change.js';
 import { sitesOfAccess } from './accesses.js';
 import type { Atlas } from './atlas.js';
@@ -74,7 +75,7 @@ function hasDependent(read: Node, matters: (access: Node) => boolean): boolean {
 
 /** The sites whose reads may take another core's release, and are then ordered by a dependency alone. */
 export function sitesThatLean(atlas: Atlas, { subject, result }: Attempt): Set<Site> {
-  const { entries, program } = new Flow(subject.program, result.assumptions);
+  const { entries, program } = reachableCode(subject.program, result.assumptions);
   const cores = entries.map((entry, core) => (runsAlone(program, core) ? [] : nodesFrom(entry)));
   const statementOf = (node: Node): Statement => program.statements.at(shownStatement(program.statements, node));
   const sitesOf = (node: Node): Site[] => sitesOfAccess(atlas, statementOf(node), isWrite(node.operation));

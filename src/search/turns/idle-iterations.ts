@@ -25,13 +25,13 @@ import {
   stretchSince,
 } from './arrivals.js';
 import { keepsValue, previousLocalWrite, type Stretch, tellingWrites, writesIn } from './idle-writes.js';
-import { type Interval, isBlindAddition, isOnlySummed, isTold, undoneIn } from './undone-turns.js';
+import { type Interval, isOnlySummed, isTold, undoneBy } from './undone-turns.js';
 
 /** The writes of some iterations, if none of them changes anything for good. */
 export interface IdleWrites {
   /** Those that keep the value that was there. */
   readonly writes: readonly TouchHandle[];
-  /** The additions that are undone, and that a read may yet look into. */
+  /** Those that are undone, and that another core may yet look into. */
   readonly undone: readonly Interval[];
 }
 
@@ -51,16 +51,23 @@ export class IdleIterations {
 
   writesIn(stretch: Stretch): IdleWrites | undefined {
     const { machine } = this;
-    const mayBeIdle = (write: TouchHandle): boolean =>
-      keepsValue(machine, write) || isBlindAddition(machine, accessOf(write));
-    const all = writesIn(machine, stretch, mayBeIdle);
+    const { undoing } = machine.options.reductions;
+    const all = writesIn(machine, stretch, (write) => undoing || keepsValue(machine, write));
     if (all === undefined) return undefined;
-    if (all.every((write) => keepsValue(machine, write))) return { writes: all, undone: NOTHING };
-    const intervals = machine.options.reductions.undoing ? undoneIn(machine, all) : NOTHING;
-    const writes = all.filter((write) => !intervals.some(({ first }) => cellOf(first) === cellOf(write)));
-    const undone = intervals.filter((interval) => !isOnlySummed(interval));
-    const isIdle = writes.every((write) => keepsValue(machine, write)) && !undone.some((each) => isTold(machine, each));
-    return isIdle ? { writes, undone } : undefined;
+    const changes = all.filter((write) => !keepsValue(machine, write));
+    if (changes.length === 0) return { writes: all, undone: NOTHING };
+    const cells = new Set(changes.map(cellOf));
+    const undone: Interval[] = [];
+    for (const cell of cells) {
+      const interval = undoneBy(
+        machine,
+        all.filter((write) => cellOf(write) === cell),
+      );
+      if (interval && isOnlySummed(interval)) continue;
+      if (!interval || isTold(machine, interval)) return undefined;
+      undone.push(interval);
+    }
+    return { writes: all.filter((write) => !cells.has(cellOf(write))), undone };
   }
 
   /** Undefined unless the turns since an arrival are idle. */
@@ -76,12 +83,16 @@ export class IdleIterations {
     const idle = this.writesIn(stretch);
     if (idle === undefined) return undefined;
     const { writes, undone } = idle;
-    if (writes.some((write) => liftsAtomicity(core, head, write))) return undefined;
+    // A later read of its own core takes the write that restores a value as it does one that keeps it.
+    const lasting = [...writes, ...undone.flatMap(({ last, isSum }) => (isSum ? [] : last))];
+    if ([...writes, ...undone.map(({ first }) => first)].some((write) => liftsAtomicity(core, head, write)))
+      return undefined;
     const dependencies = this.arrivals.compareDependencies(core, head, since);
     if (dependencies === Dependencies.Lost) return undefined;
     const isSettled =
-      writes.length === 0 || (dependencies === Dependencies.Same && this.isLoneAtomic(core, since, writes));
-    return { since, writes, undone, telling: isSettled ? NOTHING : tellingWrites(this.machine, stretch, writes) };
+      lasting.length === 0 ||
+      (dependencies === Dependencies.Same && undone.length === 0 && this.isLoneAtomic(core, since, writes));
+    return { since, writes, undone, telling: isSettled ? NOTHING : tellingWrites(this.machine, stretch, lasting) };
   }
 
   /**

@@ -51,7 +51,7 @@ export function writesIn(
 }
 
 export function isUnseen(write: AccessHandle): boolean {
-  const isUnread = hasOneCell(write) && readershipAt(firstTouch(write)) === Readership.None;
+  const isUnread = hasOneCell(write) && readershipAt(firstTouch(write)) >= Readership.None;
   return isUnread || isPrivate(write);
 }
 
@@ -64,7 +64,7 @@ export function previousLocalWrite(touch: TouchHandle): TouchHandle {
 export const isUnbound = (write: TouchHandle): boolean => get(accessOf(write), Access.Read) === NONE;
 
 /** The entry that a write is expected to follow, or NONE. */
-const predecessorOf = (write: TouchHandle): TouchHandle =>
+export const predecessorOf = (write: TouchHandle): TouchHandle =>
   isUnbound(write) ? previousLocalWrite(write) : rules.atomicity(write);
 
 export function keepsValue({ program }: ExploredMachine, write: TouchHandle): boolean {

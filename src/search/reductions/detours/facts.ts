@@ -1,25 +1,43 @@
 /** What the reduction asks about one core's code. Each answer is worked out when it is first wanted. */
+
 import { type Code, type SiteSets, solveLiveness } from '../../../analysis/liveness.js';
 import { loopStateNeeds, solveCarriers } from '../../../analysis/loop-state.js';
 import { reach } from '../../../analysis/regions.js';
 import type { Site } from '../../../analysis/site.js';
-import { Kind, Role } from '../../../isa/operation.js';
+import { isConditional, Kind, Role } from '../../../isa/operation.js';
+import { Rotations } from './rotations.js';
 
 /** A store-exclusive or a CAS may fail, and so make no write. */
 const mayNotWrite = ({ operation }: Site): boolean =>
-  operation.kind !== Kind.Store || operation.role === Role.Exclusive;
+  operation.kind === Kind.Update
+    ? isConditional(operation)
+    : operation.kind !== Kind.Store || operation.role === Role.Exclusive;
 
 export class DetourFacts {
-  private liveAt: SiteSets | undefined;
+  private solved: SiteSets | undefined;
+  private readonly secondLooks = new Map<Site, Site | undefined>();
   private readonly live = new Map<Site, readonly number[]>();
   private readonly between = new Map<Site, Map<Site, ReadonlySet<number> | undefined>>();
 
-  constructor(private readonly code: Code) {}
+  constructor(
+    private readonly code: Code,
+    private readonly hasSleeps: boolean,
+  ) {}
+
+  private readonly liveAt: SiteSets = (site) => {
+    this.solved ??= solveLiveness(this.code, loopStateNeeds(this.code, solveCarriers(this.code)));
+    return this.solved(site);
+  };
+
+  secondLookOf(first: Site): Site | undefined {
+    if (!this.secondLooks.has(first))
+      this.secondLooks.set(first, new Rotations(this.code, this.liveAt, this.hasSleeps).secondLookOf(first));
+    return this.secondLooks.get(first);
+  }
 
   registersLiveAt(site: Site): readonly number[] {
     let registers = this.live.get(site);
     if (!registers) {
-      this.liveAt ??= solveLiveness(this.code, loopStateNeeds(this.code, solveCarriers(this.code)));
       registers = this.code.effects.list(this.liveAt(site)).registers;
       this.live.set(site, registers);
     }

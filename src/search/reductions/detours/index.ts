@@ -7,7 +7,8 @@
  * register and branch that depends on the first must depend on the second.
  */
 
-import { Decision, Question, touchAsked, WAIT } from '../../../core/decision.js';
+import type { Site } from '../../../analysis/site.js';
+import { Decision, optionAt, Question, touchAsked, WAIT } from '../../../core/decision.js';
 import { holdsWriteBack } from '../../../core/failed-cas.js';
 import { Core, readRegister } from '../../../core/state.js';
 import { Role } from '../../../isa/operation.js';
@@ -20,7 +21,7 @@ import { picksOf } from '../../../memory/value.js';
 import { acquires, acquiresNoMore } from '../../../model/consequences.js';
 import { demandWaitOf } from '../../demand.js';
 import type { ExploredMachine } from '../../explored-machine.js';
-import { TracedPreview } from '../../preview.js';
+import { Preview, TracedPreview } from '../../preview.js';
 import { keepOptions, type Reduction, type ReductionModule } from '../../reduction.js';
 import { leavesTrace } from '../../turns/arrivals.js';
 import { mayUseFreed } from '../../turns/freed-turns.js';
@@ -37,6 +38,9 @@ function isWithin(nodes: NodeHandle, set: NodeHandle): boolean {
   return isJoin(nodes) && isMember(get(nodes, Node.Left), set) && isMember(get(nodes, Node.Right), set);
 }
 
+const isAllThatIsOpen = (core: CoreHandle, read: AccessHandle): boolean =>
+  get(core, Core.FirstOpen) === read && get(core, Core.Newest) === read && get(core, Core.Ahead) === 0;
+
 class Detours implements Reduction {
   constructor(
     private readonly machine: ExploredMachine,
@@ -45,12 +49,14 @@ class Detours implements Reduction {
     /** Where the value leads from the first read, and from the second. */
     private readonly direct = new TracedPreview(machine, loops),
     private readonly roundabout = new TracedPreview(machine, loops),
+    private readonly entering = new Preview(machine, loops),
   ) {}
 
   narrow(decision: DecisionHandle): void {
     if (get(decision, Decision.Question) !== Question.Source || get(decision, Decision.Listed) === 0) return;
     if (words[decision + Decision.Options] === WAIT) return;
     const second = accessOf(touchAsked(decision));
+    if (this.refusesToEnter(decision, second)) return;
     const first = this.firstLookBefore(coreOf(second), second);
     if (first === NONE || !keepOptions(decision, (entry: TouchHandle) => !this.isNeedless(first, second, entry)))
       return;
@@ -58,13 +64,25 @@ class Detours implements Reduction {
     this.machine.fired.add('detours');
   }
 
+  /** For the first look of a wait: takes out the values that lead into its loop, and says whether there were any. */
+  private refusesToEnter(decision: DecisionHandle, read: AccessHandle): boolean {
+    const { machine, entering } = this;
+    const [core, site] = [coreOf(read), machine.siteOfAccess(read)];
+    const mayWait = site.inLoop && optionAt(decision, get(decision, Decision.Listed) - 1) === WAIT;
+    const second = mayWait ? this.factsOf(get(core, Core.Number)).secondLookOf(site) : undefined;
+    if (second === undefined || !isAllThatIsOpen(core, read) || !entering.canFollow(read)) return false;
+    const isSecond = (each: Site): boolean => each === second;
+    const hasRefused = keepOptions(decision, (entry: TouchHandle) => entering.after(read, entry, isSecond) !== second);
+    if (hasRefused) machine.fired.add('detours');
+    return hasRefused;
+  }
+
   /** The earlier read that might take the place of this one, or NONE. */
   private firstLookBefore(core: CoreHandle, second: AccessHandle): AccessHandle {
     const { machine, direct } = this;
     const previous = get(firstTouch(second), Touch.Previous);
     if (previous === NONE || isWrite(accessOf(previous))) return NONE;
-    const isAllThatIsOpen = get(core, Core.FirstOpen) === second && get(core, Core.Newest) === second;
-    if (!isAllThatIsOpen || get(core, Core.Ahead) !== 0) return NONE;
+    if (!isAllThatIsOpen(core, second)) return NONE;
     const first = accessOf(previous);
     const [firstOp, secondOp] = [machine.operationOf(first), machine.operationOf(second)];
     if (firstOp.role === Role.Atomic || secondOp.role === Role.Atomic || !acquiresNoMore(firstOp, secondOp))
@@ -114,7 +132,7 @@ export const detours: ReductionModule = {
     if (!reductions.detours) return undefined;
     const facts: DetourFacts[] = [];
     const factsOf = (core: number): DetourFacts => {
-      facts[core] ??= new DetourFacts(flow.codeOf(core));
+      facts[core] ??= new DetourFacts(flow.codeOf(core), flow.hasSleeps[core]);
       return facts[core];
     };
     return (machine, loops) => new Detours(machine, factsOf, loops);

@@ -19,6 +19,7 @@ import { keepsTurn } from '../../turns/freed-turns.js';
 import { IdleIterations, type Idleness, type IdleWrites } from '../../turns/idle-iterations.js';
 import { isOutOfReach, type Stretch } from '../../turns/idle-writes.js';
 import type { LoopWatch } from '../../turns/loop-watch.js';
+import type { Interval } from '../../turns/undone-turns.js';
 import { KeptTurns } from './kept-turns.js';
 
 /** A turn that is idle unless its core goes on to read what it wrote. The writes in question follow, and then NONE. */
@@ -57,10 +58,9 @@ class IdleTurns implements Reduction {
     return undefined;
   }
 
-  /** Returns whether the turns undo their own additions. */
-  private noteFired({ undone }: IdleWrites, undoes = undone.length > 0): boolean {
-    this.machine.fired.add(undoes ? 'undoing' : 'spins');
-    return undoes;
+  private noteFired({ undone }: IdleWrites): readonly Interval[] {
+    this.machine.fired.add(undone.length > 0 ? 'undoing' : 'spins');
+    return undone;
   }
 
   private keepProvisionally(core: CoreHandle, { since, telling }: Idleness): void {

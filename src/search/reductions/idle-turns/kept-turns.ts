@@ -1,6 +1,6 @@
 /**
  * Turns that are idle unless something happens later: another core's write comes directly before a store that they
- * repeat, or a read looks between an addition and its undoing.
+ * repeat, or it looks between a write and its undoing.
  *
  * Claim: if a core has more such turns than have mattered, one can be left out. So each core keeps `repeats` of them,
  * and the search starts again with one more when all that a core may keep have mattered.
@@ -23,6 +23,7 @@ const enum Undone {
   Previous,
   First,
   Last,
+  IsSum,
   HasMattered,
   Words,
 }
@@ -30,13 +31,15 @@ const enum Undone {
 /** The note of a store that a kept turn repeats, until another core's write comes directly before it. */
 const IS_REPEAT = 1;
 
+const SEVERAL = -1;
+
 export class KeptTurns {
   /** A core's words: how many such turns it has kept, where the last ended, how many have mattered, and its intervals. */
   private readonly repeats: number;
   private readonly lastRepeat: number;
   private readonly mattered: number;
   private readonly undone: number;
-  /** A cell's word for whether it has had an addition that a kept turn undid. */
+  /** A cell's word for the core whose kept turn has undone a write to it, or SEVERAL. */
   private readonly hasUndone: number;
 
   constructor(private readonly machine: ExploredMachine) {
@@ -54,11 +57,15 @@ export class KeptTurns {
     if (repeats > MOST_REPEATS || since < get(core, this.lastRepeat)) return false;
     if (get(core, this.repeats) >= repeats) return true;
     for (const write of writes) if (isUnbound(write)) set(write, Touch.Note, IS_REPEAT);
-    for (const { first, last } of undone) {
+    for (const { first, last, isSum } of undone) {
       const record = allocate(Undone.Words);
-      words.set([get(core, this.undone), first, last, 0], record);
+      words.set([get(core, this.undone), first, last, isSum ? 1 : 0, 0], record);
       set(core, this.undone, record);
-      set(cellOf(first), this.hasUndone, 1);
+      set(
+        cellOf(first),
+        this.hasUndone,
+        [NONE, core as number].includes(get(cellOf(first), this.hasUndone)) ? core : SEVERAL,
+      );
     }
     set(core, this.repeats, get(core, this.repeats) + 1);
     set(core, this.lastRepeat, until);
@@ -92,26 +99,31 @@ export class KeptTurns {
   /** Called once a write has its place. */
   notePlaced(write: TouchHandle): void {
     if (get(cellOf(write), this.hasUndone) === 0) return;
-    this.noteIntervals((interval) => interval.last === write && isInterrupted(this.machine, interval));
+    this.noteIntervals((interval) => cellOf(interval.last) === cellOf(write) && isInterrupted(this.machine, interval));
+  }
+
+  /** A read that waits on such a cell is taken to see each of its values in the end. */
+  noteOffer(touch: TouchHandle): void {
+    const read = accessOf(touch);
+    const { machine } = this;
+    if (get(cellOf(touch), this.hasUndone) === 0 || isWrite(read) || machine.assumptions.watchesCounts) return;
+    const isForeign = get(cellOf(touch), this.hasUndone) !== coreOf(read);
+    if (isForeign && machine.siteOfAccess(read).inLoop && !isBlindAddition(machine, read))
+      machine.revise({ watchesCounts: true });
   }
 
   private noteIntervals(matters: (interval: Interval) => boolean): void {
     for (const core of this.machine.cores) {
       for (let record = get(core, this.undone); record !== NONE; record = words[record + Undone.Previous]) {
-        const interval = { first: touchIn(record + Undone.First), last: touchIn(record + Undone.Last) };
+        const interval = {
+          first: touchIn(record + Undone.First),
+          last: touchIn(record + Undone.Last),
+          isSum: words[record + Undone.IsSum] === 1,
+        };
         if (words[record + Undone.HasMattered] === 1 || !matters(interval)) continue;
         setWord(record + Undone.HasMattered, 1);
         this.noteMattered(core);
       }
     }
-  }
-
-  /** A read that waits for such a count to fall is taken to see that in the end. */
-  noteOffer(touch: TouchHandle): void {
-    const read = accessOf(touch);
-    if (get(cellOf(touch), this.hasUndone) === 0 || isWrite(read)) return;
-    const { machine } = this;
-    const mayWatch = machine.siteOfAccess(read).inLoop && !isBlindAddition(machine, read);
-    if (mayWatch && !machine.assumptions.watchesCounts) machine.revise({ watchesCounts: true });
   }
 }

@@ -10,8 +10,8 @@
 import type { LoopHead, Site } from '../../../analysis/site.js';
 import { StepResult } from '../../../core/decision.js';
 import { Core } from '../../../core/state.js';
-import { accessesOf, coreOf, isWrite } from '../../../memory/access.js';
-import type { ArrivalHandle, CoreHandle, TouchHandle } from '../../../memory/handles.js';
+import { Access, accessesOf, coreOf, isWrite } from '../../../memory/access.js';
+import type { AccessHandle, ArrivalHandle, CoreHandle, TouchHandle } from '../../../memory/handles.js';
 import { allocateZeroed, get, NONE, put, setWord, words } from '../../../memory/heap.js';
 import { accessOf, isPrivate, Touch, touchesOf } from '../../../memory/touch.js';
 import type { ExploredMachine } from '../../explored-machine.js';
@@ -80,8 +80,34 @@ class Polls implements Reduction {
   }
 }
 
+/** A load of a poll's limit must take the write that it took in the turn before. */
+function checkLimitLoad(machine: ExploredMachine, read: AccessHandle): void {
+  const hasMoved = (touch: TouchHandle): boolean => {
+    let previous = get(touch, Touch.Previous);
+    while (previous !== NONE && get(accessOf(previous), Access.Site) !== get(read, Access.Site))
+      previous = get(previous, Touch.Previous);
+    return previous !== NONE && get(previous, Touch.Entry) !== get(touch, Touch.Entry);
+  };
+  machine.fired.add('counts');
+  if (touchesOf(read).some(hasMoved))
+    machine.revise({ movingLimits: [...machine.assumptions.movingLimits, machine.siteOfAccess(read).statement] });
+}
+
 export const polls: ReductionModule = {
   suitsSampling: true,
   prepare: ({ sites }) =>
     sites.some(({ limits }) => limits) ? (machine, loops) => new Polls(machine, loops) : undefined,
+};
+
+export const loadedLimits: ReductionModule = {
+  prepare({ sites }, _options, { longWaits }) {
+    const loads = new Set(longWaits.length > 0 ? sites.flatMap(({ limits }) => limits?.poll?.bounds ?? []) : []);
+    if (loads.size === 0) return undefined;
+    return (machine) => ({
+      performed(access) {
+        if (loads.has(machine.siteOfAccess(access))) checkLimitLoad(machine, access);
+        return true;
+      },
+    });
+  },
 };

@@ -54,7 +54,7 @@ class Twins implements Reduction {
   ) {
     const { threads } = machine.assumptions;
     this.isDistinct = machine.reserveCoreWord();
-    this.values = new PointerWatch(machine);
+    this.values = new PointerWatch(machine, classes);
     this.threads = threads.length > 0 ? new TwinThreads(machine, classes, this.isDistinct) : undefined;
     this.fallback = this.threads && { asymmetric: true };
     // A parent must get to create all of some twins before any of them goes on alone.
@@ -132,8 +132,8 @@ class Twins implements Reduction {
 }
 
 export const symmetry: ReductionModule = {
-  prepare(flow, { reductions }, { asymmetric }) {
-    const classes = reductions.symmetry && !asymmetric ? symmetryClasses(flow) : undefined;
+  prepare(flow, { reductions }, { asymmetric, reusesCores }) {
+    const classes = reductions.symmetry && !asymmetric && !reusesCores ? symmetryClasses(flow) : undefined;
     if (!classes) return undefined;
     return (machine, loops) => {
       machine.alike = classes;

@@ -3,13 +3,13 @@
  * low bits. Anything else could tell cores apart, and turns symmetry off.
  */
 
-import { alu } from '../../../core/alu.js';
 import type { ValueWatcher } from '../../../core/watchers.js';
+import { alu } from '../../../isa/alu.js';
 import { CONDITIONS } from '../../../isa/conditions.js';
 import { Fn } from '../../../isa/operation.js';
 import type { ValueHandle } from '../../../memory/handles.js';
 import { highOf, lowOf } from '../../../memory/value.js';
-import { objectAddress, SLOT_BITS } from '../../../program/layout.js';
+import { ADDRESS_LIMIT, objectAddress, SLOT_BITS } from '../../../program/layout.js';
 import type { ExploredMachine } from '../../explored-machine.js';
 
 const SLOT_MASK = -1 << SLOT_BITS;
@@ -20,18 +20,20 @@ const EQUALITY_TESTS = [CONDITIONS.get('eq'), CONDITIONS.get('ne')];
 const isEqualityTest = (condition: number): boolean => EQUALITY_TESTS.includes(condition);
 
 export class PointerWatch implements ValueWatcher {
-  private readonly lowest: number;
-  private readonly highest: number;
+  /** For each slot of the address space, whether it belongs to a core that has a twin. */
+  private readonly slots = new Uint8Array(ADDRESS_LIMIT / 2 ** SLOT_BITS);
 
-  constructor(private readonly machine: ExploredMachine) {
-    const { objects } = machine.program;
-    const first = objects.findIndex(({ owner }) => owner !== undefined);
-    this.lowest = objectAddress(first < 0 ? objects.length : first) & SLOT_MASK;
-    this.highest = (objectAddress(objects.length) & SLOT_MASK) - 1;
+  constructor(
+    private readonly machine: ExploredMachine,
+    classes: readonly number[],
+  ) {
+    const hasTwin = classes.map((own) => classes.indexOf(own) !== classes.lastIndexOf(own));
+    for (const [index, { owner }] of machine.program.objects.entries())
+      if (owner !== undefined && hasTwin[owner]) this.slots[objectAddress(index) >> SLOT_BITS] = 1;
   }
 
   private isPointer(low: number): boolean {
-    return low >= this.lowest && low <= this.highest;
+    return low >= 0 && this.slots[low >> SLOT_BITS] === 1;
   }
 
   private require(isOpaque: boolean): void {

@@ -42,7 +42,7 @@ export const unread: ReductionModule = {
       for (const [address, readership] of cells) put(cellAt(address), CellNote.Readership, readership);
       return {
         fallback: { ordersAllCells: true },
-        offer: (touch) => isUnordered(touch) && checkAccess(machine, touch),
+        offer: (touch) => isUnordered(touch) && readershipAt(touch) !== Readership.Count && checkAccess(machine, touch),
       };
     };
   },

@@ -1,6 +1,6 @@
 /** Finds the cells whose coherence order no read can tell. Computed addresses are checked as the search meets them. */
 
-import { overlaps, type Range } from '../../../analysis/assumptions.js';
+import { isObserved, type Range } from '../../../analysis/assumptions.js';
 import type { Flow } from '../../../analysis/flow.js';
 import { Blind, type Site } from '../../../analysis/site.js';
 import { Kind } from '../../../isa/operation.js';
@@ -19,9 +19,8 @@ function readershipOf(program: Program, cell: Range, accesses: readonly FixedAcc
   const concurrent = accesses.filter(({ core }) => !runsAlone(program, core));
   const hasManyOrders = concurrent.some(({ site, core }) => site.inLoop || core !== concurrent[0].core);
   if (!hasManyOrders) return Readership.Any;
-  const isObserved = program.observed.some((place) => 'address' in place && overlaps(cell, place.address, place.size));
   const looks = ({ site }: FixedAccess): boolean => site.operation.kind === Kind.Load && site.blind === Blind.No;
-  if (!isObserved && !accesses.some(looks)) return Readership.None;
+  if (!isObserved(program, cell) && !accesses.some(looks)) return Readership.None;
   return concurrent.every(({ site }) => site.blind === Blind.Adds) ? Readership.Sum : Readership.Any;
 }
 

@@ -1,7 +1,9 @@
-/** Arithmetic on pairs of 32-bit words, for the common cases. The rest, and the definition, are `isa`'s BigInt. */
-import { calculate } from '../isa/arithmetic.js';
-import { Atomic, Fn } from '../isa/operation.js';
-import { highWord, joinWords, lowWord } from '../program/outcome.js';
+/** Arithmetic on pairs of 32-bit words, for the common cases. The rest, and the definition, are in `arithmetic.ts`. */
+
+import { calculate } from './arithmetic.js';
+import { Atomic, Fn } from './operation.js';
+import { Lane, laneFn } from './vector/lanes.js';
+import { highWord, joinWords, lowWord } from './words.js';
 
 /** The last result. Returning a pair would allocate. */
 export const alu = { low: 0, high: 0 };
@@ -68,6 +70,13 @@ export function calculateWords(fn: Fn, wide: boolean, aLow: number, aHigh: numbe
   if (!wide) alu.high = 0;
 }
 
+function multiply(aLow: number, aHigh: number, bLow: number, bHigh: number): void {
+  // Each of these products fits in a double.
+  const [upper, lower] = [(aLow >>> 16) * (bLow >>> 0), (aLow & 0xffff) * (bLow >>> 0)];
+  const carried = Math.floor((upper + Math.floor(lower / 0x1_0000)) / 0x1_0000);
+  result(Math.imul(aLow, bLow), (carried + Math.imul(aLow, bHigh) + Math.imul(aHigh, bLow)) | 0);
+}
+
 function pickBytes(low: number, high: number, indices: number): number {
   let picked = 0;
   for (let at = 0; at < 32; at += 8) {
@@ -77,14 +86,26 @@ function pickBytes(low: number, high: number, indices: number): number {
   return picked;
 }
 
+/** Compilers fill and sum arrays of `int` with it. */
+const ADD_WORDS = laneFn(Lane.Add, { size: 4, signed: false });
+
 function calculateLessCommon(fn: Fn, wide: boolean, aLow: number, aHigh: number, bLow: number, bHigh: number): void {
   const isShortShift = !wide || (bLow & 32) === 0;
   if (fn === Fn.ShiftLeft && isShortShift) result(aLow << bLow, (aHigh << bLow) | ((aLow >>> 1) >>> ~bLow));
   else if (fn === Fn.ShiftRight && isShortShift)
     result((aLow >>> bLow) | (wide ? (aHigh << 1) << ~bLow : 0), (aHigh >>> bLow) | 0);
+  else if (fn === Fn.ShiftLeft) result(0, aLow << bLow);
+  else if (fn === Fn.ShiftRight) result((aHigh >>> bLow) | 0, 0);
+  else if (fn === Fn.ShiftRightSigned && !wide) result(aLow >> bLow, 0);
+  else if (fn === Fn.ShiftRightSigned && isShortShift) result((aLow >>> bLow) | ((aHigh << 1) << ~bLow), aHigh >> bLow);
+  else if (fn === Fn.ShiftRightSigned) result(aHigh >> bLow, aHigh >> 31);
+  else if (fn === Fn.Multiply && wide) multiply(aLow, aHigh, bLow, bHigh);
+  else if (fn === Fn.Divide && (!wide || (aHigh | bHigh) === 0))
+    result(bLow === 0 ? 0 : ((aLow >>> 0) / (bLow >>> 0)) | 0, 0);
   else if (fn === Fn.SignExtend && bLow === 32) result(aLow, aLow >> 31);
   else if (fn === Fn.Multiply && !wide) result(Math.imul(aLow, bLow), 0);
   else if (fn === Fn.PickBytes && wide) result(pickBytes(aLow, aHigh, bLow), pickBytes(aLow, aHigh, bHigh));
+  else if (fn === ADD_WORDS && wide) result((aLow + bLow) | 0, (aHigh + bHigh) | 0);
   else exactly(fn, wide, aLow, aHigh, bLow, bHigh);
 }
 
