@@ -10,6 +10,7 @@ import { InputError } from '../text/input-error.js';
 import type { Caveats } from '../verdict/caveats.js';
 import { shortestLike } from '../verdict/shortest.js';
 import { conclude, describeShortfall, type Verification } from '../verdict/verdict.js';
+import { describeWorkload } from '../verdict/workload.js';
 import { isInProgramOrder } from '../witness/schedule.js';
 import { type Witness, witnessOf } from '../witness/witness.js';
 import { outcomeCaveats } from './caveats.js';
@@ -104,7 +105,7 @@ export function explainResult(
     return {
       ...answer,
       reachable: null,
-      message: `it was not found, but ${describeShortfall(subject, result, stoppedBy)}`,
+      message: `it was not found, but ${describeShortfall(subject, result, stoppedBy)}${stoppedBy === 'timeout' ? describeWorkload(subject, result) : ''}`,
     };
   return { ...answer, reachable: false, ...whyNot(subject, query, deadline) };
 }

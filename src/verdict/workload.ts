@@ -11,6 +11,8 @@ const MOST_NAMED = 3;
 /** A location with less than this share of the choices is not named. */
 const LEAST_SHARE = 0.1;
 const LEAST_TURNS = 3;
+/** A pause in the emulator counts for as much as one on a path with this many choices. */
+const CHOICES_PER_STRETCH = 10;
 
 const total = (spots: readonly HotSpot[]): number => spots.reduce((sum, { count }) => sum + count, 0);
 
@@ -39,36 +41,36 @@ function busiestLocations(program: Program, choices: readonly HotSpot[]): string
     );
 }
 
-function whatToShrink({ rounds, threads, isMain }: Subject, cores: number, hasLoop: boolean): string {
-  const loop = hasLoop ? ['fewer turns of that loop'] : [];
-  if (rounds === undefined)
-    return [
-      ...loop,
-      ...(cores > 2 ? [`fewer than its ${cores} ${isMain ? 'threads' : 'cores'}`] : []),
-      'fewer accesses to those locations',
-    ]
-      .slice(0, 2)
-      .join(', or ');
-  const flags = [
-    ...(rounds > 1 ? [`--rounds ${rounds - 1}`] : []),
-    ...(threads > 2 ? [`--threads ${threads - 1}`] : []),
+function shrinkingLock(threads: number, rounds: number): string {
+  const flags = [rounds > 1 && `--rounds ${rounds - 1}`, threads > 2 && `--threads ${threads - 1}`].filter(Boolean);
+  return flags.join(' or ') || 'fewer accesses to those locations';
+}
+
+/** The two changes that are likeliest to help. */
+function shrinkingProgram(cores: number, isMain: boolean, hasLoop: boolean): string {
+  const changes = [
+    hasLoop && 'fewer turns of that loop',
+    cores > 2 && `fewer than its ${cores} ${isMain ? 'threads' : 'cores'}`,
+    'fewer accesses to those locations',
   ];
-  return [...flags, ...loop, 'a shorter lock'].slice(0, Math.max(flags.length, 1)).join(' or ');
+  return changes.filter(Boolean).slice(0, 2).join(', or ');
 }
 
 /** Clauses, each of which begins with a semicolon. Empty if the search was stopped before it could tell. */
 export function describeWorkload(subject: Subject, { hotSpots = [], assumptions }: SearchResult): string {
   const program = withThreads(subject.program, assumptions.threads);
   const ofKind = (wanted: HotSpot['kind']): HotSpot[] => hotSpots.filter(({ kind }) => kind === wanted);
-  const [choices, [loop], [emulated]] = [
-    ofKind('choice'),
-    ofKind('loop').filter(({ count }) => count >= LEAST_TURNS),
-    ofKind('emulated'),
-  ];
-  if (emulated && total(choices) < emulated.count * MOST_NAMED)
+  const choices = ofKind('choice');
+  const [emulated] = ofKind('emulated');
+  const loop = ofKind('loop').find(({ count }) => count >= LEAST_TURNS);
+  if (emulated && total(choices) < emulated.count * CHOICES_PER_STRETCH)
     return `; the time went into the loop${placeOf(program, emulated.statement)}, which has had no choice to make; give it fewer turns`;
   if (choices.length === 0) return '';
   const turns = loop ? `; a loop makes ${loop.count} of them${placeOf(program, loop.statement)} in one execution` : '';
-  const advice = whatToShrink(subject, subject.threads + assumptions.threads.length, loop !== undefined);
+  const { threads, readers = 0, rounds, isMain = false } = subject;
+  const advice =
+    rounds === undefined
+      ? shrinkingProgram(threads + assumptions.threads.length, isMain, loop !== undefined)
+      : shrinkingLock(threads - readers, rounds);
   return `; its choices were at ${busiestLocations(program, choices).join(', ')}${turns}; try ${advice}`;
 }

@@ -172,12 +172,12 @@ function tableOfDataStructures() {
   const gains = [];
   console.log('\n| data structure | time | memory | executions | passes | analysis | baseline |');
   console.log(`|${' --- |'.repeat(7)}`);
-  for (const { name, run, baseline, work } of dataStructures(BASELINE)) {
-    const executions = `${work.isFinished ? '' : 'over '}${work.executions}`;
+  for (const { name, run, baseline, work, executions } of dataStructures(BASELINE)) {
+    const found = `${run.wasStopped ? 'over ' : ''}${executions}`;
     const analysis = `${work.analysis.toPrecision(2)} s`;
     if (baseline && !baseline.wasStopped) gains.push(baseline.seconds / run.seconds);
     const before = baseline && (baseline.wasStopped ? 'inconclusive' : seconds(baseline));
-    console.log(`| ${[name, seconds(run), memory(run), executions, work.passes, analysis, before].join(' | ')} |`);
+    console.log(`| ${[name, seconds(run), memory(run), found, work.passes, analysis, before].join(' | ')} |`);
   }
   if (gains.length > 0)
     console.log(`On the ${gains.length} that the baseline finishes: ${times(geometricMean(gains))} as fast.`);

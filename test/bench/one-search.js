@@ -26,5 +26,6 @@ try {
   if (!(error instanceof InputError)) throw error;
   isRefused = true;
 }
-const { passes, executions, isFinished } = search;
-console.log(JSON.stringify({ passes, executions, isFinished, isRefused, analysis: analysis / 1000 }));
+// The survey, which comes first, searches nothing.
+const passes = search.passes - (query.program.makesThreads ? 1 : 0);
+console.log(JSON.stringify({ passes, isRefused, analysis: analysis / 1000 }));

@@ -1,13 +1,13 @@
 // Workloads that show whether heddle pays only for the code that runs.
 import { execFileSync } from 'node:child_process';
-import { readdirSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { measure } from './measure.js';
 import { objectOf, programsOf, ROOT, scratchFile, WORKLOADS } from './workloads.js';
 
 const SCALE = join(WORKLOADS, 'cases/scale');
 const MOST_SECONDS = 60;
-/** Lessons come early, so the passes are counted in the start of a long search. */
+/** Lessons come early, so the passes and the analysis are measured in the start of a long search. */
 const SECONDS_FOR_PASSES = 3;
 
 const verify = (object, checkout = ROOT) => [
@@ -69,13 +69,27 @@ const nameOf = ({ path, flags }) =>
     .join(' ')
     .toLowerCase();
 
-/** Single runs, from objects. */
+/** Single runs, from objects. The baseline runs only where this build finishes. */
 export function* dataStructures(baseline) {
   for (const program of programsOf('data-structures')) {
     const object = program.compile();
-    const work = workOf(object, MOST_SECONDS);
-    const timed = (checkout) => measure(verify(object, checkout), { limit: MOST_SECONDS });
-    if (work) yield { name: nameOf(program), work, run: timed(ROOT), baseline: baseline && timed(baseline) };
+    const work = workOf(object, SECONDS_FOR_PASSES);
+    if (!work) continue;
+    const report = scratchFile('report.json');
+    const timed = (checkout, output) =>
+      measure([...verify(object, checkout), '--json', '--timeout', String(MOST_SECONDS)], {
+        limit: MOST_SECONDS * 2,
+        output,
+      });
+    const run = timed(ROOT, report);
+    const { executions } = JSON.parse(readFileSync(report, 'utf8'));
+    yield {
+      name: nameOf(program),
+      work,
+      executions,
+      run,
+      baseline: baseline && !run.wasStopped ? timed(baseline) : undefined,
+    };
   }
 }
 
