@@ -178,5 +178,5 @@ it('a thread can wait for another to write one of its thread-local variables', (
   const other = 'ldr x9, =x_; 1: ldar x21, [x9]; cbz x21, 1b; mov w0, #1; str w0, [x21]';
   const local = '.section .tbss,"awT",@nobits; mine: .zero 4; .text';
   expect(verifyMain([...pair([own], [other]), local]).verdict).toBe('verified');
-  expect(verifyMain([...pair([own, 'brk #0'], [other]), local]).verdict).toBe('fault');
+  expect(verifyMain([...pair([own, 'brk #0'], [other]), local]).verdict).toBe('assertion');
 });
