@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { checkProgram, programOf } from '../../src/fuzz/programs/campaign.js';
 import { PROGRAM_PROPERTIES } from '../../src/fuzz/programs/properties.js';
+import { verifyByCommand } from '../support/cli.js';
 import { litmus, run, verify } from '../support/programs.js';
 
 describe('symmetry', () => {
@@ -126,7 +127,7 @@ it('a delay is no delay if its bound only looks reachable', () => {
     2: mov x6, #0x100000000; mov w7, w6; sub x3, x3, #1; cmp x3, x7; b.hs 2b
     4: mov x5, #1; b 1b; 3: ret
     setter: mov w3, #1; str w3, [x0]; ret`;
-  expect(verify(waiter, { cores: ['waiter', 'setter'] }).verdict).toBe('inconclusive');
+  expect(verifyByCommand(waiter, '--cores', 'waiter,setter').verdict).toBe('inconclusive');
 });
 
 it('a turn is kept if its CAS hides an earlier store from a narrower read', () => {

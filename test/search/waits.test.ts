@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { failureQuery } from '../../src/harness/subject.js';
 import { search } from '../../src/search/search.js';
+import { verifyByCommand } from '../support/cli.js';
 import { subjectOf, verify } from '../support/programs.js';
 
 const UNLOCK = 'unlock: stlr wzr, [x0]; ret';
@@ -115,7 +116,7 @@ describe('a count of waiters', () => {
   it('can be seen to rise, fall and rise again', () => {
     const sees = (count) => `ldr w4, [x0, #4]; cmp w4, #${count}; b.ne 1f`;
     const unlock = `unlock: ${[1, 0, 1, 0, 1].map(sees).join('; ')}; brk #0; 1: stlr wzr, [x0]; ret`;
-    expect(verdictOf(`${UNDOING}\n${unlock}`)).toBe('assertion');
+    expect(verifyByCommand(`${UNDOING}\n${unlock}`).verdict).toBe('assertion');
   });
 
   it('can be overwritten between an addition and its undoing, both made while their core runs ahead', () => {
@@ -131,11 +132,11 @@ describe('a count of waiters', () => {
     ['an addition in each turn of a poll', `mov w5, #5; 2: ${add(1)}; subs w5, w5, #1; b.ne 2b; ${add(-5)}`],
   ])('hangs with %s', (_, turn) => {
     const text = `f: add x3, x0, #4; 1: ${turn}; b 1b; 3: ret\ng: ldr w3, [x0, #4]; cbz w3, 1f; nop; 1: ret`;
-    expect(verdictOf(text, { cores: ['f', 'g'] })).toBe('hang');
+    expect(verifyByCommand(text, '--cores', 'f,g').verdict).toBe('hang');
   });
 
   it('is followed when a turn leaves something behind', () => {
-    expect(verdictOf(`${lock(`${add(2)}; ${add(-1)}`)}\n${unlockUnless(3)}`)).toBe('assertion');
+    expect(verifyByCommand(`${lock(`${add(2)}; ${add(-1)}`)}\n${unlockUnless(3)}`).verdict).toBe('assertion');
   });
 
   it('that another core waits on is taken to fall in the end, and the verdict says so', () => {

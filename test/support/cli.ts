@@ -72,3 +72,7 @@ export const filesIn = (folder, pattern) =>
 export const withoutTimes = (text) => text.replace(/^Time .*\n/gm, '').replace(/"seconds": ?[\d.e-]+/g, '"seconds":0');
 
 export const isInstalled = (program) => !spawnSync(program, ['--version']).error;
+
+/** For a long search, which the command makes several times as fast as the test runner does. */
+export const verifyByCommand = (text, ...flags) =>
+  heddleJson(['verify', 'a.s', '-j1', ...flags], { cwd: folderWith({ 'a.s': text }) });

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { filesIn, heddle, heddleJson, read } from '../support/cli.js';
+import { filesIn, heddle, heddleJson, read, verifyByCommand } from '../support/cli.js';
 import { errorOf, headerOf, litmus, verify } from '../support/programs.js';
 
 const UNLOCK = 'unlock: stlr wzr, [x0]; ret';
@@ -77,7 +77,7 @@ describe('spin loops', () => {
   });
 
   it('are inconclusive when they keep a count in shared memory that is looked at', () => {
-    const { verdict, message } = verify(
+    const { verdict, message } = verifyByCommand(
       `lock: ${SWAP}; cbz w9, 1f; add x3, x0, #8; ldadd w8, w4, [x3]; tbz w4, #31, lock; brk #0; 1: ret\n${UNLOCK}`,
     );
     expect([verdict, message]).toEqual([
