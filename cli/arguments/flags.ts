@@ -108,7 +108,7 @@ export const HARNESS = {
   'node-size': size("each core's node, at X1", DEFAULTS.nodeSize),
   'stack-size': size(
     "each core's stack",
-    `${DEFAULTS.stackSize}, or ${DEFAULTS.stackSizeOfMain} with main`,
+    `${DEFAULTS.stackSize}, or ${DEFAULTS.stackSizeOfMain} with main, which has 8 MB`,
     RANGES.stackSize,
   ),
   symmetry: flag('boolean', 'Explore identical cores once; --no-symmetry turns this off'),

@@ -2,6 +2,7 @@
 
 import type { SetUp } from '../analysis/set-up.js';
 import type { Site } from '../analysis/site.js';
+import { Kind, type Operation, Service } from '../isa/operation.js';
 import { Register } from '../isa/registers.js';
 import { Ledger } from '../memory/blocks.js';
 import { isUsers } from '../program/places.js';
@@ -73,13 +74,19 @@ function firstCore({ cores, withThreads }: Program): number | undefined {
   return withThreads && first.length === 1 ? first[0] : undefined;
 }
 
+/** Any other end of a set-up may be a failure in it, whose report needs its steps. So it must be this much longer to be left out. */
+const TO_SHOW_A_FAILURE = 20;
+
+const isHandOver = ({ kind, service, stop }: Operation): boolean =>
+  kind === Kind.Service ? service === Service.Spawn : kind === Kind.Stop && (stop?.reason ?? 'finished') === 'finished';
+
 function runSetUp(program: Program, least: number): SetUp | undefined {
   const core = firstCore(program);
   const code = new BareCode(program.statements);
   if (core === undefined || !code.at(program.cores[core].entry)) return undefined;
   const { emulator, memory, ledgers, services, stack } = emulate(() => new SetUpRun(program, core, code), drive);
   const { site, registers, executed } = emulator;
-  if (executed < least || executed === 0) return undefined;
+  if (executed < least * (isHandOver(site.operation) ? 1 : TO_SHOW_A_FAILURE) || executed === 0) return undefined;
   const { base, first, second } = site.operation;
   return {
     core,

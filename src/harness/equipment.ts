@@ -27,12 +27,10 @@ const THREAD_POINTER_OFFSET = 8192;
 /** Bit 31 of MPIDR_EL1 is always set. */
 const AFFINITY = 0x8000_0000;
 
-/** Addresses have 31 bits, so only the first so many cores get a large stack and a large arena. */
+/** Addresses have 31 bits, so only the first so many cores get a large arena. */
 const ROOMY_CORES = 20;
 const FIRST_ARENA = 240 * 2 ** 20;
 const ROOMY_ARENA = 16 * 2 ** 20;
-/** The stack of a thread that is not one of those. */
-const SMALL_STACK = 262144;
 
 export interface Role extends Pick<Core, 'name' | 'entry' | 'stage' | 'thread'> {
   /** What it is told is its number. */
@@ -56,8 +54,9 @@ export class Quartermaster {
   }
 
   /** A thread gets the stack that it asks for, unless `--stack-size` gives more. */
-  private stackSizeOf(owner: number, { thread }: Pick<Role, 'thread'>): number {
-    const usual = owner < this.roomyCores ? this.defaultStackSize : Math.min(this.defaultStackSize, SMALL_STACK);
+  private stackSizeOf({ thread }: Pick<Role, 'thread'>, isFirst: boolean): number {
+    const isMainThread = isFirst && this.defaultStackSize === DEFAULTS.stackSizeOfMain && this.roomyCores > 0;
+    const usual = isMainThread ? LARGEST_STACK : this.defaultStackSize;
     const { stackSize: given } = this.settings;
     const size = thread?.stackSize ? Math.max(thread.stackSize, given ?? 0) : (given ?? usual);
     return Math.min(Math.ceil(size / 16) * 16, LARGEST_STACK);
@@ -77,7 +76,7 @@ export class Quartermaster {
     { number, isFirst = false, ...role }: Role,
   ): Core & { registers: Map<number, bigint> } {
     const { settings, threadLocal } = this;
-    const stackSize = this.stackSizeOf(owner, role);
+    const stackSize = this.stackSizeOf(role, isFirst);
     const node = allocate(objects, { name: `node${owner}`, size: settings.nodeSize ?? DEFAULTS.nodeSize, owner });
     const stack = allocateBlank(objects, { name: `stack${owner}`, size: stackSize, owner, isStack: true });
     const size = THREAD_POINTER_OFFSET + threadLocal.length;

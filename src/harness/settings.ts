@@ -46,7 +46,7 @@ export const DEFAULTS = {
   lockSize: 4096,
   nodeSize: 1024,
   stackSize: 16384,
-  stackSizeOfMain: LARGEST_STACK,
+  stackSizeOfMain: 262144,
 } as const;
 
 /** The lowest and the highest of each count. Two cores are kept for `init` and `final`. */

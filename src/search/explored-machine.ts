@@ -20,6 +20,8 @@ export const enum CoreNote {
   DepartedAt,
   /** Where it was when the core was last asked what no access decides, such as whether a poll gives up. */
   ChoseAt,
+  /** How many turns it has kept that are idle unless another core looks into them. */
+  KeptTurns,
   FirstFree,
 }
 

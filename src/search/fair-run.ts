@@ -20,7 +20,7 @@ import type { AccessHandle, ArrivalHandle, CellHandle, CoreHandle, TouchHandle }
 import { checkpoint, get, heap, NONE, put, rewind, set, words } from '../memory/heap.js';
 import { accessOf, cellOf, endOfTouches, firstTouch, isPrivate, nextTouch, Touch } from '../memory/touch.js';
 import { constant, lowOf } from '../memory/value.js';
-import { type ExploredMachine, isUnordered } from './explored-machine.js';
+import { CoreNote, type ExploredMachine, isUnordered } from './explored-machine.js';
 import { Reached } from './reached.js';
 import { Arrival, Arrivals, LONGEST_CYCLE } from './turns/arrivals.js';
 import { isUnseen } from './turns/idle-writes.js';
@@ -295,6 +295,12 @@ export function mayHang(machine: ExploredMachine): boolean {
   return machine.options.verifying && isSound && machine.cores.every(isLooping);
 }
 
-/** The search takes any change of a value for progress, unless the write may be part of an idle turn, as any in a loop may. */
-export const showsProgress = (machine: ExploredMachine, write: AccessHandle): boolean =>
-  !isUnseen(write) && !machine.siteOfAccess(write).inLoop;
+/**
+ * The search takes a change of a value for progress, unless the write may be part of an idle turn. Any write in a loop
+ * may be undone, but the search keeps a core's first such turn, and so can leave the hang to the path that has it.
+ */
+export function showsProgress(machine: ExploredMachine, write: AccessHandle): boolean {
+  const { blind, inLoop } = machine.siteOfAccess(write);
+  const mayBeUndone = inLoop && (blind === Blind.Adds || get(coreOf(write), CoreNote.KeptTurns) > 0);
+  return !isUnseen(write) && !mayBeUndone && !machine.hooks.isHidden(write);
+}

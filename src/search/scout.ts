@@ -19,9 +19,8 @@ interface Headway {
 }
 
 /** A shorter search pays nothing for the scout, and its witness never depends on how the work was divided. */
-export const STEPS_BEFORE_SCOUTING = 2_000_000;
+export const STEPS_BEFORE_SCOUTING = 1_000_000;
 const MOST_STEPS = 2_000_000;
-const SEARCH_STEPS_PER_SCOUT_STEP = 2;
 /** A search that has come this far will get to the rest by itself. */
 const GOOD_HEADWAY = 0.05;
 const DEPARTURES_PER_ROUND = 2;
@@ -38,7 +37,7 @@ export class Scout {
 
   /** Takes the steps that are due to it, if any. */
   takeTurn(search: Headway, milliseconds: number): Sighting | undefined {
-    const earned = Math.floor((search.steps - STEPS_BEFORE_SCOUTING) / SEARCH_STEPS_PER_SCOUT_STEP);
+    const earned = search.steps - STEPS_BEFORE_SCOUTING;
     const steps = Math.min(earned, MOST_STEPS) - this.steps;
     if (steps <= 0 || search.covered >= GOOD_HEADWAY || this.hasGivenUp) return undefined;
     const { assumptions, explorer } = this.view ?? this.startOver(search.assumptions);

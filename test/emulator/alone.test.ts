@@ -47,6 +47,12 @@ describe('a long loop', () => {
     expect(searched([main, routine('a', store('x_', 1), sum)]).verdict).toBe('verified');
   });
 
+  it('is not emulated while what another thread did is unordered', () => {
+    const main = routine('main', spawn(0, 'a'), repeat(6, load('x_')), expects(1), join(0));
+    const routines = [main, routine('a', store('x_', 1))];
+    expect(searched(routines, { turns: 1 }).verdict).toBe('assertion');
+  });
+
   it('stops at the deadline, however long its stretch', () => {
     const subject = subjectOf(
       `${routine('main', spawn(0, 'idle'), join(0), 'mov x20, #1\n8: add x20, x20, #2; cbnz x20, 8b')}\n${IDLE}`,

@@ -34,19 +34,17 @@ it('refuses a stack that is smaller than glibc allows', () => {
   expect(verifyMain([main]).verdict).toBe('verified');
 });
 
-it('a thread has 8 MB, and no flag gives it more', () => {
-  expect(verifyMain(plain(8_000_000)).verdict).toBe('verified');
-  const { message, warnings } = verifyMain(plain(8_400_000));
+it('main has 8 MB, and no flag gives it more', () => {
+  expect(verifyMain([withFrame('main', 8_000_000)]).verdict).toBe('verified');
+  const { message, warnings } = verifyMain([withFrame('main', 8_400_000)]);
   expect([message, warnings.join()]).toEqual([
-    expect.stringMatching(/^P1 overflows its stack/),
+    expect.stringMatching(/^P0 overflows its stack/),
     expect.not.stringMatching(/gives more/),
   ]);
 });
 
-const SMALL = { stackSize: 262_144 };
-
 it.each([262_208, 300_000, 1_000_000, 2_000_000])('an overflow by a frame of %i bytes names the flag', (frame) => {
-  const result = verifyMain(plain(frame), SMALL);
+  const result = verifyMain(plain(frame));
   expect(result.message).toMatch(/^P1 overflows its stack/);
   expect(result.warnings.join()).toMatch(/262144 bytes; --stack-size gives more/);
   expect(format(result)).not.toContain('logic bug');
@@ -54,7 +52,7 @@ it.each([262_208, 300_000, 1_000_000, 2_000_000])('an overflow by a frame of %i 
 });
 
 it('fix does not call an overflow a logic bug', async () => {
-  const { status, message } = await fix(subjectOf(plain(300_000).join('\n'), SMALL));
+  const { status, message } = await fix(subjectOf(plain(300_000).join('\n')));
   expect([status, message]).toEqual(['unfixable', expect.stringContaining('--stack-size')]);
 });
 

@@ -292,3 +292,12 @@ describe('a first look that has been moved out of its wait', () => {
     expect(verdictOf(text, { cores: ['reader', 'writer'] })).toBe('assertion');
   });
 });
+
+it('a limit that a poll loads in each turn is trusted only while it stays the same', () => {
+  const poll = `f: mov w5, #0; 1: ldr w9, [x0]; cbnz w9, 2f; ldr w6, [x0, #4]; add w6, w6, #40; add w5, w5, #1; cmp w5, w6; b.ne 1b; 2: ret`;
+  const learnt = (other) =>
+    search(failureQuery(subjectOf(`${poll}\ng: mov w8, #1; ${other}; str w8, [x0]; ret`, { cores: ['f', 'g'] })));
+  const [steady, moving] = [learnt('nop'), learnt('str w8, [x0, #4]')];
+  expect([steady.executions < 10, steady.assumptions.movingLimits]).toEqual([true, []]);
+  expect([moving.executions > 40, moving.assumptions.movingLimits.length]).toEqual([true, 1]);
+});

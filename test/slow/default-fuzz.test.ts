@@ -4,7 +4,7 @@ import { capped, folderWith } from '../support/cli.js';
 
 const MEGABYTES = 300;
 /** These apply only to a test with a loop, or to a program on which their reduction has an effect. */
-const SELECTIVE = 'spin spins demand foresight delays polls undoing retries detours unread twins'.split(' ');
+const SELECTIVE = 'spin spins demand foresight delays polls undoing retries detours unread counts twins'.split(' ');
 
 function fuzz(seed, ...limit) {
   const { status, stdout, stderr } = capped(MEGABYTES, ['fuzz', '--seed', `${seed}`, '--json', ...limit], {

@@ -137,8 +137,9 @@ it('links to every page from the README', () => {
 });
 
 it('has the same headline figure in the README as in the benchmark', () => {
-  const [, , mean] = tableIn(section('docs/performance.md', 'C programs')).at(-1);
-  expect(read('README.md')).toContain(`${mean.replaceAll('*', '')} times as fast as GenMC`);
+  const [[, longest], [, all]] = tableIn(section('docs/performance.md', 'C programs'));
+  expect(read('README.md')).toContain(`${longest} times as fast as GenMC`);
+  expect(read('README.md')).toContain(`the mean is ${all},`);
 });
 
 it('lists exactly the instructions in the code, with their features', () => {
@@ -181,7 +182,7 @@ describe('the table of limits', () => {
   );
   const cwd = folderWith({
     'empty.s': 'idle: lock: unlock: read_lock: read_unlock: ret\n',
-    'allocate.s': `main: ldr x0, =${most['Bytes that a thread allocates']}; b malloc\n`,
+    'allocate.s': `main: ldr x0, =${most['Bytes that `main` allocates']}; b malloc\n`,
     'large.o': '\x7fELF',
   });
   const errorOf = (...args) => heddle(['verify', ...args], { cwd }).stderr;
@@ -189,7 +190,8 @@ describe('the table of limits', () => {
   it('has the numbers in the code', () => {
     const {
       'Bytes in a binary file': _binary,
-      'Bytes that a thread allocates': _heap,
+      'Bytes that `main` allocates': _first,
+      'Bytes that another thread allocates': _heap,
       'Bytes in a stack': stack,
       ...rest
     } = most;
@@ -215,8 +217,8 @@ describe('the table of limits', () => {
     }
   });
 
-  it("has the size of a thread's heap", () => {
-    expect(errorOf('allocate.s')).toContain(`the ${most['Bytes that a thread allocates'].toLocaleString('en')} bytes`);
+  it("has the size of main's heap", () => {
+    expect(errorOf('allocate.s')).toContain(`the ${most['Bytes that `main` allocates'].toLocaleString('en')} bytes`);
   });
 
   it('lets a binary be larger than a text, up to its own limit', () => {

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { expect, it } from 'vitest';
+import { expect, it, vi } from 'vitest';
 import { failureQuery } from '../../src/harness/subject.js';
 import { search } from '../../src/search/search.js';
 import { subjectOf } from '../support/programs.js';
@@ -25,25 +25,42 @@ const instruction = fc.oneof(
   index.map((n) => `dup v0.4s, w${n}; add v1.4s, v1.4s, v0.4s; mov x${n}, v1.d[1]`),
 );
 
-function finalValues(text, solo) {
+function finalValues(text) {
   const query = failureQuery(subjectOf(text, { cores: ['f'] }));
   const program = { ...query.program, observed: DATA.map((register) => ({ core: 0, register })) };
-  return search({
-    program,
-    options: { ...query.options, unroll: 10_000, reductions: { ...query.options.reductions, solo } },
-  }).outcomes;
+  return search({ ...query, program }).outcomes;
 }
 
-it('a loop that is hot enough to be compiled computes what it does in the graph', () => {
+/** As under a content policy that forbids making code. */
+function withoutCompiling(action) {
+  let refusals = 0;
+  vi.stubGlobal(
+    'Function',
+    class {
+      constructor() {
+        refusals++;
+        throw new EvalError('refused');
+      }
+    },
+  );
+  try {
+    return { result: action(), refusals };
+  } finally {
+    vi.unstubAllGlobals();
+  }
+}
+
+it('a loop that is hot enough to be compiled computes what it does step by step', () => {
   fc.assert(
     fc.property(fc.array(instruction, { minLength: 4, maxLength: 12 }), (body) => {
       const start =
         'ldr x3, =0x9e3779b97f4a7c15; ldr x4, =0xfffffffe; ldr x5, =0x8000000080000000; mov x6, #-3; mov x7, #2300';
       const text = `f: ${start}; 1: add x3, x3, x7; eor x4, x4, x3, ror #29\n${body.join('\n')}\nsubs x7, x7, #1; b.ne 1b; ret`;
-      const emulated = finalValues(text, true);
+      const emulated = finalValues(text);
       expect(emulated).toHaveLength(1);
-      expect(emulated).toEqual(finalValues(text, false));
+      const { result, refusals } = withoutCompiling(() => finalValues(text));
+      expect([emulated, refusals > 0]).toEqual([result, true]);
     }),
-    { seed: 1, numRuns: 40 },
+    { seed: 1, numRuns: 100 },
   );
 });

@@ -61,8 +61,8 @@ describe('a long execution', () => {
   });
 
   it('that never ends is cut, and is no pass', () => {
-    const endless = 'f: ldr w3, [x0]; add w3, w3, #1; str w3, [x0]; cmn w3, #1; b.ne f; brk #1';
-    expect(sample(endless, { cores: ['f'] }, 1)).toMatchObject({ verdict: 'inconclusive', cut: 1, executions: 0 });
+    const endless = 'f: ldr w3, [x0]; add w3, w3, #1; str w3, [x0]; cmn w3, #1; b.ne f; brk #1; g: ret';
+    expect(sample(endless, { cores: ['f', 'g'] }, 1)).toMatchObject({ verdict: 'inconclusive', cut: 1, executions: 0 });
   });
 });
 

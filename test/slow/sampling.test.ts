@@ -186,5 +186,5 @@ int main(void) {
 
 it('verify suggests fuzz when it times out', () => {
   const { message } = heddleJson(['verify', 'litmus/locks/mcs.s', ...LARGE, '--timeout', '1']);
-  expect(message).toMatch(/timed out; heddle fuzz/);
+  expect(message).toMatch(/timed out; its choices were at lock .*; try --rounds \d+ or --threads \d+; heddle fuzz/);
 });

@@ -11,6 +11,7 @@ import type { ArrivalHandle, CoreHandle, TouchHandle } from '../../../memory/han
 import { allocate, get, NONE, set, setWord, words } from '../../../memory/heap.js';
 import { accessOf, cellOf, Touch, touchIn } from '../../../memory/touch.js';
 import type { ExploredMachine } from '../../explored-machine.js';
+import { CoreNote } from '../../explored-machine.js';
 import type { IdleWrites } from '../../turns/idle-iterations.js';
 import { isUnbound, previousLocalWrite } from '../../turns/idle-writes.js';
 import { type Interval, isBlindAddition, isInterrupted, tellsOf } from '../../turns/undone-turns.js';
@@ -34,8 +35,7 @@ const IS_REPEAT = 1;
 const SEVERAL = -1;
 
 export class KeptTurns {
-  /** A core's words: how many such turns it has kept, where the last ended, how many have mattered, and its intervals. */
-  private readonly repeats: number;
+  /** A core's words: where its last such turn ended, how many have mattered, and its intervals. */
   private readonly lastRepeat: number;
   private readonly mattered: number;
   private readonly undone: number;
@@ -43,7 +43,6 @@ export class KeptTurns {
   private readonly hasUndone: number;
 
   constructor(private readonly machine: ExploredMachine) {
-    this.repeats = machine.reserveCoreWord();
     this.lastRepeat = machine.reserveCoreWord();
     this.mattered = machine.reserveCoreWord();
     this.undone = machine.reserveCoreWord();
@@ -55,7 +54,7 @@ export class KeptTurns {
     if (undone.length === 0 && !writes.some(isUnbound)) return true;
     const { repeats } = this.machine.assumptions;
     if (repeats > MOST_REPEATS || since < get(core, this.lastRepeat)) return false;
-    if (get(core, this.repeats) >= repeats) return true;
+    if (get(core, CoreNote.KeptTurns) >= repeats) return true;
     for (const write of writes) if (isUnbound(write)) set(write, Touch.Note, IS_REPEAT);
     for (const { first, last, isSum } of undone) {
       const record = allocate(Undone.Words);
@@ -67,7 +66,7 @@ export class KeptTurns {
         [NONE, core as number].includes(get(cellOf(first), this.hasUndone)) ? core : SEVERAL,
       );
     }
-    set(core, this.repeats, get(core, this.repeats) + 1);
+    set(core, CoreNote.KeptTurns, get(core, CoreNote.KeptTurns) + 1);
     set(core, this.lastRepeat, until);
     return false;
   }
